@@ -1,0 +1,66 @@
+package permission
+
+// Authentication is how an integration signs in. The zero value is unknown.
+type Authentication string
+
+// The ways for an integration to sign in.
+const (
+	AuthBasic       Authentication = "basic"
+	AuthCertificate Authentication = "certificate"
+	AuthOAuth       Authentication = "oauth"
+	AuthOAuthDevice Authentication = "oauth_device"
+)
+
+// Authentications lists every way to sign in.
+func Authentications() []Authentication {
+	return []Authentication{AuthBasic, AuthCertificate, AuthOAuth, AuthOAuthDevice}
+}
+
+// needsException says whether the sign-in is refused without an exception, given whether the workspace uses SSO.
+func (a Authentication) needsException(sso Fact) Fact {
+	switch {
+	case sso == No, a == AuthOAuth, a == AuthCertificate:
+		return No
+	case a == AuthBasic, a == AuthOAuthDevice:
+		return sso
+	}
+	return Maybe
+}
+
+const caveatCertificate = "Anaplan's pages differ on whether a certificate needs an SSO exception; this follows its permissions page, which asks for none."
+
+// ModelState is whether a model takes requests. The zero value is unknown.
+type ModelState string
+
+// The states of a model.
+const (
+	StateStandard ModelState = "standard"
+	StateDeployed ModelState = "deployed"
+	StateLocked   ModelState = "locked"
+	StateOffline  ModelState = "offline"
+	StateArchived ModelState = "archived"
+)
+
+// ModelStates lists every state.
+func ModelStates() []ModelState {
+	return []ModelState{StateStandard, StateDeployed, StateLocked, StateOffline, StateArchived}
+}
+
+// Account is what is known about a user, and about one workspace and model. Every zero value is unknown.
+type Account struct {
+	Authentication Authentication
+	Active         Fact
+	InTenant       Fact
+	// Roles holds the administration roles, with WorkspaceAdmin meaning this workspace.
+	Roles map[Role]Fact
+	// AdminElsewhere says whether the user administers any other workspace.
+	AdminElsewhere Fact
+
+	Member    Fact
+	SSO       Fact
+	Exception Fact
+
+	ModelState ModelState
+	ModelRole  string
+	ModelRoles ModelRoles
+}

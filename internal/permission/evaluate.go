@@ -1,0 +1,243 @@
+package permission
+
+import (
+	"fmt"
+	"slices"
+)
+
+// passed is one layer's answer when it has nothing against a request.
+var passed = Decision{Verdict: Allowed}
+
+func refused(layer Layer, anaplanError, reason, remedy string) Decision {
+	return Decision{Verdict: Denied, Layer: layer, AnaplanError: anaplanError, Reason: reason, Remedy: remedy}
+}
+
+func undecided(layer Layer, reason, remedy string) Decision {
+	return Decision{Verdict: Unknown, Layer: layer, Reason: reason, Remedy: remedy}
+}
+
+// decide picks by the fact: passed if it holds, the denial if it does not, and otherwise unknown at the denial's layer.
+func decide(holds Fact, denial Decision, question, remedy string) Decision {
+	switch holds {
+	case Yes:
+		return passed
+	case No:
+		return denial
+	default:
+		return undecided(denial.Layer, "It is not known "+question+".", remedy)
+	}
+}
+
+// strictest is the first denial, since nothing unknown could lift it, or else the first unknown.
+func strictest(decisions []Decision) Decision {
+	for _, verdict := range []Verdict{Denied, Unknown} {
+		if i := slices.IndexFunc(decisions, func(d Decision) bool { return d.Verdict == verdict }); i >= 0 {
+			return decisions[i]
+		}
+	}
+	return passed
+}
+
+func anyFact(facts ...Fact) Fact {
+	switch {
+	case slices.Contains(facts, Yes):
+		return Yes
+	case slices.Contains(facts, Maybe):
+		return Maybe
+	}
+	return No
+}
+
+const (
+	remedyReadUsers = "Check with a caller who is a User Administrator."
+	remedyReadRoles = "Check with a caller who is a Tenant Administrator."
+)
+
+// Evaluate answers whether the account may make the request, going through the layers in Anaplan's order.
+// An allowed request has no layer.
+func Evaluate(account Account, request Request) Decision {
+	rule, known := request.Operation.rule()
+	if !known {
+		return undecided("", fmt.Sprintf("%q is not an operation.", request.Operation), "Correct the name.")
+	}
+	layers := []Decision{account.checkActive(), account.checkException(), account.checkTenant()}
+	if rule.anyRole != nil {
+		layers = append(layers, account.checkTenantRole(rule))
+	} else {
+		layers = append(layers,
+			account.checkMember(),
+			account.checkModelAccess(),
+			account.ModelState.check(rule),
+			account.checkAuthority(rule),
+			account.checkModelRole(rule, request),
+			account.checkFiles(request),
+		)
+	}
+	decision := strictest(layers)
+	if decision.Verdict == Allowed {
+		decision.Reason = account.explainAllowed(rule, request)
+	}
+	return decision
+}
+
+func (a Account) checkActive() Decision {
+	denial := refused(LayerSignIn, errUnauthorized, "The account is deactivated, so it cannot sign in.", "Activate the account.")
+	return decide(a.Active, denial, "whether the account is active", remedyReadUsers)
+}
+
+func (a Account) checkException() Decision {
+	switch needed := a.Authentication.needsException(a.SSO); {
+	case needed == No, a.Exception == Yes:
+		return passed
+	case needed == Maybe:
+		return undecided(LayerSignIn, "Whether the sign-in needs an SSO exception depends on its method and on whether the workspace uses SSO, which no API tells.",
+			"Set authentication and sso.")
+	}
+	denial := refused(LayerSignIn, errUnauthorized,
+		fmt.Sprintf("The workspace uses SSO, which refuses %s sign-in to anyone who is not an exception user.", a.Authentication),
+		"Make the user an exception user in the workspace (anaplan_exception_user).")
+	return decide(a.Exception, denial, "whether the user is an exception user", "Name the workspace, and check with a caller who can see it.")
+}
+
+func (a Account) checkTenant() Decision {
+	denial := refused(LayerTenant, errNotFound, "The user has no access to the tenant.", "Create the account in this tenant (anaplan_integration_user).")
+	return decide(a.InTenant, denial, "whether the user belongs to the tenant", remedyReadUsers)
+}
+
+func (a Account) checkTenantRole(rule operationRule) Decision {
+	var held []Fact
+	for _, role := range rule.anyRole {
+		held = append(held, a.Roles[role])
+	}
+	if rule.admin == adminSuffices {
+		held = append(held, a.Roles[WorkspaceAdmin], a.AdminElsewhere)
+	}
+	denial := refused(LayerRole, errForbidden,
+		rule.withCaveat(fmt.Sprintf("Only %s may %s, and the user is not one.", rule.whoMay(), rule.doing)),
+		fmt.Sprintf("Assign the role %s (anaplan_admin_role_assignment).", rule.anyRole[0]))
+	return decide(anyFact(held...), denial, "whether the user is "+rule.whoMay(), remedyReadRoles)
+}
+
+// whoMay names the holders of the authority that the rule asks for.
+func (r operationRule) whoMay() string {
+	switch {
+	case r.anyRole == nil:
+		return "a Workspace Administrator"
+	case r.admin == adminSuffices:
+		return "a Workspace Administrator or the holder of a tenant role"
+	}
+	who := "a " + r.anyRole[0].Title()
+	for _, role := range r.anyRole[1:] {
+		who += " or " + role.Title()
+	}
+	return who
+}
+
+func (a Account) checkMember() Decision {
+	denial := refused(LayerWorkspace, errNotFound, "The user is not in the workspace, so Anaplan answers as if it did not exist.",
+		"Add the user to the workspace (workspace_ids, or anaplan_workspace_member).")
+	return decide(a.Member, denial, "whether the user is in the workspace", remedyReadUsers)
+}
+
+func (a Account) checkModelAccess() Decision {
+	hasAccess := Maybe
+	if a.ModelRole != "" {
+		hasAccess = Known(!SameName(a.ModelRole, NoAccess))
+	}
+	denial := refused(LayerModel, errNotFound, "The user's model role is No Access, so Anaplan answers as if the model did not exist, even to a workspace administrator.",
+		"Give the user a model role (anaplan_model_role_assignment).")
+	return decide(hasAccess, denial, "which model role the user has", "Set model_role, or name a model whose Users export the caller can run.")
+}
+
+func (s ModelState) check(rule operationRule) Decision {
+	const unlock = "Unlock the model in Model Management."
+	switch {
+	case s == StateArchived:
+		return refused(LayerModelState, "422", "The model is archived, which no role overrides.", "Restore the model in Model Management.")
+	case s == StateOffline:
+		return refused(LayerModelState, "424", "The model is offline, which no role overrides.", "Bring the model online in Model Management.")
+	case s == StateLocked && rule.effect != readsModel:
+		return refused(LayerModelState, "423", "The model is locked against changes, which no role overrides.", unlock)
+	case s == StateLocked:
+		return undecided(LayerModelState, "The model is locked, and Anaplan does not say which reads it then answers with 423.", unlock)
+	case s == StateDeployed && rule.effect == mayChangeStructure:
+		return undecided(LayerModelState, "The model is deployed, so it accepts this only for production data.",
+			"Confirm that the target is production data, or make the change in the development model.")
+	case s == StateStandard, s == StateDeployed:
+		return passed
+	}
+	return undecided(LayerModelState, "It is not known which state the model is in.", "Set model_id or model_state.")
+}
+
+func (a Account) checkAuthority(rule operationRule) Decision {
+	if rule.admin != adminRequired {
+		return passed
+	}
+	denial := refused(LayerRole, errForbidden,
+		rule.withCaveat(fmt.Sprintf("Only a Workspace Administrator may %s, and the user is not one.", rule.doing)),
+		"Assign the role workspace_admin in this workspace (anaplan_admin_role_assignment).")
+	return decide(a.Roles[WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
+}
+
+func (a Account) checkModelRole(rule operationRule, request Request) Decision {
+	exempt := No
+	if rule.admin == adminSuffices {
+		exempt = a.Roles[WorkspaceAdmin]
+	}
+	// An unknown role was answered at the model layer.
+	if exempt == Yes || a.ModelRole == "" {
+		return passed
+	}
+	var decisions []Decision
+	for _, n := range request.needs() {
+		decisions = append(decisions, a.ModelRoles.meets(a.ModelRole, n))
+	}
+	decision := strictest(decisions)
+	switch {
+	case decision.Verdict == Denied && exempt == Maybe:
+		return undecided(LayerRole, decision.Reason+" It is not known whether the user is a Workspace Administrator, who would not need it.", remedyReadRoles)
+	case decision.Verdict == Denied && rule.admin != adminRequired:
+		decision.Reason = rule.withCaveat(decision.Reason)
+	}
+	return decision
+}
+
+func (a Account) checkFiles(request Request) Decision {
+	decisions := []Decision{a.checkFile(request)}
+	for _, step := range request.Steps {
+		decisions = append(decisions, a.checkFile(step))
+	}
+	return strictest(decisions)
+}
+
+func (a Account) checkFile(request Request) Decision {
+	const ownCopy = "Have the integration upload or export its own copy, or share the default file with everyone."
+	switch {
+	case request.File == FileOtherUser:
+		return refused(LayerFile, errNotFound, "The file is private to another user, which no role overrides.", ownCopy)
+	case request.File == FileAdmins:
+		denial := refused(LayerFile, errNotFound, "The default file is shared with workspace administrators only.", ownCopy)
+		return decide(a.Roles[WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
+	case request.File == "" && request.Operation == DownloadFile:
+		return undecided(LayerFile, "The answer depends on whose file it is.", `Set file_access; a file that the integration exported itself is "own".`)
+	}
+	return passed
+}
+
+func (a Account) explainAllowed(rule operationRule, request Request) string {
+	var reason string
+	switch {
+	case rule.anyRole != nil, rule.admin == adminRequired:
+		reason = fmt.Sprintf("The user is %s, who may %s.", rule.whoMay(), rule.doing)
+	case rule.admin == adminSuffices && a.Roles[WorkspaceAdmin] == Yes:
+		reason = "The user is a Workspace Administrator, who may run any action."
+	case len(request.needs()) > 0:
+		reason = fmt.Sprintf("The model role %q has what it takes to %s.", a.ModelRole, rule.doing)
+	default:
+		reason = fmt.Sprintf("Access to the model is enough to %s.", rule.doing)
+	}
+	if a.Authentication == AuthCertificate && a.SSO != No && a.Exception != Yes {
+		reason += " " + caveatCertificate
+	}
+	return reason
+}

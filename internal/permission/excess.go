@@ -1,0 +1,127 @@
+package permission
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// Surplus is something that an account is known to hold and does not need.
+type Surplus struct {
+	Kind GrantKind
+	// Name is the role's or the object's, and empty for an SSO exception.
+	Name   string
+	Reason string
+}
+
+// Excess lists what the account holds beyond the needs of the requests, its model role's permissions included.
+func Excess(account Account, requests []Request) []Surplus {
+	excess := ExcessRoles(account.Roles, operationsOf(requests))
+	if account.Exception == Yes {
+		excess = append(excess, ExcessException(account.Authentication, account.SSO)...)
+	}
+	return append(excess, account.excessInModel(requests)...)
+}
+
+// ExcessRoles lists the tenant roles, and workspace administrator authority, that the operations do not need.
+func ExcessRoles(held map[Role]Fact, operations []Operation) []Surplus {
+	needed := neededRoles(held, operations)
+	var excess []Surplus
+	for _, role := range Roles() {
+		if held[role] != Yes || slices.Contains(needed, role) || role == RestrictedIntegrationUser {
+			continue
+		}
+		reason := fmt.Sprintf("None of the operations needs %s.", role.Title())
+		switch {
+		case role == WorkspaceAdmin && slices.ContainsFunc(operations, runsAction):
+			reason += " A model role that allows the actions does the same work; see to that first."
+		case slices.Equal(needed, []Role{ViewAdmin}) && held[ViewAdmin] != Yes:
+			reason += " View Administrator is enough to list users; assign that first."
+		}
+		excess = append(excess, Surplus{GrantAdminRole, string(role), reason})
+	}
+	return excess
+}
+
+func runsAction(operation Operation) bool {
+	rule, _ := operation.rule()
+	return rule.action
+}
+
+// neededRoles is what Require asks for, or the held role that serves in its place and is no broader.
+func neededRoles(held map[Role]Fact, operations []Operation) []Role {
+	required := Require(operations, "", Maybe)
+	needed := required.AdminRoles
+	standIns := map[Role]Role{TenantAdmin: EncryptionAdmin, ViewAdmin: WorkspaceAdmin}
+	for i, role := range needed {
+		if standIn, has := standIns[role]; has && held[role] != Yes && held[standIn] == Yes {
+			needed[i] = standIn
+		}
+	}
+	if required.WorkspaceAdmin {
+		needed = append(needed, WorkspaceAdmin)
+	}
+	return needed
+}
+
+// ExcessException is the surplus, if any, of an SSO exception that is held. For a certificate it is in doubt, and so none.
+func ExcessException(authentication Authentication, sso Fact) []Surplus {
+	switch {
+	case authentication == AuthOAuth:
+		return []Surplus{{Kind: GrantSSOException, Reason: "OAuth sign-in does not use the SSO exception, which leaves a password as a way past SSO."}}
+	case sso == No:
+		return []Surplus{{Kind: GrantSSOException, Reason: "The workspace does not use SSO, so the exception serves nothing."}}
+	}
+	return nil
+}
+
+func (a Account) excessInModel(requests []Request) []Surplus {
+	required := requiredFor(requests)
+	switch {
+	case a.ModelRole == "", SameName(a.ModelRole, NoAccess):
+		return nil
+	case !required.ModelRole:
+		return []Surplus{{GrantModelRole, a.ModelRole, "None of the operations happens in a model."}}
+	case SameName(a.ModelRole, FullAccess):
+		return []Surplus{{GrantModelRole, FullAccess, "Full Access opens every module, list and action, and those added later; a role of its own can hold only what is used."}}
+	}
+	name, _ := findName(a.ModelRoles, a.ModelRole)
+	role := a.ModelRoles[name]
+	needs := needsOf(requests, required.WorkspaceAdmin)
+	// A need that cannot be looked up might be any of the role's permissions.
+	if len(a.ModelRoles.fit(name, needs).Unchecked) > 0 {
+		return nil
+	}
+	var excess []Surplus
+	for _, kind := range []GrantKind{GrantAction, GrantModule, GrantList, GrantVersion} {
+		excess = append(excess, role.excess(name, kind, needs)...)
+	}
+	return excess
+}
+
+func (role ModelRole) excess(roleName string, kind GrantKind, needs []need) []Surplus {
+	grid := role[kind]
+	needed := map[string]Access{}
+	for _, n := range needs {
+		if n.kind == kind {
+			object, _ := findName(grid, n.name)
+			needed[object] = max(needed[object], n.access)
+		}
+	}
+	// Modules are read and written in some version, whether or not the requests say which.
+	if kind == GrantVersion && len(needed) == 0 {
+		return nil
+	}
+	var excess []Surplus
+	for _, object := range slices.Sorted(maps.Keys(grid)) {
+		holds := fmt.Sprintf("The model role %q has %s", roleName, need{kind: kind, name: object, access: grid[object]})
+		switch {
+		case grid[object] <= needed[object]:
+		case needed[object] == None:
+			excess = append(excess, Surplus{kind, object, holds + ", which no operation uses."})
+		case kind != GrantList:
+			excess = append(excess, Surplus{kind, object, holds + ", where Read is enough."})
+		}
+	}
+	return excess
+}

@@ -1,0 +1,160 @@
+package permission
+
+import "slices"
+
+// Operation is something that an integration does through Anaplan's APIs.
+type Operation string
+
+// The operations that the rules cover.
+const (
+	RunImport            Operation = "run_import"
+	RunExport            Operation = "run_export"
+	RunDelete            Operation = "run_delete"
+	RunProcess           Operation = "run_process"
+	ReadView             Operation = "read_view"
+	ReadModule           Operation = "read_module"
+	ReadList             Operation = "read_list"
+	WriteCells           Operation = "write_cells"
+	UploadFile           Operation = "upload_file"
+	DownloadFile         Operation = "download_file"
+	CloseModel           Operation = "close_model"
+	WakeModel            Operation = "wake_model"
+	ReadAdminMetadata    Operation = "read_admin_metadata"
+	LargeRead            Operation = "large_read"
+	ReadCalendar         Operation = "read_calendar"
+	UpdateCalendar       Operation = "update_calendar"
+	ResetListIndex       Operation = "reset_list_index"
+	ReadOptimizerLog     Operation = "read_optimizer_log"
+	ReadUsers            Operation = "read_users"
+	ManageUsers          Operation = "manage_users"
+	ManageExceptionUsers Operation = "manage_exception_users"
+	ManageAdminRoles     Operation = "manage_admin_roles"
+	ReadAudit            Operation = "read_audit"
+)
+
+// authority is what being a workspace administrator does for an operation.
+type authority int8
+
+const (
+	adminIrrelevant authority = iota
+	// adminSuffices stands in for the model role's grants, or for the tenant role.
+	adminSuffices
+	adminRequired
+)
+
+// effect is what an operation does to a model, which decides the states that refuse it.
+type effect int8
+
+const (
+	readsModel effect = iota
+	changesData
+	// mayChangeStructure is refused by a deployed model unless the target is production data.
+	mayChangeStructure
+)
+
+// operationRule is what one operation needs.
+type operationRule struct {
+	operation Operation
+	// doing completes "Permission is needed to …".
+	doing string
+	// anyRole marks a tenant operation. One of the roles is needed, and the first is the smallest.
+	anyRole []Role
+	admin   authority
+	effect  effect
+	// action says that the model role must allow the action.
+	action bool
+	// module and list are the access that the model role must give to the object, whichever it is.
+	module, list Access
+	// objectOptional says that the operation need not involve a module or list at all.
+	objectOptional bool
+	// moduleFailure is the task failure for a module that the role does not open.
+	moduleFailure string
+	// caveat says where other sources differ from Anaplan's permissions page, which the rules follow.
+	caveat string
+}
+
+// The answers that Anaplan gives to a caller who lacks a permission.
+const (
+	errUnauthorized  = "401"
+	errForbidden     = "403"
+	errNotFound      = "404"
+	errNotAuthorised = "notAuthorised"
+	errNoSource      = "noAccessToModule"
+	errNoTarget      = "moduleImportNoWriteAccess"
+)
+
+const (
+	caveatLive  = "Live reports show this working for a standard user; this follows Anaplan's permissions page."
+	caveatList  = "Live reports show lists being read with any model role; this follows Anaplan's permissions page."
+	caveatCells = "Anaplan's API reference lets a workspace administrator write any cell; this follows its permissions page, which asks for the role's access."
+)
+
+// operationRules restates Anaplan's help page "Authentication, access, and permissions".
+var operationRules = []operationRule{
+	// The page's "Model role access".
+	{operation: RunImport, doing: "run an import", admin: adminSuffices, effect: changesData, action: true, module: Write, list: Write, moduleFailure: errNoTarget},
+	{operation: RunExport, doing: "run an export", admin: adminSuffices, action: true, module: Read, list: Read, moduleFailure: errNoSource},
+	{operation: RunDelete, doing: "run a delete action", admin: adminSuffices, effect: changesData, action: true},
+	{operation: RunProcess, doing: "run a process", admin: adminSuffices, effect: changesData, action: true},
+	{operation: ReadView, doing: "read a view", module: Read},
+	{operation: ReadModule, doing: "read a module", module: Read},
+	{operation: ReadList, doing: "read a list", list: Read, caveat: caveatList},
+	{operation: WriteCells, doing: "write cells", effect: changesData, module: Write, caveat: caveatCells},
+
+	// Its "File access".
+	{operation: UploadFile, doing: "upload a file"},
+	{operation: DownloadFile, doing: "download a file"},
+
+	// Its "Workspace Administrator access".
+	{operation: CloseModel, doing: "close a model", admin: adminRequired},
+	{operation: WakeModel, doing: "wake a model", admin: adminRequired},
+	{operation: ReadAdminMetadata, doing: "read administrative metadata", admin: adminRequired, module: Read, objectOptional: true, caveat: caveatLive},
+	{operation: LargeRead, doing: "start a large read", admin: adminRequired, module: Read, list: Read, caveat: caveatLive},
+	{operation: ReadCalendar, doing: "read the model calendar", admin: adminRequired},
+	{operation: UpdateCalendar, doing: "change the model calendar", admin: adminRequired, effect: mayChangeStructure},
+	{operation: ResetListIndex, doing: "reset a list index", admin: adminRequired, effect: mayChangeStructure},
+	{operation: ReadOptimizerLog, doing: "read an Optimizer log", admin: adminRequired},
+	{operation: ReadUsers, doing: "list the tenant's users", anyRole: viewAdminOrAnyTenantRole(), admin: adminSuffices, caveat: caveatLive},
+
+	// Its "Permission levels", and the references of the SCIM and Audit APIs.
+	{operation: ManageUsers, doing: "create and change users", anyRole: []Role{UserAdmin}},
+	{operation: ManageExceptionUsers, doing: "manage exception users", anyRole: []Role{TenantSecurityAdmin}},
+	{operation: ManageAdminRoles, doing: "manage administration roles", anyRole: []Role{TenantAdmin, EncryptionAdmin}},
+	{operation: ReadAudit, doing: "read the audit log", anyRole: []Role{TenantAuditor}},
+}
+
+func viewAdminOrAnyTenantRole() []Role {
+	others := slices.DeleteFunc(Roles(), func(role Role) bool { return role == ViewAdmin || role.PerWorkspace() })
+	return append([]Role{ViewAdmin}, others...)
+}
+
+// Operations lists every operation.
+func Operations() []Operation {
+	operations := make([]Operation, len(operationRules))
+	for i, rule := range operationRules {
+		operations[i] = rule.operation
+	}
+	return operations
+}
+
+// InModel reports whether the operation happens in a model rather than in the tenant.
+func (o Operation) InModel() bool {
+	rule, known := o.rule()
+	return known && rule.anyRole == nil
+}
+
+func (o Operation) rule() (operationRule, bool) {
+	for _, rule := range operationRules {
+		if rule.operation == o {
+			return rule, true
+		}
+	}
+	return operationRule{}, false
+}
+
+func (r operationRule) withCaveat(reason string) string {
+	if r.caveat == "" {
+		return reason
+	}
+	return reason + " " + r.caveat
+}
