@@ -60,7 +60,14 @@ func TestSectionsAndProcessesAreNoActions(t *testing.T) {
 
 func TestAnUnexpectedEmptyRowIsLeftOutAndReported(t *testing.T) {
 	got, err := parse(actions+"Purge,,\n", permission.GrantAction)
-	if err != nil || len(got.Roles["Loader"]) != 1 || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 8: "Purge" has no access`) {
+	if err != nil || len(got.Roles["Loader"]) != 1 || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 8: "Purge" has no value`) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestAnotherCodePageIsReported(t *testing.T) {
+	got, err := parse(",Loader\nSales,Read\n\xcf\xeb\xe0\xed,Read", permission.GrantModule)
+	if err != nil || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 3: "Ïëàí" was read as Windows-1252`) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }

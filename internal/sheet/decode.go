@@ -96,7 +96,7 @@ func checkCodePage(data []byte) *Error {
 		_, size := utf8.DecodeRune(data[at:])
 		switch b := data[at]; {
 		case size > 1:
-			return faultf(lineOf(data, firstInvalid(data)), "this row is not UTF-8 but row %d is, so the encoding is mixed or unknown; check the accented letters and %s", lineOf(data, at), saveAsUTF8)
+			return faultf(lineOf(data, firstInvalid(data)), "a character here is not UTF-8 but one in row %d is, so the encoding is mixed or unknown; check the accented letters and %s", lineOf(data, at), saveAsUTF8)
 		case b == 0x81, b == 0x8d, b == 0x8f, b == 0x90, b == 0x9d:
 			return faultf(lineOf(data, at), "byte 0x%02X is neither UTF-8 nor Windows-1252, so the file is in another code page; %s", b, saveAsUTF8)
 		}

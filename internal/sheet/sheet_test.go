@@ -103,7 +103,7 @@ func TestFaultsNameTheFileTheRowAndTheCause(t *testing.T) {
 		"Name,Role\nCosts, net,Read":      "a.csv, row 2: the row has 3 cells but the header has 2",
 		"Name,Role\na,b\n\"c,d\ne,f":      "a.csv, row 3: a quote opens here and is never closed",
 		"Name,Role\n\"Big\" plan,Read":    "a.csv, row 2: text follows the closing quote",
-		"Name,Role\né,b\r\n\xe9,b":        "a.csv, row 3: this row is not UTF-8 but row 2 is",
+		"Name,Role\né,b\r\n\xe9,b":        "a.csv, row 3: a character here is not UTF-8 but one in row 2 is",
 		"\ufeffName,Role\n\xe9,b":         "a.csv, row 2: the file is marked as UTF-8, but byte 0xE9",
 		"Name,Role\n\x81,b":               "a.csv, row 2: byte 0x81 is neither UTF-8 nor Windows-1252",
 		"Name,Role\na\x00,b":              "a.csv, row 2: the file holds binary data",
