@@ -1,0 +1,70 @@
+package credential
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+)
+
+// maxFileSize is far above the largest bundle of root certificates.
+const maxFileSize = 8 << 20
+
+var fileExtension = regexp.MustCompile(`\.[A-Za-z0-9]{1,8}$`)
+
+// ReadFile reads a certificate, key or token file. A leading ~ is the home directory.
+func ReadFile(path string) ([]byte, error) {
+	file, err := os.Open(expandHome(path))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer func() { _ = file.Close() }()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	switch {
+	case err != nil:
+		return nil, unreadable(path, err)
+	case len(data) > maxFileSize:
+		return nil, fmt.Errorf("%s is over %d MiB, too large for a credential; check the path", path, maxFileSize>>20)
+	}
+	return data, nil
+}
+
+func expandHome(path string) string {
+	if len(path) > 1 && path[0] == '~' && os.IsPathSeparator(path[1]) {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, path[2:])
+		}
+	}
+	return path
+}
+
+// unreadable repeats the path only if it is one: people paste the secret itself in its place.
+func unreadable(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if !looksLikePath(path) {
+		return fmt.Errorf("it names no readable file (%w); give a path, not the file's content", err)
+	}
+	if absolute, absErr := filepath.Abs(expandHome(path)); absErr == nil {
+		path = absolute
+	}
+	return fmt.Errorf("%s cannot be read (%w); check the path and its permissions", path, err)
+}
+
+func looksLikePath(text string) bool {
+	if len(text) > 255 || strings.ContainsAny(text, "\r\n") || strings.Contains(text, "-----") {
+		return false
+	}
+	dir := filepath.Dir(expandHome(text))
+	return fileExtension.MatchString(text) || strings.HasPrefix(text, "~/") || exists(text) || (len(dir) > 1 && exists(dir))
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(expandHome(path))
+	return err == nil
+}

@@ -1,0 +1,149 @@
+package credential
+
+import (
+	"crypto"
+	"crypto/rsa"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/asn1"
+	"encoding/pem"
+	"errors"
+	"strings"
+
+	"github.com/youmark/pkcs8"
+	"software.sslmate.com/src/go-pkcs12"
+)
+
+// Errors that private_key_password cures.
+var (
+	ErrPassphraseNeeded = errors.New("it is encrypted; give its passphrase in private_key_password or ANAPLAN_PRIVATE_KEY_PASSWORD")
+	ErrWrongPassphrase  = errors.New("the passphrase is wrong; correct private_key_password or ANAPLAN_PRIVATE_KEY_PASSWORD")
+)
+
+var (
+	errNotRSA     = errors.New("the key is not an RSA key, which Anaplan's certificate sign-in needs; have a certificate issued for an RSA key")
+	errDamagedKey = errors.New("the private key in it is damaged or in an unknown format; export it again as PKCS#8")
+	errKeyCipher  = errors.New("the key is encrypted in a way that this provider cannot read; " +
+		"encrypt it again with `openssl pkcs8 -topk8 -v2 aes-256-cbc -in FILE -out key.pem`")
+	errPKCS12Layout = errors.New("this PKCS#12 file is damaged, holds several keys or none, or has a layout that this provider cannot read; " +
+		"convert it with `openssl pkcs12 -in FILE -out anaplan.pem` (add `-legacy` for old ciphers) and use anaplan.pem")
+)
+
+// encryptedKey is PKCS#8's EncryptedPrivateKeyInfo.
+type encryptedKey struct {
+	Algorithm pkix.AlgorithmIdentifier
+	Data      []byte
+}
+
+// parseKeys returns the private keys among blocks.
+func parseKeys(blocks []*pem.Block, passphrase string) ([]*rsa.PrivateKey, error) {
+	var keys []*rsa.PrivateKey
+	for _, block := range blocks {
+		if !strings.HasSuffix(block.Type, labelKey) {
+			continue
+		}
+		key, err := parseKey(block, passphrase)
+		if err != nil {
+			return nil, err
+		}
+		rsaKey, isRSA := key.(*rsa.PrivateKey)
+		if !isRSA {
+			return nil, errNotRSA
+		}
+		keys = append(keys, rsaKey)
+	}
+	return keys, nil
+}
+
+func parseKey(block *pem.Block, passphrase string) (crypto.PrivateKey, error) {
+	if block.Type == "OPENSSH PRIVATE KEY" {
+		return nil, errors.New("it is an SSH key; give the key that was made with the certificate")
+	}
+	var sealed encryptedKey
+	_, notSealed := asn1.Unmarshal(block.Bytes, &sealed)
+	switch {
+	case notSealed != nil && block.Headers == nil:
+		return parsePlainKey(block.Bytes)
+	case passphrase == "":
+		return nil, ErrPassphraseNeeded
+	case block.Headers != nil:
+		return parseDecryptedKey(x509.DecryptPEMBlock(block, []byte(passphrase))) //nolint:staticcheck // Weak, but what `openssl genrsa -aes256` long wrote.
+	case isLegacyPBE(sealed.Algorithm.Algorithm):
+		return parseDecryptedKey(decryptLegacyPBE(sealed, passphrase))
+	}
+	return decryptPKCS8(block.Bytes, passphrase)
+}
+
+func parsePlainKey(der []byte) (crypto.PrivateKey, error) {
+	if key, err := x509.ParsePKCS8PrivateKey(der); err == nil {
+		return key, nil
+	}
+	if key, err := x509.ParsePKCS1PrivateKey(der); err == nil {
+		return key, nil
+	}
+	if key, err := x509.ParseECPrivateKey(der); err == nil {
+		return key, nil
+	}
+	return nil, errDamagedKey
+}
+
+// parseDecryptedKey blames the passphrase for noise: these ciphers have no integrity check.
+func parseDecryptedKey(der []byte, err error) (crypto.PrivateKey, error) {
+	if err != nil && !errors.Is(err, x509.IncorrectPasswordError) {
+		return nil, errKeyCipher
+	}
+	key, err := parsePlainKey(der)
+	if err != nil {
+		return nil, ErrWrongPassphrase
+	}
+	return key, nil
+}
+
+func decryptPKCS8(der []byte, passphrase string) (key crypto.PrivateKey, err error) {
+	defer func() {
+		// The library panics on a ciphertext or an IV of the wrong length.
+		if recover() != nil {
+			key, err = nil, errDamagedKey
+		}
+	}()
+	key, err = pkcs8.ParsePKCS8PrivateKey(der, []byte(passphrase))
+	switch {
+	case err == nil:
+		return key, nil
+	case strings.Contains(err.Error(), "incorrect password"): // The library has no error values.
+		return nil, ErrWrongPassphrase
+	}
+	return nil, errKeyCipher
+}
+
+// openPKCS12 replaces each PKCS#12 block with its key and certificates.
+func openPKCS12(blocks []*pem.Block, passphrase string) ([]*pem.Block, error) {
+	var opened []*pem.Block
+	for _, block := range blocks {
+		if block.Type != labelPKCS12 {
+			opened = append(opened, block)
+			continue
+		}
+		key, first, others, err := pkcs12.DecodeChain(block.Bytes, "")
+		if err != nil && passphrase != "" {
+			key, first, others, err = pkcs12.DecodeChain(block.Bytes, passphrase)
+		}
+		switch locked := errors.Is(err, pkcs12.ErrIncorrectPassword) || errors.Is(err, pkcs12.ErrDecryption); {
+		case locked && passphrase == "":
+			return nil, ErrPassphraseNeeded
+		case locked:
+			return nil, ErrWrongPassphrase
+		case err != nil:
+			return nil, errPKCS12Layout
+		}
+		der, err := x509.MarshalPKCS8PrivateKey(key)
+		if err != nil {
+			return nil, errNotRSA
+		}
+		opened = append(opened, &pem.Block{Type: labelKey, Bytes: der})
+		for _, certificate := range append(others, first) {
+			opened = append(opened, &pem.Block{Type: labelCertificate, Bytes: certificate.Raw})
+		}
+	}
+	return opened, nil
+}
