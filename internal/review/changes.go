@@ -1,0 +1,170 @@
+package review
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// Changes holds the tenant against the approved file. No grant is in two of the lists.
+type Changes struct {
+	// New grants are held and not in the file.
+	New []*Grant
+	// Undecided grants are held, and in the file without a decision.
+	Undecided []*Grant
+	// NotRevoked grants are held although the file says revoke.
+	NotRevoked []*Grant
+	// Gone grants are in the file, and proven absent from the tenant.
+	Gone []*Grant
+	// Unverified grants are in the file, and their source was not read or is out of scope.
+	Unverified []*Grant
+}
+
+// ChangeList is one of the lists of Changes.
+type ChangeList struct {
+	Name, Title, Meaning string
+	Grants               []*Grant
+}
+
+// Lists gives the lists in the order in which they need attention.
+func (c *Changes) Lists() []ChangeList {
+	return []ChangeList{
+		{"not_revoked", "Not revoked", "Marked revoke at the last sign-off, and still held.", c.NotRevoked},
+		{"new", "New", "Held now, and not in the signed-off file.", c.New},
+		{"undecided", "Undecided", "In the signed-off file, with neither keep nor revoke.", c.Undecided},
+		{"unverified", "Not verified", "In the signed-off file, but this review did not read their source. They may still be held.", c.Unverified},
+		{"gone", "Gone", "In the signed-off file, and no longer held.", c.Gone},
+	}
+}
+
+// AllApproved reports whether all in scope was read, all that is held is marked keep, and no revocation is in doubt.
+func (r *Review) AllApproved() bool {
+	c := r.Changes
+	return c != nil && r.Complete() && len(c.New)+len(c.Undecided)+len(c.NotRevoked) == 0 &&
+		!slices.ContainsFunc(c.Unverified, func(g *Grant) bool { return g.Decision == Revoke })
+}
+
+func (r *Review) compare(approved *Approved) {
+	r.Changes = &Changes{}
+	held := make(map[string]*Grant, r.GrantCount())
+	for _, person := range r.byEmail {
+		for _, grant := range person.Grants {
+			held[grant.ID] = grant
+		}
+	}
+	for _, row := range approved.grants {
+		if grant := cmp.Or(held[row.ID], held[r.idAfterRename(row)]); grant != nil {
+			if grant.Decision != Revoke {
+				grant.Decision, grant.Comment = row.Decision, row.Comment
+			}
+			grant.inApprovedFile = true
+			continue
+		}
+		missing := *row
+		missing.Workspace = cmp.Or(r.workspaceNames[row.WorkspaceID], row.Workspace)
+		missing.Model = cmp.Or(r.modelNames[row.ModelID], row.Model)
+		if r.provesAbsence(row) {
+			r.Changes.Gone = append(r.Changes.Gone, &missing)
+		} else {
+			r.Changes.Unverified = append(r.Changes.Unverified, &missing)
+		}
+	}
+	r.sortOutHeld()
+	for _, list := range r.Changes.Lists() {
+		slices.SortFunc(list.Grants, func(a, b *Grant) int {
+			// Revocations lead, so that a short report shows those that could not be verified.
+			return cmp.Or(strings.Compare(string(b.Decision), string(a.Decision)),
+				strings.Compare(strings.ToLower(a.Email), strings.ToLower(b.Email)), compareGrants(a, b), strings.Compare(a.ID, b.ID))
+		})
+	}
+}
+
+func (r *Review) sortOutHeld() {
+	for grant := range r.Grants() {
+		switch {
+		case !grant.inApprovedFile:
+			r.Changes.New = append(r.Changes.New, grant)
+		case grant.Decision == "":
+			r.Changes.Undecided = append(r.Changes.Undecided, grant)
+		}
+	}
+	// An account that has left a narrowed review's workspaces is not listed, but it may still be active.
+	for _, person := range r.byEmail {
+		for _, grant := range person.Grants {
+			if grant.Decision == Revoke {
+				r.Changes.NotRevoked = append(r.Changes.NotRevoked, grant)
+			}
+		}
+	}
+}
+
+// idAfterRename is the row's ID under its holder's present address, so that a new address revokes nothing.
+func (r *Review) idAfterRename(row *Grant) string {
+	person := r.byUserID[row.UserID]
+	if person == nil || person.key == sheet.Fold(row.Email) {
+		return ""
+	}
+	renamed := *row
+	renamed.Email = person.Email
+	return renamed.computeID()
+}
+
+func (r *Review) provesAbsence(row *Grant) bool {
+	if !r.inScope(row.WorkspaceID) {
+		return false
+	}
+	if entry, listed := r.coverage[row.source()]; listed {
+		return entry.Read
+	}
+	// The accounts state every membership, even of a workspace that nothing mentions any more.
+	return row.Kind == KindMember && r.wasRead(SourceAccounts)
+}
+
+// ApprovedExceptionUsers gives, by workspace ID, the exception users who are marked keep. A workspace that was not
+// read has no entry: an empty list would revoke everyone's exception there.
+func (r *Review) ApprovedExceptionUsers() map[string][]string {
+	lists := map[string][]string{}
+	for _, entry := range r.Coverage {
+		if entry.Source == SourceSSOExceptions && entry.Read {
+			lists[entry.WorkspaceID] = []string{}
+		}
+	}
+	return r.fillApproved(lists, KindSSOException, func(g *Grant) string { return g.WorkspaceID })
+}
+
+// ApprovedRoleHolders gives, by "role" or "role/workspace ID", the holders who are marked keep. Like
+// ApprovedExceptionUsers it has no entry for what was not read.
+func (r *Review) ApprovedRoleHolders() map[string][]string {
+	key := func(g *Grant) string { return strings.TrimSuffix(g.Role+"/"+g.WorkspaceID, "/") }
+	lists := map[string][]string{}
+	for _, role := range permission.Roles() {
+		places := []Workspace{{}}
+		if role.PerWorkspace() {
+			places = r.Workspaces
+		}
+		for _, place := range places {
+			if grant := (&Grant{Kind: KindAdminRole, Role: string(role), Place: Place{WorkspaceID: place.ID}}); r.provesAbsence(grant) {
+				lists[key(grant)] = []string{}
+			}
+		}
+	}
+	return r.fillApproved(lists, KindAdminRole, key)
+}
+
+func (r *Review) fillApproved(lists map[string][]string, kind Kind, key func(*Grant) string) map[string][]string {
+	for grant := range r.Grants() {
+		if grant.Kind != kind || grant.Decision != Keep {
+			continue
+		}
+		if list, read := lists[key(grant)]; read && grant.UserID != "" {
+			lists[key(grant)] = append(list, grant.UserID)
+		} else {
+			// A list that lacks an approved holder, whose ID no source gave, would revoke them.
+			delete(lists, key(grant))
+		}
+	}
+	return lists
+}

@@ -1,0 +1,147 @@
+package review
+
+import (
+	"cmp"
+	"slices"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// Source is one of the lists that a review reads.
+type Source string
+
+// The sources. The first three cover the tenant, the last a model, the others a workspace.
+const (
+	SourceAccounts        Source = "accounts"
+	SourceAdminRoles      Source = "admin_roles"
+	SourceSignIns         Source = "sign_ins"
+	SourceMembers         Source = "workspace_members"
+	SourceWorkspaceAdmins Source = "workspace_admins"
+	SourceVisitors        Source = "workspace_visitors"
+	SourceSSOExceptions   Source = "sso_exceptions"
+	SourceModelRoles      Source = "model_roles"
+)
+
+var sources = []Source{
+	SourceAccounts, SourceAdminRoles, SourceSignIns,
+	SourceMembers, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModelRoles,
+}
+
+// WorkspaceSources lists the sources that are read for each workspace.
+func WorkspaceSources() []Source {
+	return []Source{SourceMembers, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions}
+}
+
+// Title is the source in a reviewer's words.
+func (s Source) Title() string {
+	return [...]string{
+		"Accounts", "Administration roles", "Last sign-ins",
+		"Members", "Workspace administrators", "Visitors", "SSO exceptions", "Model roles",
+	}[slices.Index(sources, s)]
+}
+
+// Coverage says whether one source was read in one place, and if not, why.
+type Coverage struct {
+	Source Source `json:"source"`
+	Place
+	Read   bool   `json:"read"`
+	Reason string `json:"reason,omitempty"`
+}
+
+type coverageKey struct {
+	source               Source
+	workspaceID, modelID string
+}
+
+func (c Coverage) key() coverageKey { return coverageKey{c.Source, c.WorkspaceID, c.ModelID} }
+
+// source is the list from which the grant would be missing if it were gone.
+func (g *Grant) source() coverageKey {
+	switch {
+	case g.Kind == KindAccount:
+		return coverageKey{source: SourceAccounts}
+	case g.Kind == KindMember:
+		return coverageKey{source: SourceMembers, workspaceID: g.WorkspaceID}
+	case g.Kind == KindVisitor:
+		return coverageKey{source: SourceVisitors, workspaceID: g.WorkspaceID}
+	case g.Kind == KindSSOException:
+		return coverageKey{source: SourceSSOExceptions, workspaceID: g.WorkspaceID}
+	case g.Kind == KindModelRole:
+		return coverageKey{SourceModelRoles, g.WorkspaceID, g.ModelID}
+	case g.isRole(permission.WorkspaceAdmin):
+		return coverageKey{source: SourceWorkspaceAdmins, workspaceID: g.WorkspaceID}
+	default:
+		return coverageKey{source: SourceAdminRoles}
+	}
+}
+
+// cover starts from everything in scope as not read, so that a source which the collector forgot is a gap.
+func (r *Review) cover(reported []Coverage) {
+	r.coverage = map[coverageKey]Coverage{}
+	expect := func(source Source, workspaceID, modelID string) {
+		entry := Coverage{Source: source, Place: r.place(workspaceID, modelID), Reason: "It was not requested from Anaplan."}
+		r.coverage[entry.key()] = entry
+	}
+	expect(SourceAccounts, "", "")
+	expect(SourceAdminRoles, "", "")
+	if r.options.DormantDays > 0 {
+		expect(SourceSignIns, "", "")
+	}
+	for _, workspace := range r.Workspaces {
+		for _, source := range WorkspaceSources() {
+			expect(source, workspace.ID, "")
+		}
+	}
+	for _, model := range r.Models {
+		expect(SourceModelRoles, model.WorkspaceID, model.ID)
+	}
+	for _, entry := range reported {
+		entry.Place = r.place(entry.WorkspaceID, entry.ModelID)
+		if _, inScope := r.coverage[entry.key()]; inScope {
+			r.coverage[entry.key()] = entry
+		}
+	}
+	for _, entry := range r.coverage {
+		r.Coverage = append(r.Coverage, entry)
+	}
+	slices.SortFunc(r.Coverage, func(a, b Coverage) int {
+		return cmp.Or(a.compare(b.Place), cmp.Compare(slices.Index(sources, a.Source), slices.Index(sources, b.Source)))
+	})
+}
+
+// Gaps lists what is in scope and was not read.
+func (r *Review) Gaps() []Coverage {
+	return slices.DeleteFunc(slices.Clone(r.Coverage), func(c Coverage) bool { return c.Read })
+}
+
+// Complete reports whether all in scope was read.
+func (r *Review) Complete() bool { return len(r.Gaps()) == 0 }
+
+func (r *Review) wasRead(source Source) bool { return r.coverage[coverageKey{source: source}].Read }
+
+// hasGap reports whether any of the sources went unread anywhere in scope.
+func (r *Review) hasGap(among ...Source) bool {
+	return slices.ContainsFunc(r.Coverage, func(c Coverage) bool { return !c.Read && slices.Contains(among, c.Source) })
+}
+
+// GapGroup is the gaps of one source that have one reason.
+type GapGroup struct {
+	Source Source
+	Reason string
+	Places []string
+}
+
+// GapGroups condenses the gaps, since one missing role leaves the same gap in every workspace.
+func (r *Review) GapGroups() []GapGroup {
+	var groups []GapGroup
+	for _, gap := range r.Gaps() {
+		i := slices.IndexFunc(groups, func(g GapGroup) bool { return g.Source == gap.Source && g.Reason == gap.Reason })
+		if i < 0 {
+			i, groups = len(groups), append(groups, GapGroup{Source: gap.Source, Reason: gap.Reason})
+		}
+		if where := gap.Where(); where != "" {
+			groups[i].Places = append(groups[i].Places, where)
+		}
+	}
+	return groups
+}

@@ -1,0 +1,75 @@
+package review
+
+import (
+	"regexp"
+	"strings"
+
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// The columns that the approved file is read by. Signed-off files have these headings, so they never change.
+const (
+	columnGrantID     = "grant_id"
+	columnEmail       = "email"
+	columnKind        = "kind"
+	columnRole        = "role"
+	columnWorkspace   = "workspace"
+	columnModel       = "model"
+	columnDecision    = "decision"
+	columnComment     = "comment"
+	columnUserID      = "user_id"
+	columnWorkspaceID = "workspace_id"
+	columnModelID     = "model_id"
+)
+
+// kindNotRead marks a row that stands for a gap, so that the file alone shows what is missing from it.
+const kindNotRead = "not_read"
+
+// byteOrderMark is what makes Excel open a CSV file as UTF-8.
+const byteOrderMark = "\ufeff"
+
+// CSV has a row for each gap and then one for each grant, with the decisions made so far.
+func (r *Review) CSV() string {
+	var w sheet.Writer
+	row := func(cells ...string) {
+		for i, cell := range cells {
+			cells[i] = guard(cell)
+		}
+		w.Row(cells...)
+	}
+	row(columnGrantID, columnEmail, "name", "status", "account_type", columnKind, columnRole, columnWorkspace, columnModel,
+		columnDecision, columnComment, columnUserID, columnWorkspaceID, columnModelID)
+	for _, gap := range r.Gaps() {
+		row("", "", "", "", "", kindNotRead, string(gap.Source), gap.Workspace, gap.Model, "", gap.Reason, "", gap.WorkspaceID, gap.ModelID)
+	}
+	for _, person := range r.People {
+		for _, g := range person.Grants {
+			row(g.ID, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, g.Workspace, g.Model,
+				string(g.Decision), g.Comment, g.UserID, g.WorkspaceID, g.ModelID)
+		}
+	}
+	return byteOrderMark + w.String()
+}
+
+// convertible matches text that a spreadsheet would turn into a number, a date or a truth value and save in
+// another form: an ID without letters or with a single "e", a role called "001" or "Mar 24".
+var convertible = regexp.MustCompile(`(?i)^'*\s*(true|false|` +
+	`[$€£(.,]*\d[\d\s.,:/%)-]*(e[+-]?\d+|[ap]m)?|` +
+	`(\d+[\s./-]*)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s.,/-]*\d[\d\s.,/-]*|` +
+	`\d+[\s./-]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\s*$`)
+
+// guard puts an apostrophe before convertible text.
+func guard(cell string) string {
+	if convertible.MatchString(cell) {
+		return "'" + cell
+	}
+	return cell
+}
+
+// unguard undoes guard and the sheet's own guard against formulas.
+func unguard(cell string) string {
+	if convertible.MatchString(cell) {
+		return strings.TrimPrefix(cell, "'")
+	}
+	return sheet.Unescape(cell)
+}

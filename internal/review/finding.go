@@ -1,0 +1,204 @@
+package review
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// Finding is one breach of a rule by one person. A finding rests on what was read, never on a gap.
+type Finding struct {
+	Rule
+	// Subject is the person's e-mail address.
+	Subject string `json:"subject"`
+	Place
+	Detail string `json:"detail"`
+	// ExemptionReason and ExemptionExpires are also set on an open finding whose exemption has expired.
+	ExemptionReason  string `json:"exemption_reason,omitempty"`
+	ExemptionExpires string `json:"exemption_expires,omitempty"`
+}
+
+// Exemption accepts one person's findings under one rule, up to and including the day on which it expires.
+type Exemption struct {
+	Rule    RuleID
+	Subject string
+	// WorkspaceID, if set, limits it to the findings in that workspace.
+	WorkspaceID string
+	Reason      string
+	Expires     time.Time
+}
+
+func (r *Review) report(id RuleID, person *Person, place Place, detail string) {
+	r.Findings = append(r.Findings, Finding{Rule: rules[ruleIndex(id)], Subject: person.Email, Place: place, Detail: detail})
+}
+
+func (r *Review) find(signIns map[string]time.Time) {
+	for _, person := range r.People {
+		r.findDeactivated(person)
+		r.findDormant(person, signIns)
+		r.findCombinations(person)
+		for _, grant := range person.Grants {
+			r.findInGrant(person, grant)
+		}
+	}
+	r.findSingleTenantAdmin()
+	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Compare(ruleIndex(a.ID), ruleIndex(b.ID)) })
+	r.exempt()
+
+	for _, rule := range rules {
+		off := rule.ID == RuleDormantPrivileged && r.options.DormantDays == 0 || rule.ID == RuleForbiddenRolePair && len(r.options.ForbiddenPairs) == 0
+		if !off && r.hasGap(rule.needs...) {
+			r.PartialRules = append(r.PartialRules, rule)
+		}
+	}
+}
+
+func (r *Review) findDeactivated(person *Person) {
+	if person.Status == StatusDeactivated && len(person.Grants) > 0 {
+		held := titles(person, func(*Grant) bool { return true })
+		r.report(RuleDeactivatedWithGrants, person, Place{}, fmt.Sprintf("Holds %s: %s.", count(len(person.Grants), "grant"), held))
+	}
+}
+
+func (r *Review) findDormant(person *Person, signIns map[string]time.Time) {
+	last, listed := signIns[person.UserID]
+	if r.options.DormantDays == 0 || !listed || person.Status == StatusDeactivated {
+		return
+	}
+	held := titles(person, (*Grant).privileged)
+	switch cutoff := r.options.AsOf.AddDate(0, 0, -r.options.DormantDays); {
+	case held == "":
+	case last.IsZero():
+		r.report(RuleDormantPrivileged, person, Place{}, fmt.Sprintf("No sign-in is on record. Holds %s.", held))
+	case day(last) <= day(cutoff):
+		r.report(RuleDormantPrivileged, person, Place{}, fmt.Sprintf("Last signed in on %s. Holds %s.", day(last), held))
+	}
+}
+
+func (r *Review) findInGrant(person *Person, grant *Grant) {
+	switch {
+	case person.Type == TypeVisitor && grant.administers():
+		r.report(RuleVisitorAdmin, person, grant.Place, "Belongs to another tenant and is "+grant.Title()+".")
+	case person.Type == TypeVisitor && grant.Kind == KindSSOException:
+		r.report(RuleVisitorSSOException, person, grant.Place, "Belongs to another tenant and is an exception user.")
+	case person.Type == TypeUser && grant.Kind == KindSSOException:
+		r.report(RuleUnmanagedSSOException, person, grant.Place, "Can sign in with a password, without single sign-on.")
+	case person.Type == TypeIntegration && grant.isRole(permission.WorkspaceAdmin):
+		r.report(RuleIntegrationWorkspaceAdmin, person, grant.Place, "Can run any action and change who has access in this workspace.")
+	case person.Type == TypeIntegration && grant.Kind == KindModelRole && sheet.Fold(grant.Role) == fullAccess:
+		r.report(RuleIntegrationFullAccess, person, grant.Place, "Can read and write every module of this model.")
+	case grant.isRole(permission.RestrictedIntegrationUser) && person.holds(permission.IntegrationAdmin):
+		r.report(RuleVoidRestriction, person, grant.Place, "Is also Integration Administrator, which overrides the restriction.")
+	}
+}
+
+func (r *Review) findCombinations(person *Person) {
+	if person.holds(permission.EncryptionAdmin) {
+		others := titles(person, func(g *Grant) bool {
+			return g.Kind == KindModelRole || g.Kind == KindAdminRole && !g.isRole(permission.EncryptionAdmin)
+		})
+		if others != "" {
+			r.report(RuleEncryptionAdminAccess, person, Place{}, "Also holds "+others+".")
+		}
+	}
+	// This rule rests on an absence, which takes every workspace of the tenant to prove.
+	if person.holds(permission.IntegrationAdmin) && !person.holds(permission.WorkspaceAdmin) &&
+		!r.Narrowed() && !r.hasGap(SourceAccounts, SourceWorkspaceAdmins) {
+		r.report(RuleIntegrationAdminAlone, person, Place{}, "Administers no workspace.")
+	}
+	var details []string
+	for _, pair := range r.options.ForbiddenPairs {
+		if person.holds(pair[0]) && person.holds(pair[1]) {
+			details = append(details, fmt.Sprintf("Holds both %s and %s.", min(pair[0], pair[1]).Title(), max(pair[0], pair[1]).Title()))
+		}
+	}
+	slices.Sort(details)
+	for _, detail := range slices.Compact(details) {
+		r.report(RuleForbiddenRolePair, person, Place{}, detail)
+	}
+}
+
+func (r *Review) findSingleTenantAdmin() {
+	var able []*Person
+	for _, person := range r.People {
+		if person.holds(permission.TenantAdmin) && person.Status != StatusDeactivated {
+			able = append(able, person)
+		}
+	}
+	if len(able) == 1 && r.wasRead(SourceAdminRoles) {
+		r.report(RuleSingleTenantAdmin, able[0], Place{}, "No other active account holds the role.")
+	}
+}
+
+// titles lists what a person holds, each kind of thing once. It leaves out the names that people chose.
+func titles(person *Person, keep func(*Grant) bool) string {
+	var held []string
+	for _, grant := range person.Grants {
+		title := grant.Kind.Title()
+		if grant.Kind == KindAdminRole {
+			title = grant.Title()
+		}
+		if keep(grant) && !slices.Contains(held, title) {
+			held = append(held, title)
+		}
+	}
+	return strings.Join(held, ", ")
+}
+
+func (r *Review) exempt() {
+	// Of several exemptions that fit, the one that lasts longest applies.
+	bySubject := map[string][]Exemption{}
+	for _, exemption := range slices.SortedFunc(slices.Values(r.options.Exemptions), func(a, b Exemption) int {
+		return cmp.Or(b.Expires.Compare(a.Expires), strings.Compare(a.Reason, b.Reason))
+	}) {
+		key := sheet.Fold(exemption.Subject)
+		bySubject[key] = append(bySubject[key], exemption)
+	}
+	open := r.Findings[:0]
+	for _, finding := range r.Findings {
+		candidates := bySubject[sheet.Fold(finding.Subject)]
+		if i := slices.IndexFunc(candidates, func(e Exemption) bool {
+			return e.Rule == finding.ID && (e.WorkspaceID == "" || strings.EqualFold(e.WorkspaceID, finding.WorkspaceID))
+		}); i >= 0 {
+			finding.ExemptionReason, finding.ExemptionExpires = candidates[i].Reason, day(candidates[i].Expires)
+		}
+		if asOf := day(r.options.AsOf); asOf != "" && asOf <= finding.ExemptionExpires {
+			r.Exempted = append(r.Exempted, finding)
+		} else {
+			open = append(open, finding)
+		}
+	}
+	r.Findings = open
+}
+
+// FindingCount is the number of open findings of one severity.
+func (r *Review) FindingCount(severity Severity) int {
+	n := 0
+	for _, finding := range r.Findings {
+		if finding.Severity == severity {
+			n++
+		}
+	}
+	return n
+}
+
+// byRule splits sorted findings into one list for each rule.
+func byRule(findings []Finding) [][]Finding {
+	return runs(findings, func(a, b Finding) bool { return a.ID == b.ID })
+}
+
+// runs splits a list where neighbours stop being alike.
+func runs[T any](items []T, alike func(a, b T) bool) [][]T {
+	var groups [][]T
+	for start, i := 0, 1; i <= len(items); i++ {
+		if i == len(items) || !alike(items[start], items[i]) {
+			groups, start = append(groups, items[start:i]), i
+		}
+	}
+	return groups
+}

@@ -1,0 +1,132 @@
+package review
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+var everyRuleOn = Options{AsOf: asOf, DormantDays: 90, ForbiddenPairs: [][2]permission.Role{
+	{permission.UserAdmin, permission.TenantAuditor}, {permission.TenantAuditor, permission.UserAdmin},
+}}
+
+var planted = map[string]func(*Tenant){
+	"dormant_privileged_account ada":          func(t *Tenant) { t.SignIns[userID("ada")] = asOf.AddDate(0, 0, -90).Add(23 * time.Hour) },
+	"dormant_privileged_account etl":          func(t *Tenant) { t.SignIns[userID("etl")] = time.Time{} },
+	"visitor_admin guest Sales":               func(t *Tenant) { t.role("guest", permission.WorkspaceAdmin, sales) },
+	"visitor_admin stranger":                  func(t *Tenant) { t.role("stranger", permission.ViewAdmin, "") },
+	"visitor_sso_exception guest Sales":       func(t *Tenant) { t.exception("guest", sales) },
+	"integration_workspace_admin etl Finance": func(t *Tenant) { t.role("etl", permission.WorkspaceAdmin, finance) },
+	"forbidden_role_pair cy": func(t *Tenant) {
+		t.role("cy", permission.UserAdmin, "")
+		t.role("cy", permission.TenantAuditor, "")
+	},
+	"encryption_admin_with_other_access bo":  func(t *Tenant) { t.role("bo", permission.EncryptionAdmin, "") },
+	"encryption_admin_with_other_access etl": func(t *Tenant) { t.role("etl", permission.EncryptionAdmin, "") },
+	"deactivated_with_grants cy":             func(t *Tenant) { t.account("cy").Active = false },
+	"deactivated_with_grants left":           func(t *Tenant) { t.role("left", permission.PageBuilder, "") },
+	"unmanaged_sso_exception cy Sales":       func(t *Tenant) { t.exception("cy", sales) },
+	"integration_full_access etl Finance": func(t *Tenant) {
+		t.drop("etl", KindModelRole)
+		t.modelRole("etl", "Full Access")
+	},
+	"single_tenant_admin ada": func(t *Tenant) { t.drop("bo", KindAdminRole) },
+	"void_restricted_integration_user ada Finance": func(t *Tenant) {
+		t.role("ada", permission.IntegrationAdmin, "")
+		t.role("ada", permission.RestrictedIntegrationUser, finance)
+	},
+	"integration_admin_without_workspace_admin cy": func(t *Tenant) { t.role("cy", permission.IntegrationAdmin, "") },
+}
+
+func TestEachPlantedFaultGivesItsFindingAndNoOther(t *testing.T) {
+	found := map[RuleID]bool{}
+	for want, plant := range planted {
+		tenant := cleanTenant()
+		plant(tenant)
+		findings := New(*tenant, everyRuleOn).Findings
+		same(t, want, findingLines(findings), []string{want})
+		for _, finding := range findings {
+			found[finding.ID] = finding.Severity != "" && finding.Remedy != "" && finding.Detail != ""
+		}
+	}
+	for _, rule := range Rules() {
+		if !found[rule.ID] {
+			t.Errorf("no planted fault gives a whole finding of %s", rule.ID)
+		}
+	}
+}
+
+func TestCleanTenantYieldsNoFinding(t *testing.T) {
+	tenant := cleanTenant()
+	tenant.SignIns[userID("ada")] = asOf.AddDate(0, 0, -89)
+	tenant.SignIns[userID("cy")] = time.Time{} // Dormant, but not privileged.
+	tenant.add("keys")
+	tenant.role("keys", permission.EncryptionAdmin, "")
+	tenant.role("guest", permission.PageBuilder, "")
+	tenant.exception("bo", finance)
+	options := everyRuleOn
+	options.IntegrationAccounts = []string{"BO@example.com"}
+
+	r := New(*tenant, options)
+	same(t, "findings", findingLines(r.Findings), nil)
+	same(t, "partly checked rules", r.PartialRuleIDs(), nil)
+	same(t, "complete", r.Complete(), true)
+}
+
+func TestDeactivatedTenantAdministratorIsNoSecondOne(t *testing.T) {
+	tenant := cleanTenant()
+	tenant.account("bo").Active = false
+	same(t, "findings", findingLines(New(*tenant, Options{}).Findings), []string{"deactivated_with_grants bo", "single_tenant_admin ada"})
+}
+
+func TestGapNeverMakesAFinding(t *testing.T) {
+	for _, source := range sources {
+		tenant := cleanTenant()
+		tenant.role("ada", permission.IntegrationAdmin, "")
+		tenant.lose(source)
+		if source == SourceAdminRoles {
+			tenant.role("ada", permission.TenantAdmin, "") // Half of an answer.
+		}
+		r := New(*tenant, everyRuleOn)
+		same(t, "findings without "+string(source), findingLines(r.Findings), nil)
+		same(t, "complete without "+string(source), r.Complete(), false)
+	}
+
+	tenant := cleanTenant()
+	tenant.role("ada", permission.IntegrationAdmin, "")
+	same(t, "findings outside the workspace that she administers", findingLines(New(*tenant, Options{WorkspaceIDs: []string{sales}}).Findings), nil)
+}
+
+func TestRuleThatAGapBlindsIsReportedAsPartlyChecked(t *testing.T) {
+	for name, plant := range planted {
+		for _, source := range sources {
+			tenant := cleanTenant()
+			plant(tenant)
+			rule := New(*tenant, everyRuleOn).Findings[0].ID
+			tenant.lose(source)
+			if r := New(*tenant, everyRuleOn); len(r.Findings) == 0 && !slices.Contains(r.PartialRuleIDs(), rule) {
+				t.Errorf("without %s, %q is missed in silence", source, name)
+			}
+		}
+	}
+}
+
+func TestExemptionHoldsForItsRuleSubjectWorkspaceAndTime(t *testing.T) {
+	tenant := cleanTenant()
+	tenant.exception("ada", finance)
+	tenant.exception("ada", sales)
+	tenant.exception("bo", finance)
+	tenant.exception("cy", sales)
+	r := New(*tenant, Options{AsOf: asOf.Add(23 * time.Hour), Exemptions: []Exemption{
+		{RuleUnmanagedSSOException, "ADA@example.com", finance, "Superseded", date("2025-01-01")},
+		{RuleUnmanagedSSOException, "ADA@example.com", finance, "Emergency access", asOf},
+		{RuleUnmanagedSSOException, email("bo"), "", "Migration", date("2026-06-29")},
+		{RuleVisitorSSOException, email("cy"), "", "Another rule", date("2030-01-01")},
+	}})
+	same(t, "exempted", findingLines(r.Exempted), []string{"unmanaged_sso_exception ada Finance"})
+	same(t, "reason", r.Exempted[0].ExemptionReason, "Emergency access")
+	same(t, "open", findingLines(r.Findings), []string{"unmanaged_sso_exception ada Sales", "unmanaged_sso_exception bo Finance", "unmanaged_sso_exception cy Sales"})
+	contains(t, "markdown", r.Markdown(), "The exemption expired on 2026-06-29.")
+}

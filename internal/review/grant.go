@@ -1,0 +1,161 @@
+package review
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// Kind is a kind of grant.
+type Kind string
+
+// The kinds of grant. A deactivated account is no KindAccount: deactivating is how that grant is revoked.
+const (
+	KindAccount      Kind = "account"
+	KindAdminRole    Kind = "admin_role"
+	KindMember       Kind = "workspace_member"
+	KindVisitor      Kind = "workspace_visitor"
+	KindSSOException Kind = "sso_exception"
+	KindModelRole    Kind = "model_role"
+)
+
+// kinds is in the order of the listing.
+var kinds = []Kind{KindAccount, KindAdminRole, KindMember, KindVisitor, KindSSOException, KindModelRole}
+
+// Title is the kind in a reviewer's words.
+func (k Kind) Title() string {
+	return [...]string{"Account", "Administration role", "Member", "Visitor", "SSO exception", "Model role"}[slices.Index(kinds, k)]
+}
+
+// Every model has these two roles.
+const (
+	fullAccess = "full access"
+	noAccess   = "no access"
+)
+
+// Place is where a grant or a finding applies. The zero value is the tenant.
+type Place struct {
+	WorkspaceID string `json:"workspace_id,omitempty"`
+	Workspace   string `json:"-"`
+	ModelID     string `json:"model_id,omitempty"`
+	Model       string `json:"-"`
+}
+
+// Where names the place, by ID where the name is unknown. It is empty for the tenant.
+func (p Place) Where() string {
+	where := cmp.Or(p.Workspace, p.WorkspaceID)
+	if p.ModelID != "" {
+		where += " / " + cmp.Or(p.Model, p.ModelID)
+	}
+	return where
+}
+
+func (p Place) compare(other Place) int {
+	return cmp.Or(strings.Compare(p.Workspace, other.Workspace), strings.Compare(p.WorkspaceID, other.WorkspaceID),
+		strings.Compare(p.Model, other.Model), strings.Compare(p.ModelID, other.ModelID))
+}
+
+// Grant is one thing that one person holds.
+type Grant struct {
+	ID     string `json:"grant_id"`
+	Kind   Kind   `json:"kind"`
+	Email  string `json:"email"`
+	UserID string `json:"-"`
+	Role   string `json:"role,omitempty"`
+	Place
+	// Decision and Comment are the reviewer's, from the approved file.
+	Decision Decision `json:"decision,omitempty"`
+	Comment  string   `json:"comment,omitempty"`
+
+	inApprovedFile, unmanageable bool
+}
+
+// grantIDPrefix carries the version of the CSV format, and keeps a spreadsheet from reading an ID as a number.
+const grantIDPrefix = "g1-"
+
+// computeID must never change: signed-off files hold its results.
+func (g *Grant) computeID() string {
+	key := strings.Join([]string{string(g.Kind), sheet.Fold(g.Email), g.WorkspaceID, g.ModelID, sheet.Fold(g.Role)}, "\x00")
+	sum := sha256.Sum256([]byte(key))
+	return grantIDPrefix + hex.EncodeToString(sum[:10])
+}
+
+// Title says what is held, without saying by whom or where.
+func (g *Grant) Title() string {
+	switch g.Kind {
+	case KindAdminRole:
+		return permission.Role(g.Role).Title()
+	case KindModelRole:
+		return "Model role: " + g.Role
+	default:
+		return g.Kind.Title()
+	}
+}
+
+func (g *Grant) isRole(role permission.Role) bool {
+	return g.Kind == KindAdminRole && g.Role == string(role)
+}
+
+func (g *Grant) administers() bool {
+	return g.Kind == KindAdminRole && !g.isRole(permission.PageBuilder) && !g.isRole(permission.RestrictedIntegrationUser)
+}
+
+func (g *Grant) privileged() bool { return g.administers() || g.Kind == KindSSOException }
+
+func compareGrants(a, b *Grant) int {
+	return cmp.Or(a.compare(b.Place), cmp.Compare(slices.Index(kinds, a.Kind), slices.Index(kinds, b.Kind)), strings.Compare(a.Role, b.Role))
+}
+
+// Status says whether a person can sign in.
+type Status string
+
+// The statuses.
+const (
+	StatusActive      Status = "active"
+	StatusDeactivated Status = "deactivated"
+	StatusUnknown     Status = "unknown"
+)
+
+func statusOf(active permission.Fact) Status {
+	switch active {
+	case permission.Yes:
+		return StatusActive
+	case permission.No:
+		return StatusDeactivated
+	default:
+		return StatusUnknown
+	}
+}
+
+// AccountType says whose account it is.
+type AccountType string
+
+// The account types. TypeUnknown occurs only where the accounts were not read.
+const (
+	TypeUser        AccountType = "user"
+	TypeIntegration AccountType = "integration"
+	TypeVisitor     AccountType = "visitor"
+	TypeUnknown     AccountType = "unknown"
+)
+
+// Person is an account or a visitor, with all that they hold in scope.
+type Person struct {
+	Email  string      `json:"email"`
+	UserID string      `json:"user_id,omitempty"`
+	Name   string      `json:"name"`
+	Status Status      `json:"status"`
+	Type   AccountType `json:"account_type"`
+	Grants []*Grant    `json:"-"`
+
+	key     string
+	account *Account
+}
+
+func (p *Person) holds(role permission.Role) bool {
+	return slices.ContainsFunc(p.Grants, func(g *Grant) bool { return g.isRole(role) })
+}

@@ -1,0 +1,169 @@
+package review
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/hashicorp/hcl/v2/hclwrite"
+	"github.com/zclconf/go-cty/cty"
+)
+
+const importsHeader = `# Brings the grants that the review found under management. Applying it changes nothing in the tenant.
+# After that apply, delete the import blocks. From then on, removing a line revokes its grant.
+`
+
+// importGroup is the grants that one resource block manages with for_each: the same thing in the same place.
+type importGroup struct {
+	kind Kind
+	role string
+	Place
+}
+
+// ImportBlocks is configuration that imports and declares the grants. Grants share for_each blocks, one line to a
+// grant, which keeps a large tenant's file a fifth of the size that a block for each would have.
+func (r *Review) ImportBlocks() string {
+	var text strings.Builder
+	text.WriteString(importsHeader)
+	if !r.Complete() {
+		text.WriteString("# The review is incomplete: grants in the sources that it did not read are missing here.\n")
+	}
+
+	groups, skipped := map[importGroup]map[string]cty.Value{}, 0
+	var owned []*Account
+	for _, person := range r.People {
+		// An anaplan_integration_user owns its memberships, so they get no resource of their own.
+		ours := person.account != nil && person.account.Marked && person.account.Active
+		if ours {
+			owned = append(owned, person.account)
+		}
+		for _, grant := range person.Grants {
+			switch {
+			case grant.Kind == KindAccount, grant.Kind == KindMember && ours:
+			case grant.Kind == KindVisitor, grant.UserID == "", grant.unmanageable:
+				skipped++
+			default:
+				group := importGroup{grant.Kind, grant.Role, grant.Place}
+				if groups[group] == nil {
+					groups[group] = map[string]cty.Value{}
+				}
+				groups[group][person.key] = cty.StringVal(grant.UserID)
+			}
+		}
+	}
+	if skipped > 0 {
+		fmt.Fprintf(&text, "# Left out: %s that no resource can import, such as a visitor's place in a workspace.\n", count(skipped, "grant"))
+	}
+
+	names := labels{}
+	for _, account := range owned {
+		text.Write(importAccount(account, names.next(account.Email)).Bytes())
+	}
+	for _, group := range slices.SortedFunc(maps.Keys(groups), func(a, b importGroup) int {
+		return compareGrants(&Grant{Kind: a.kind, Role: a.role, Place: a.Place}, &Grant{Kind: b.kind, Role: b.role, Place: b.Place})
+	}) {
+		name := names.next(group.Where() + " " + cmp.Or(group.role, strings.TrimPrefix(string(group.kind), "workspace_")+"s"))
+		text.Write(group.blocks(name, groups[group]).Bytes())
+	}
+	return text.String()
+}
+
+func importAccount(account *Account, name string) *hclwrite.File {
+	const resourceType = "anaplan_integration_user"
+	file := hclwrite.NewEmptyFile()
+	imported := appendBlock(file, "import")
+	imported.SetAttributeTraversal("to", reference(resourceType, name))
+	imported.SetAttributeValue("id", cty.StringVal(account.ID))
+
+	var workspaces []cty.Value
+	for _, id := range slices.Sorted(slices.Values(account.WorkspaceIDs)) {
+		workspaces = append(workspaces, cty.StringVal(id))
+	}
+	resource := appendBlock(file, "resource", resourceType, name)
+	resource.SetAttributeValue("email", cty.StringVal(account.Email))
+	resource.SetAttributeValue("first_name", cty.StringVal(account.FirstName))
+	resource.SetAttributeValue("last_name", cty.StringVal(account.LastName))
+	resource.SetAttributeValue("workspace_ids", cty.TupleVal(workspaces))
+	return file
+}
+
+// resource gives the resource type, and what stands before and after the user ID in its import ID.
+func (g importGroup) resource() (resourceType, before, after string) {
+	switch g.kind {
+	case KindAdminRole:
+		return "anaplan_admin_role_assignment", "", strings.TrimSuffix("/"+g.role+"/"+g.WorkspaceID, "/")
+	case KindModelRole:
+		return "anaplan_model_role_assignment", g.WorkspaceID + "/" + g.ModelID + "/", ""
+	case KindSSOException:
+		return "anaplan_exception_user", g.WorkspaceID + "/", ""
+	default:
+		return "anaplan_workspace_member", g.WorkspaceID + "/", ""
+	}
+}
+
+func (g importGroup) blocks(name string, userIDs map[string]cty.Value) *hclwrite.File {
+	resourceType, before, after := g.resource()
+	file := hclwrite.NewEmptyFile()
+	appendBlock(file, "locals").SetAttributeValue(name, cty.MapVal(userIDs))
+
+	imported := appendBlock(file, "import")
+	imported.SetAttributeTraversal("for_each", reference("local", name))
+	imported.SetAttributeRaw("to", slices.Concat(hclwrite.TokensForTraversal(reference(resourceType, name)),
+		token(hclsyntax.TokenOBrack, "["), hclwrite.TokensForTraversal(reference("each", "key")), token(hclsyntax.TokenCBrack, "]")))
+	imported.SetAttributeRaw("id", slices.Concat(token(hclsyntax.TokenOQuote, `"`), quoted(before),
+		token(hclsyntax.TokenTemplateInterp, "${"), hclwrite.TokensForTraversal(reference("each", "value")), token(hclsyntax.TokenTemplateSeqEnd, "}"),
+		quoted(after), token(hclsyntax.TokenCQuote, `"`)))
+
+	resource := appendBlock(file, "resource", resourceType, name)
+	resource.SetAttributeTraversal("for_each", reference("local", name))
+	resource.AppendNewline()
+	for _, argument := range [][2]string{{"workspace_id", g.WorkspaceID}, {"model_id", g.ModelID}, {"role", g.role}} {
+		if argument[1] != "" {
+			resource.SetAttributeValue(argument[0], cty.StringVal(argument[1]))
+		}
+	}
+	resource.SetAttributeTraversal("user_id", reference("each", "value"))
+	return file
+}
+
+func appendBlock(file *hclwrite.File, blockType string, labels ...string) *hclwrite.Body {
+	file.Body().AppendNewline()
+	return file.Body().AppendNewBlock(blockType, labels).Body()
+}
+
+func reference(root, attribute string) hcl.Traversal {
+	return hcl.Traversal{hcl.TraverseRoot{Name: root}, hcl.TraverseAttr{Name: attribute}}
+}
+
+func token(tokenType hclsyntax.TokenType, text string) hclwrite.Tokens {
+	return hclwrite.Tokens{{Type: tokenType, Bytes: []byte(text)}}
+}
+
+// quoted is the inside of a string literal.
+func quoted(text string) hclwrite.Tokens {
+	tokens := hclwrite.TokensForValue(cty.StringVal(text))
+	return tokens[1 : len(tokens)-1]
+}
+
+// labels hands out block labels, each once.
+type labels map[string]bool
+
+var notInLabel = regexp.MustCompile(`[^a-z0-9]+`)
+
+func (used labels) next(text string) string {
+	base := strings.Trim(notInLabel.ReplaceAllString(strings.ToLower(text), "_"), "_")
+	if base == "" || base[0] <= '9' {
+		base = "_" + base
+	}
+	label := base
+	for n := 2; used[label]; n++ {
+		label = fmt.Sprintf("%s_%d", base, n)
+	}
+	used[label] = true
+	return label
+}

@@ -1,0 +1,251 @@
+// Package review turns what was read from a tenant into grants, findings and reports. It is pure:
+// the same tenant and options give the same bytes, whatever the order of the input or the time of day.
+package review
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// Review is the result. Every list is sorted.
+type Review struct {
+	Workspaces []Workspace
+	Models     []Model
+	Coverage   []Coverage
+	People     []*Person
+	// Findings are open; Exempted ones have an exemption that has not expired.
+	Findings, Exempted []Finding
+	// PartialRules may have missed findings, because a source that they need was not read.
+	PartialRules []Rule
+	// Changes is nil without an approved file.
+	Changes *Changes
+
+	options        Options
+	workspaceNames map[string]string
+	modelNames     map[string]string
+	coverage       map[coverageKey]Coverage
+	// byEmail and byUserID also know the accounts that a narrowed review leaves out.
+	byEmail, byUserID map[string]*Person
+}
+
+// New reviews a tenant.
+func New(tenant Tenant, options Options) *Review {
+	r := &Review{options: options, byEmail: map[string]*Person{}, byUserID: map[string]*Person{}}
+	r.listPlaces(tenant)
+	r.cover(tenant.Coverage)
+	r.addAccounts(tenant.Accounts)
+	r.addHoldings(tenant.Holdings)
+	r.listPeople()
+	r.find(tenant.SignIns)
+	if options.Approved != nil {
+		r.compare(options.Approved)
+	}
+	return r
+}
+
+// Narrowed reports whether the review is of some workspaces only.
+func (r *Review) Narrowed() bool { return len(r.options.WorkspaceIDs) > 0 }
+
+// inScope is true of the tenant itself, whose workspace ID is empty.
+func (r *Review) inScope(workspaceID string) bool {
+	_, listed := r.workspaceNames[workspaceID]
+	return listed || workspaceID == "" || !r.Narrowed()
+}
+
+func (r *Review) place(workspaceID, modelID string) Place {
+	workspaceID, modelID = strings.ToLower(workspaceID), strings.ToUpper(modelID)
+	return Place{workspaceID, r.workspaceNames[workspaceID], modelID, r.modelNames[modelID]}
+}
+
+// listPlaces takes in every workspace that any source mentions, so that one which nobody read shows as a gap.
+func (r *Review) listPlaces(tenant Tenant) {
+	r.workspaceNames, r.modelNames = map[string]string{}, map[string]string{}
+	for _, id := range r.options.WorkspaceIDs {
+		r.workspaceNames[strings.ToLower(id)] = ""
+	}
+	mention := func(id, name string) {
+		if id = strings.ToLower(id); id != "" && r.inScope(id) {
+			r.workspaceNames[id] = cmp.Or(r.workspaceNames[id], name)
+		}
+	}
+	for _, workspace := range tenant.Workspaces {
+		mention(workspace.ID, workspace.Name)
+	}
+	for _, account := range tenant.Accounts {
+		for _, id := range account.WorkspaceIDs {
+			mention(id, "")
+		}
+	}
+	for _, holding := range tenant.Holdings {
+		mention(holding.WorkspaceID, "")
+	}
+	for _, model := range tenant.Models {
+		mention(model.WorkspaceID, "")
+		model.ID, model.WorkspaceID = strings.ToUpper(model.ID), strings.ToLower(model.WorkspaceID)
+		if r.inScope(model.WorkspaceID) {
+			r.modelNames[model.ID] = model.Name
+			r.Models = append(r.Models, model)
+		}
+	}
+	for id, name := range r.workspaceNames {
+		r.Workspaces = append(r.Workspaces, Workspace{id, name})
+	}
+	slices.SortFunc(r.Workspaces, func(a, b Workspace) int { return r.place(a.ID, "").compare(r.place(b.ID, "")) })
+	slices.SortFunc(r.Models, func(a, b Model) int { return r.place(a.WorkspaceID, a.ID).compare(r.place(b.WorkspaceID, b.ID)) })
+	r.Models = slices.Compact(r.Models)
+}
+
+func (r *Review) addAccounts(accounts []Account) {
+	for i := range accounts {
+		account := &accounts[i]
+		person := r.person(account.ID, account.Email)
+		person.account = account
+		person.Name = strings.TrimSpace(account.FirstName + " " + account.LastName)
+		person.Status, person.Type = statusOf(permission.Known(account.Active)), TypeUser
+		if account.Marked {
+			person.Type = TypeIntegration
+		}
+		if account.Active {
+			r.grant(person, Holding{Kind: KindAccount})
+		}
+		for _, id := range account.WorkspaceIDs {
+			r.grant(person, Holding{Kind: KindMember, WorkspaceID: id})
+		}
+	}
+}
+
+func (r *Review) addHoldings(holdings []Holding) {
+	// Sources may spell a visitor differently; sorting makes the same one win each time.
+	holdings = slices.Clone(holdings)
+	slices.SortFunc(holdings, func(a, b Holding) int {
+		return cmp.Or(strings.Compare(b.Email, a.Email), strings.Compare(a.Name, b.Name), cmp.Compare(a.Active, b.Active))
+	})
+	for _, holding := range holdings {
+		if holding.Kind == KindModelRole && sheet.Fold(holding.Role) == noAccess {
+			continue
+		}
+		person := r.person(holding.UserID, holding.Email)
+		r.grant(person, holding)
+		if person.account != nil {
+			continue
+		}
+		person.Name = cmp.Or(person.Name, holding.Name)
+		if person.Status == StatusUnknown {
+			person.Status = statusOf(holding.Active)
+		}
+		if holding.Kind == KindVisitor || r.wasRead(SourceAccounts) {
+			person.Type = TypeVisitor
+		}
+	}
+}
+
+// person finds or adds the holder of a row, which may lack either the ID or the address.
+func (r *Review) person(userID, email string) *Person {
+	userID = strings.ToLower(userID)
+	email = cmp.Or(email, userID)
+	key := sheet.Fold(email)
+	person := cmp.Or(r.byUserID[userID], r.byEmail[key])
+	if person == nil {
+		person = &Person{Email: email, Status: StatusUnknown, Type: TypeUnknown, key: key}
+		r.byEmail[key] = person
+	}
+	if person.UserID == "" && userID != "" {
+		person.UserID, r.byUserID[userID] = userID, person
+	}
+	return person
+}
+
+func (r *Review) grant(person *Person, holding Holding) {
+	if place := r.place(holding.WorkspaceID, holding.ModelID); r.inScope(place.WorkspaceID) {
+		person.Grants = append(person.Grants, &Grant{Kind: holding.Kind, Role: holding.Role, Place: place, unmanageable: holding.Unmanageable})
+	}
+}
+
+func (r *Review) listPeople() {
+	for _, email := range r.options.IntegrationAccounts {
+		if person := r.byEmail[sheet.Fold(email)]; person != nil && person.Type != TypeVisitor {
+			person.Type = TypeIntegration
+		}
+	}
+	for _, person := range r.byEmail {
+		person.settleGrants()
+		if !r.Narrowed() || slices.ContainsFunc(person.Grants, func(g *Grant) bool { return g.Kind != KindAccount }) {
+			r.People = append(r.People, person)
+		}
+	}
+	slices.SortFunc(r.People, func(a, b *Person) int { return strings.Compare(a.key, b.key) })
+}
+
+// settleGrants sorts and names the grants, and merges those that two sources both reported.
+func (p *Person) settleGrants() {
+	slices.SortFunc(p.Grants, compareGrants)
+	merged := p.Grants[:0]
+	for _, grant := range p.Grants {
+		grant.Email, grant.UserID = p.Email, p.UserID
+		grant.ID = grant.computeID()
+		if last := len(merged) - 1; last >= 0 && merged[last].ID == grant.ID {
+			merged[last].unmanageable = merged[last].unmanageable && grant.unmanageable
+			continue
+		}
+		merged = append(merged, grant)
+	}
+	p.Grants = merged
+}
+
+// Grants yields every grant, person by person.
+func (r *Review) Grants() iter.Seq[*Grant] {
+	return func(yield func(*Grant) bool) {
+		for _, person := range r.People {
+			for _, grant := range person.Grants {
+				if !yield(grant) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// GrantCount is the number of grants.
+func (r *Review) GrantCount() int {
+	count := 0
+	for _, person := range r.People {
+		count += len(person.Grants)
+	}
+	return count
+}
+
+// Digest identifies who holds what, and what was read. Names, findings and decisions do not enter it.
+func (r *Review) Digest() string {
+	lines := make([]string, 0, r.GrantCount()+len(r.Coverage))
+	for grant := range r.Grants() {
+		lines = append(lines, grant.ID)
+	}
+	for _, entry := range r.Coverage {
+		if entry.Source != SourceSignIns {
+			lines = append(lines, strings.Join([]string{string(entry.Source), entry.WorkspaceID, entry.ModelID, strconv.FormatBool(entry.Read)}, "/"))
+		}
+	}
+	slices.Sort(lines)
+	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))
+	return hex.EncodeToString(sum[:])
+}
+
+// Scope says in a sentence or two what the review set out to read.
+func (r *Review) Scope() string {
+	scope := "The whole tenant: " + count(len(r.Workspaces), "workspace") + "."
+	if r.Narrowed() {
+		scope = "Narrowed to " + count(len(r.Workspaces), "workspace") + " and the tenant-wide roles; other workspaces were not reviewed."
+	}
+	if len(r.Models) == 0 {
+		return scope + " Model roles were not reviewed."
+	}
+	return scope + " Model roles were reviewed in " + count(len(r.Models), "named model") + " only."
+}
