@@ -1,5 +1,7 @@
 package permission
 
+import "slices"
+
 // Role is an administration role, by the provider's own name.
 type Role string
 
@@ -66,3 +68,6 @@ func (r Role) PerWorkspace() bool {
 	}
 	return false
 }
+
+// Known reports whether the role is one of ours. A tenant may offer more.
+func (r Role) Known() bool { return slices.Contains(Roles(), r) }

@@ -1,0 +1,108 @@
+package permission
+
+import "fmt"
+
+// Area is the part of access management that a change belongs to.
+type Area int8
+
+// The areas, each with an API and a required role of its own.
+const (
+	Accounts Area = iota
+	Exceptions
+	AdminRoles
+)
+
+// Change is one write that a caller intends.
+type Change struct {
+	Area Area
+	// Role is the role given or removed, in the AdminRoles area.
+	Role Role
+	// Revokes is set when the target loses anything: a grant, a workspace or the account.
+	Revokes bool
+}
+
+// Needs is the role that a caller must hold to make the change.
+func (c Change) Needs() Role {
+	switch {
+	case c.Area == Accounts:
+		return UserAdmin
+	case c.Area == Exceptions:
+		return TenantSecurityAdmin
+	case c.Role == EncryptionAdmin:
+		return EncryptionAdmin
+	}
+	return TenantAdmin
+}
+
+// Standing is what is known of the caller and of the change's target.
+type Standing struct {
+	// Caller names the caller in reasons.
+	Caller          string
+	HoldsNeededRole Fact
+	TargetIsCaller  Fact
+	// LeavesNoTenantAdmin is Yes when no active Tenant Administrator would remain.
+	LeavesNoTenantAdmin Fact
+}
+
+// ChangeDecision is a Decision with a headline.
+type ChangeDecision struct {
+	Decision
+	Summary string
+	// LocksOut marks a denial that protects the operator, whatever Anaplan would allow.
+	LocksOut bool
+}
+
+// CheckChange decides whether the caller may make a change.
+func CheckChange(change Change, standing Standing) ChangeDecision {
+	switch {
+	case standing.HoldsNeededRole == No:
+		return MissingRole(change, standing.Caller)
+	case standing.TargetIsCaller == Yes && change.Revokes:
+		return ChangeDecision{Summary: "The caller would lock itself out", LocksOut: true, Decision: Decision{
+			Verdict: Denied, Layer: LayerTenant,
+			Reason: "That takes access away from the account that this run signs in with.",
+			Remedy: "Have another administrator apply this change.",
+		}}
+	case standing.TargetIsCaller == Yes && change.Area == Exceptions:
+		return OwnException()
+	case standing.LeavesNoTenantAdmin == Yes && change.Revokes:
+		return ChangeDecision{Summary: "The tenant would have no Tenant Administrator", LocksOut: true, Decision: Decision{
+			Verdict: Denied, Layer: LayerTenant,
+			Reason: "No active Tenant Administrator would remain, and nobody could appoint a new one.",
+			Remedy: "Give tenant_admin to another active user first, in an apply of its own.",
+		}}
+	case standing.HoldsNeededRole == Maybe:
+		return ChangeDecision{Decision: Decision{
+			Verdict: Unknown, Layer: LayerRole,
+			Reason: fmt.Sprintf("That needs the %s role, and the caller's roles could not be read.", change.Needs().Title()),
+		}}
+	}
+	return ChangeDecision{Decision: Decision{Verdict: Allowed}}
+}
+
+// MissingRole is the denial of a caller without the role that the change needs.
+func MissingRole(change Change, caller string) ChangeDecision {
+	what, giver := "users", "a Tenant Administrator"
+	switch {
+	case change.Area == Exceptions:
+		what = "exception users"
+	case change.Needs() == EncryptionAdmin:
+		what, giver = "Encryption Administrators", "an Encryption Administrator"
+	case change.Area == AdminRoles:
+		what = "administration roles"
+	}
+	return ChangeDecision{Summary: "The caller cannot manage " + what, Decision: Decision{
+		Verdict: Denied, Layer: LayerRole, AnaplanError: "403",
+		Reason: fmt.Sprintf("That needs the %s role, which %s does not hold.", change.Needs().Title(), caller),
+		Remedy: fmt.Sprintf("Ask %s to assign it.", giver),
+	}}
+}
+
+// OwnException is the denial of a caller who changes their own exception status.
+func OwnException() ChangeDecision {
+	return ChangeDecision{Summary: "The caller cannot change its own exception status", Decision: Decision{
+		Verdict: Denied, Layer: LayerRole, AnaplanError: "403",
+		Reason: "Anaplan lets nobody make or unmake themselves an exception user.",
+		Remedy: "Have another Tenant Security Administrator apply this change.",
+	}}
+}
