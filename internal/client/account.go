@@ -1,0 +1,345 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// Account is a user as they should be.
+type Account struct {
+	Email, FirstName, LastName string
+	Active                     bool
+	WorkspaceIDs               []string
+}
+
+// UserChange names what changes; all else stays as the tenant has it at that moment.
+type UserChange struct {
+	FirstName, LastName *string
+	Active              *bool
+	Join, Leave         []string
+	LeaveAll            bool
+}
+
+// Retirement is what destroying an account does, since Anaplan deletes none.
+func Retirement() UserChange { return UserChange{Active: new(false), LeaveAll: true} }
+
+func (change UserChange) deactivates() bool { return change.Active != nil && !*change.Active }
+
+func (change UserChange) revokes() bool {
+	return change.deactivates() || change.LeaveAll || len(change.Leave) > 0
+}
+
+func (change UserChange) applyTo(user User) User {
+	if change.FirstName != nil {
+		user.FirstName = *change.FirstName
+	}
+	if change.LastName != nil {
+		user.LastName = *change.LastName
+	}
+	if change.Active != nil {
+		user.Active = *change.Active
+	}
+	kept := without(user.WorkspaceIDs, change.Leave)
+	if change.LeaveAll {
+		kept = nil
+	}
+	user.WorkspaceIDs = idSet(slices.Concat(kept, change.Join))
+	return user
+}
+
+// without gives the IDs that are not among others, whatever their case.
+func without(ids, others []string) []string {
+	others = idSet(others)
+	return slices.DeleteFunc(idSet(ids), func(id string) bool { return slices.Contains(others, id) })
+}
+
+// differences words how got falls short of want. It is empty when they agree.
+func differences(want, got User) []string {
+	var found []string
+	if missing := without(want.WorkspaceIDs, got.WorkspaceIDs); len(missing) > 0 {
+		found = append(found, "is not in workspace "+strings.Join(missing, ", "))
+	}
+	if extra := without(got.WorkspaceIDs, want.WorkspaceIDs); len(extra) > 0 {
+		found = append(found, "is still in workspace "+strings.Join(extra, ", "))
+	}
+	if got.Active != want.Active {
+		found = append(found, fmt.Sprintf("has active = %t", got.Active))
+	}
+	if got.FirstName != want.FirstName || got.LastName != want.LastName {
+		found = append(found, fmt.Sprintf("is named %q %q", got.FirstName, got.LastName))
+	}
+	return found
+}
+
+// Revivable gives the account that creating email would wake, or nil where it would make a new
+// one. Any other account with that address is ErrExists.
+func (c *Client) Revivable(ctx context.Context, email string) (*User, error) {
+	existing, err := c.findUser(ctx, email)
+	if existing == nil {
+		return nil, err
+	}
+	return existing, c.checkRevivable(*existing)
+}
+
+// checkRevivable also accepts an account that this very run retired, so that replacing an
+// imported one, which has no mark, does not stop halfway.
+func (c *Client) checkRevivable(user User) error {
+	if _, retired := c.retired.Load(user.ID); !user.Active && (user.Marked() || retired) {
+		return nil
+	}
+	state := "an active account"
+	if !user.Active {
+		state = "a deactivated account that this provider did not create"
+	}
+	return &Refusal{
+		Kind: ErrExists, Layer: permission.LayerTenant, Subject: SubjectUser, ImportID: user.ID, Summary: "The user already exists",
+		Reason: fmt.Sprintf("%s is already %s, and nothing is taken over silently.", user.Email, state),
+		Remedy: "Import it if this configuration should manage it.",
+	}
+}
+
+// CreateUser makes the account, or revives a retired one. Beside an error, a user with an ID is
+// what has landed so far.
+func (c *Client) CreateUser(ctx context.Context, account Account) (user User, revived bool, err error) {
+	account.WorkspaceIDs = idSet(account.WorkspaceIDs)
+	if err := c.authorize(ctx, permission.Change{Area: permission.Accounts}, target{}); err != nil {
+		return User{}, false, err
+	}
+	if err := checkWorkspaceSet(account.WorkspaceIDs); err != nil {
+		return User{}, false, err
+	}
+	unlock, err := c.locks.lock(ctx, "create "+strings.ToLower(account.Email))
+	if err != nil {
+		return User{}, false, err
+	}
+	defer unlock()
+
+	existing, err := c.findUser(ctx, account.Email)
+	if err != nil {
+		return User{}, false, err
+	}
+	if existing == nil {
+		user, err = c.createNew(ctx, account)
+		if StatusOf(err) != http.StatusConflict {
+			return user, false, err
+		}
+		conflict := err
+		if existing, err = c.refindUser(ctx, account.Email); existing == nil {
+			return User{}, false, addressTaken(account.Email, errors.Join(conflict, err))
+		}
+	}
+	user, err = c.revive(ctx, existing.ID, account)
+	return user, true, err
+}
+
+func addressTaken(email string, cause error) error {
+	return &Refusal{
+		Kind: ErrDenied, Layer: permission.LayerTenant, Subject: SubjectUser, Cause: cause, Summary: "The e-mail address is taken",
+		Reason: fmt.Sprintf("Anaplan has an account for %s that this tenant does not list: it belongs to another tenant, or was made a moment ago.", email),
+		Remedy: "Plan again; if this persists, use another address.",
+	}
+}
+
+func (c *Client) createNew(ctx context.Context, account Account) (User, error) {
+	want := User{
+		Email: account.Email, FirstName: account.FirstName, LastName: account.LastName,
+		Active: account.Active, WorkspaceIDs: account.WorkspaceIDs, ExternalID: mark(account.Email),
+	}
+	var seen *User
+	read := func(ctx context.Context) (bool, error) {
+		found, err := c.refindUser(ctx, account.Email)
+		// Without an ID from the answer, only the mark shows that the account is the one just sent.
+		if found == nil || found.ID != want.ID && !found.Marked() {
+			return false, err
+		}
+		seen = found
+		return true, nil
+	}
+	err := c.settle(ctx, write{landed: read, send: func(ctx context.Context) (err error) {
+		want.ID, err = c.scimCreate(ctx, account)
+		return err
+	}})
+	if err == nil && len(differences(want, *seen)) > 0 {
+		err = c.confirm(ctx, func(ctx context.Context) (bool, error) {
+			found, err := read(ctx)
+			return found && len(differences(want, *seen)) == 0, err
+		})
+	}
+	if seen == nil {
+		c.directory.wrote(want, false)
+		return want, err
+	}
+	c.wroteUser(User{}, *seen, err == nil)
+	return *seen, describeShortfall(err, want, *seen)
+}
+
+func (c *Client) revive(ctx context.Context, id string, account Account) (User, error) {
+	// Old workspaces go before the account wakes, so that it never has access it should not.
+	asleep, err := c.modifyUser(ctx, id, func(current User) (User, error) {
+		return UserChange{Leave: without(current.WorkspaceIDs, account.WorkspaceIDs)}.applyTo(current), c.checkRevivable(current)
+	})
+	if err != nil {
+		return User{}, err
+	}
+	change := UserChange{FirstName: &account.FirstName, LastName: &account.LastName, Active: &account.Active, Join: account.WorkspaceIDs}
+	user, err := c.modifyUser(ctx, asleep.ID, func(current User) (User, error) { return change.applyTo(current), nil })
+	if err != nil && !errors.Is(err, ErrUnconfirmed) {
+		return User{}, err
+	}
+	return user, err
+}
+
+// UpdateUser changes an account. Beside an error, a user with an ID is the account as last seen.
+func (c *Client) UpdateUser(ctx context.Context, userID string, change UserChange) (User, error) {
+	id, err := canonicalID(userID)
+	if err != nil {
+		return User{}, err
+	}
+	if change.deactivates() {
+		unlock, err := c.lockTenantAdmin(ctx, id)
+		if err != nil {
+			return User{}, err
+		}
+		defer unlock()
+	}
+	if err := c.authorize(ctx, change.rule(), change.target(id)); err != nil {
+		return User{}, err
+	}
+	user, err := c.modifyUser(ctx, id, func(current User) (User, error) { return change.applyTo(current), nil })
+	if err == nil && change.LeaveAll && change.deactivates() {
+		c.retired.Store(id, true)
+	}
+	return user, err
+}
+
+func (change UserChange) rule() permission.Change {
+	return permission.Change{Area: permission.Accounts, Revokes: change.revokes()}
+}
+
+func (change UserChange) target(id string) target {
+	if change.deactivates() {
+		return target{userID: id, leavingAdmins: []string{id}}
+	}
+	return target{userID: id}
+}
+
+// modifyUser reads, edits and writes under the user's lock: workspaces are written as a whole
+// set, so two writers at once would undo each other.
+func (c *Client) modifyUser(ctx context.Context, id string, edit func(current User) (User, error)) (User, error) {
+	unlock, err := c.locks.lock(ctx, "user "+id)
+	if err != nil {
+		return User{}, err
+	}
+	defer unlock()
+
+	before, err := c.rereadUser(ctx, id)
+	if err != nil {
+		return User{}, err
+	}
+	want, err := edit(before)
+	if err != nil {
+		return User{}, err
+	}
+	if len(differences(want, before)) == 0 {
+		c.wroteUser(before, before, true)
+		return before, nil
+	}
+	if !slices.Equal(want.WorkspaceIDs, before.WorkspaceIDs) {
+		if err := checkWorkspaceSet(want.WorkspaceIDs); err != nil {
+			return before, err
+		}
+	}
+	// Kept as a change, so that a repeat builds on the newest read and what others did meanwhile stays.
+	change := changeBetween(before, want)
+	seen := before
+	err = c.settle(ctx, write{
+		send: func(ctx context.Context) error { return c.scimPatch(ctx, seen, change.applyTo(seen)) },
+		landed: func(ctx context.Context) (bool, error) {
+			current, err := c.rereadUser(ctx, id)
+			if err != nil {
+				return false, err
+			}
+			seen = current
+			// A workspace that should have stayed counts too: the whole set was written.
+			return len(differences(change.applyTo(seen), seen)) == 0 && len(without(want.WorkspaceIDs, seen.WorkspaceIDs)) == 0, nil
+		},
+	})
+	c.wroteUser(before, seen, err == nil)
+	return seen, describeShortfall(err, want, seen)
+}
+
+func changeBetween(from, to User) UserChange {
+	change := UserChange{Join: without(to.WorkspaceIDs, from.WorkspaceIDs), Leave: without(from.WorkspaceIDs, to.WorkspaceIDs)}
+	if to.FirstName != from.FirstName {
+		change.FirstName = &to.FirstName
+	}
+	if to.LastName != from.LastName {
+		change.LastName = &to.LastName
+	}
+	if to.Active != from.Active {
+		change.Active = &to.Active
+	}
+	return change
+}
+
+func checkWorkspaceSet(ids []string) error {
+	for _, id := range ids {
+		if _, err := canonicalID(id); err != nil {
+			return err
+		}
+	}
+	if len(ids) <= MaxWorkspaces {
+		return nil
+	}
+	return &Refusal{
+		Kind: ErrDenied, Layer: permission.LayerWorkspace, Subject: SubjectWorkspace, Summary: "The user would be in too many workspaces",
+		Reason: fmt.Sprintf("Anaplan takes %d workspaces a call, and no way to write %d is known that is sure to keep the others.", MaxWorkspaces, len(ids)),
+		Remedy: "Make this change in Anaplan Administration, or split the work between accounts.",
+	}
+}
+
+// describeShortfall adds to an unconfirmed write what exactly did not land.
+func describeShortfall(err error, want, got User) error {
+	refusal, ok := errors.AsType[*Refusal](err)
+	if !ok || !errors.Is(refusal.Kind, ErrUnconfirmed) || refusal.Cause != nil {
+		return err
+	}
+	detailed := *refusal
+	detailed.Reason = fmt.Sprintf("Anaplan accepted the change, but %s %s.", got.Email, strings.Join(differences(want, got), " and "))
+	if !slices.Equal(want.WorkspaceIDs, got.WorkspaceIDs) {
+		detailed.Layer, detailed.Subject = permission.LayerWorkspace, SubjectWorkspace
+		detailed.Remedy = "Check that each workspace exists in this tenant and is active, then apply again."
+	}
+	return &detailed
+}
+
+// wroteUser keeps every shared read true after a write to an account.
+func (c *Client) wroteUser(before, after User, proven bool) {
+	c.directory.wrote(after, proven)
+	c.accounts.forgetAll()
+	left := without(before.WorkspaceIDs, after.WorkspaceIDs)
+	if !proven {
+		left = before.WorkspaceIDs
+	}
+	// Leaving a workspace may end the grants held there.
+	for _, workspaceID := range left {
+		c.exceptions.forget(workspaceID)
+	}
+	if len(left) > 0 {
+		c.roles.forgetWorkspaceRoles(after.ID)
+	}
+	if len(left) > 0 || before.ID != "" && before.Active != after.Active {
+		c.people.forgetAll()
+	}
+	if caller, known := c.caller.peek(struct{}{}); known && caller.ID == after.ID {
+		c.workspaces.forgetAll()
+		c.exceptions.forgetAll()
+	}
+	c.models.membershipChanged(slices.Concat(left, without(after.WorkspaceIDs, before.WorkspaceIDs)))
+}

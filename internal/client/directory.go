@@ -1,0 +1,210 @@
+package client
+
+import (
+	"context"
+	"net/http"
+	"strings"
+	"sync"
+	"sync/atomic"
+)
+
+const (
+	// pagesPerLookup: a listing is read once the lookups so far have cost a quarter of it. A
+	// small plan in a large tenant never lists, and a large plan soon stops asking one by one.
+	pagesPerLookup = 4
+	// lookupsBeforeSizing keeps a small plan from paying to learn the tenant's size.
+	lookupsBeforeSizing = 4
+)
+
+type listingSize struct{ perPage, total int }
+
+// directory is what the run knows of the tenant's users.
+type directory struct {
+	mu        sync.Mutex
+	byID      map[string]User
+	idByEmail map[string]string
+
+	firstPages shared[string, listingSize]
+	sweeps     shared[string, struct{}]
+	everyone   shared[struct{}, []User]
+	finds      shared[string, *User]
+	searches   batcher[string, string, []User]
+	lookups    atomic.Int64
+	// readable proves that the caller is a User Administrator.
+	readable atomic.Bool
+}
+
+func (d *directory) cached(id string) (User, bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	user, ok := d.byID[id]
+	return user, ok
+}
+
+func (d *directory) cachedByEmail(email string) (User, bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	user, ok := d.byID[d.idByEmail[strings.ToLower(email)]]
+	return user, ok
+}
+
+// learn keeps what a read showed, unless a write, which may be newer, has told otherwise.
+func (d *directory) learn(users ...User) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, user := range users {
+		if _, known := d.byID[user.ID]; !known {
+			d.put(user)
+		}
+	}
+}
+
+func (d *directory) put(user User) {
+	if d.byID == nil {
+		d.byID, d.idByEmail = map[string]User{}, map[string]string{}
+	}
+	d.byID[user.ID], d.idByEmail[strings.ToLower(user.Email)] = user, user.ID
+}
+
+// wrote records a write: its result where that was proven, and otherwise that nothing is known.
+func (d *directory) wrote(user User, proven bool) {
+	d.everyone.forgetAll()
+	d.finds.forget(strings.ToLower(user.Email))
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if proven {
+		d.put(user)
+	} else {
+		delete(d.byID, user.ID)
+	}
+}
+
+// Users lists every account of the tenant. Visitors are not among them.
+func (c *Client) Users(ctx context.Context) ([]User, error) {
+	return c.directory.everyone.get(ctx, struct{}{}, func(ctx context.Context) ([]User, error) {
+		users, err := c.scimSearch(ctx, "")
+		c.directory.learn(users...)
+		return users, err
+	})
+}
+
+// User reads one account. One that cannot be found is ErrNotVisible: Anaplan deletes no user
+// through this API, so a missing one is no proof of anything.
+func (c *Client) User(ctx context.Context, userID string) (User, error) {
+	id, err := canonicalID(userID)
+	if err != nil {
+		return User{}, err
+	}
+	for _, filter := range []string{markedFilter, ""} {
+		if user, ok := c.directory.cached(id); ok {
+			return user, nil
+		}
+		if filter == "" && c.directory.lookups.Load() < lookupsBeforeSizing {
+			break
+		}
+		// A tenant that rejects the filter still answers by ID.
+		if err := c.sweepIfCheap(ctx, filter); err != nil && (explained(err) || StatusOf(err) != http.StatusBadRequest) {
+			return User{}, err
+		}
+	}
+	if user, ok := c.directory.cached(id); ok {
+		return user, nil
+	}
+	user, err := c.rereadUser(ctx, id)
+	if err == nil {
+		c.directory.learn(user)
+	}
+	return user, err
+}
+
+// sweepIfCheap fills the directory from a listing. A user whom it misses is looked up by ID,
+// so it does not matter if the list shifts.
+func (c *Client) sweepIfCheap(ctx context.Context, filter string) error {
+	d := &c.directory
+	first, err := c.firstPage(ctx, filter)
+	if err != nil {
+		return err
+	}
+	size := first.perPage
+	if size == 0 || int64((first.total-1)/size) > (d.lookups.Load()+1)*pagesPerLookup {
+		return nil
+	}
+	_, err = d.sweeps.get(ctx, filter, func(ctx context.Context) (struct{}, error) {
+		for offset := size; offset < first.total; offset += size {
+			result, err := c.scimPage(ctx, filter, offset)
+			if err != nil {
+				return struct{}{}, err
+			}
+			d.learn(result.rows...)
+		}
+		return struct{}{}, nil
+	})
+	return err
+}
+
+func (c *Client) firstPage(ctx context.Context, filter string) (listingSize, error) {
+	return c.directory.firstPages.get(ctx, filter, func(ctx context.Context) (listingSize, error) {
+		result, err := c.scimPage(ctx, filter, 0)
+		c.directory.learn(result.rows...)
+		return listingSize{len(result.rows), result.total}, err
+	})
+}
+
+// rereadUser asks Anaplan, whatever the run already knows.
+func (c *Client) rereadUser(ctx context.Context, id string) (User, error) {
+	users, err := c.directory.searches.do(ctx, c.transport.pace, "id", id, func(ctx context.Context, ids []string) ([]User, error) {
+		c.directory.lookups.Add(1)
+		if ids = idSet(ids); len(ids) > 1 {
+			return c.scimSearch(ctx, anyOf("id", ids))
+		}
+		user, err := c.scimGet(ctx, id)
+		return []User{user}, err
+	})
+	if err != nil {
+		return User{}, err
+	}
+	for _, user := range users {
+		if user.ID == id {
+			return user, nil
+		}
+	}
+	return c.scimGet(ctx, id)
+}
+
+// UserByEmail reads one account, whatever the case of the address.
+func (c *Client) UserByEmail(ctx context.Context, email string) (User, error) {
+	user, err := c.findUser(ctx, email)
+	if err != nil {
+		return User{}, err
+	}
+	if user == nil {
+		return User{}, userNotVisible(email, nil)
+	}
+	return *user, nil
+}
+
+// findUser gives nil where the tenant has no such account.
+func (c *Client) findUser(ctx context.Context, email string) (*User, error) {
+	if user, ok := c.directory.cachedByEmail(email); ok {
+		return &user, nil
+	}
+	return c.directory.finds.get(ctx, strings.ToLower(email), func(ctx context.Context) (*User, error) {
+		user, err := c.refindUser(ctx, email)
+		if user != nil {
+			c.directory.learn(*user)
+		}
+		return user, err
+	})
+}
+
+func (c *Client) refindUser(ctx context.Context, email string) (*User, error) {
+	users, err := c.directory.searches.do(ctx, c.transport.pace, "userName", email, func(ctx context.Context, emails []string) ([]User, error) {
+		return c.scimSearch(ctx, anyOf("userName", emails))
+	})
+	for _, user := range users {
+		if strings.EqualFold(user.Email, email) {
+			return &user, nil
+		}
+	}
+	return nil, err
+}

@@ -1,0 +1,130 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"net/url"
+	"strconv"
+)
+
+const (
+	// maxListRows is far above any tenant, and stops an endless list at its first page.
+	maxListRows = 500_000
+	// maxListGrowth stops a list whose total runs ahead of the reader.
+	maxListGrowth = 1_000
+	listRestarts  = 3
+
+	integrationPageSize = 5_000
+)
+
+var errListMoved = errors.New("the list changed between pages")
+
+type page[T any] struct {
+	rows  []T
+	total int
+}
+
+// readAll reads a list to its end, by counting rows: next links have been seen to mislead, and
+// following one would send the token to whatever host it names.
+func readAll[T any](ctx context.Context, c *Client, r request, key func(T) string, pageAt func(offset int) (page[T], error)) ([]T, error) {
+	for restarts := 0; ; restarts++ {
+		rows, err := readPages(r, key, pageAt)
+		if !errors.Is(err, errListMoved) {
+			return rows, err
+		}
+		if restarts == listRestarts {
+			return nil, &Refusal{
+				Kind: ErrUnavailable, Summary: "A list could not be read whole",
+				Reason: fmt.Sprintf("The pages of %s did not fit together in %d tries, so a row may have been missed.", r.escapedPath(), restarts+1),
+				Remedy: "Try again when the tenant is changing less.",
+			}
+		}
+		if err := sleep(ctx, c.transport.backoff(restarts)); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// readPages starts each page on the last row of the one before. If another row stands there,
+// the list has shifted, and a row may have slipped between two pages.
+func readPages[T any](r request, key func(T) string, pageAt func(offset int) (page[T], error)) ([]T, error) {
+	var rows []T
+	seen := map[string]bool{}
+	firstTotal, overlap := 0, 0
+	for {
+		next, err := pageAt(len(rows) - overlap)
+		if err != nil {
+			return nil, err
+		}
+		if len(rows) == 0 {
+			firstTotal = next.total
+		}
+		if next.total > maxListRows {
+			return nil, r.misshapen("the list claims more than the limit of %d rows", maxListRows)
+		}
+		if next.total > firstTotal+maxListGrowth {
+			return nil, r.misshapen("the list grew by more than the limit of %d rows while it was read", maxListGrowth)
+		}
+		if overlap == 1 && (len(next.rows) == 0 || key(next.rows[0]) != key(rows[len(rows)-1])) {
+			return nil, errListMoved
+		}
+		for _, row := range next.rows[overlap:] {
+			if seen[key(row)] {
+				return nil, errListMoved
+			}
+			seen[key(row)] = true
+			rows = append(rows, row)
+		}
+		switch {
+		case len(rows) == next.total:
+			return rows, nil
+		case len(rows) > next.total || len(next.rows) == 0:
+			return nil, errListMoved
+		}
+		// Pages of one row leave no room for an overlap.
+		overlap = min(1, len(next.rows)-1)
+	}
+}
+
+// listIntegration reads a list of the Integration API, whose rows stand under field. key must
+// be empty for a row that lacks its identifying field.
+func listIntegration[T any](ctx context.Context, c *Client, r request, field string, key func(T) string) ([]T, error) {
+	return readAll(ctx, c, r, key, func(offset int) (page[T], error) {
+		paged := r
+		paged.query = url.Values{"limit": {strconv.Itoa(integrationPageSize)}, "offset": {strconv.Itoa(offset)}}
+		maps.Copy(paged.query, r.query)
+		fields, err := fetch[map[string]json.RawMessage](ctx, c, paged)
+		if err != nil {
+			return page[T]{}, err
+		}
+		var meta struct {
+			Paging struct {
+				TotalSize *int `json:"totalSize"`
+			} `json:"paging"`
+		}
+		if json.Unmarshal(fields["meta"], &meta) != nil || meta.Paging.TotalSize == nil {
+			return page[T]{}, r.misshapen("meta.paging.totalSize is missing")
+		}
+		result := page[T]{total: *meta.Paging.TotalSize}
+		raw, present := fields[field]
+		if !present {
+			// An empty list may lack its key; only the total vouches for that.
+			if result.total > offset {
+				return page[T]{}, r.misshapen("%s is missing", field)
+			}
+			return result, nil
+		}
+		if result.rows, err = decode[[]T](r, answer{body: raw}); err != nil {
+			return page[T]{}, err
+		}
+		for _, row := range result.rows {
+			if key(row) == "" {
+				return page[T]{}, r.misshapen("a row of %s has no identifier", field)
+			}
+		}
+		return result, nil
+	})
+}

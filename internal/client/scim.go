@@ -1,0 +1,247 @@
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+const (
+	// MaxWorkspaces is the most that one SCIM call takes. No safe way to write more is known.
+	MaxWorkspaces = 50
+
+	scimPageSize = 100
+	markPrefix   = "terraform:"
+	// markedFilter matches every externalId that starts with the mark: ";" follows ":".
+	markedFilter = `externalId ge "terraform:" and externalId lt "terraform;"`
+
+	workspaceEntitlement = "WORKSPACE"
+	workspacesPath       = `entitlements[type eq "WORKSPACE"]`
+)
+
+// User is an account of this tenant.
+type User struct {
+	ID, Email, FirstName, LastName, ExternalID string
+	Active                                     bool
+	// WorkspaceIDs is sorted and in lower case. It includes workspaces that the caller cannot see.
+	WorkspaceIDs []string
+}
+
+// Marked reports whether this provider created the account.
+func (u User) Marked() bool { return strings.EqualFold(u.ExternalID, mark(u.Email)) }
+
+// InWorkspace reports whether the user is a member.
+func (u User) InWorkspace(id string) bool {
+	return slices.Contains(u.WorkspaceIDs, strings.ToLower(id))
+}
+
+func mark(email string) string { return markPrefix + strings.ToLower(email) }
+
+type scimName struct {
+	GivenName  string `json:"givenName"`
+	FamilyName string `json:"familyName"`
+}
+
+type scimEntitlement struct {
+	Type  string `json:"type"`
+	Value string `json:"value"`
+}
+
+type scimUser struct {
+	Schemas      []string          `json:"schemas,omitempty"`
+	ID           string            `json:"id,omitempty"`
+	ExternalID   string            `json:"externalId,omitempty"`
+	UserName     string            `json:"userName"`
+	Name         scimName          `json:"name"`
+	Active       *bool             `json:"active"`
+	Entitlements []scimEntitlement `json:"entitlements,omitempty"`
+}
+
+func (wire scimUser) user(r request) (User, error) {
+	if !ValidID(wire.ID) || wire.UserName == "" || wire.Active == nil {
+		return User{}, r.misshapen("a user lacks id, userName or active")
+	}
+	var workspaces []string
+	named := false
+	for _, entitlement := range wire.Entitlements {
+		switch entitlement.Type {
+		case workspaceEntitlement, "WORKSPACE_IDS":
+			for id := range strings.FieldsFuncSeq(entitlement.Value, func(r rune) bool { return r == ',' || r == ' ' }) {
+				if !ValidID(id) {
+					return User{}, r.misshapen("a workspace entitlement holds no workspace ID")
+				}
+				workspaces = append(workspaces, id)
+			}
+		default:
+			named = named || entitlement.Value != ""
+		}
+	}
+	if named && len(workspaces) == 0 {
+		return User{}, r.misshapen("a user has entitlements, but none with a workspace ID")
+	}
+	return User{
+		ID: strings.ToLower(wire.ID), Email: wire.UserName, ExternalID: wire.ExternalID, Active: *wire.Active,
+		FirstName: wire.Name.GivenName, LastName: wire.Name.FamilyName, WorkspaceIDs: idSet(workspaces),
+	}, nil
+}
+
+// idSet gives IDs in lower case, sorted, each once.
+func idSet(ids []string) []string {
+	set := make([]string, len(ids))
+	for i, id := range ids {
+		set[i] = strings.ToLower(id)
+	}
+	slices.Sort(set)
+	return slices.Compact(set)
+}
+
+func entitlements(workspaceIDs []string) []scimEntitlement {
+	list := make([]scimEntitlement, len(workspaceIDs))
+	for i, id := range workspaceIDs {
+		list[i] = scimEntitlement{workspaceEntitlement, id}
+	}
+	return list
+}
+
+// anyOf is a filter for the users whose attribute has one of the values.
+func anyOf(attribute string, values []string) string {
+	terms := make([]string, len(values))
+	for i, value := range values {
+		var literal bytes.Buffer
+		encoder := json.NewEncoder(&literal)
+		encoder.SetEscapeHTML(false)
+		_ = encoder.Encode(value) // A string always encodes.
+		terms[i] = attribute + " eq " + strings.TrimSpace(literal.String())
+	}
+	return strings.Join(terms, " or ")
+}
+
+func (c *Client) scimPage(ctx context.Context, filter string, offset int) (page[User], error) {
+	r := get(scimAPI, "Users")
+	r.query = url.Values{"startIndex": {strconv.Itoa(offset + 1)}, "count": {strconv.Itoa(scimPageSize)}}
+	if filter != "" {
+		r.query.Set("filter", filter)
+	}
+	body, err := fetch[struct {
+		TotalResults *int       `json:"totalResults"`
+		Resources    []scimUser `json:"Resources"`
+	}](ctx, c, r)
+	if err != nil {
+		return page[User]{}, c.explainSCIM(err, "")
+	}
+	if body.TotalResults == nil || body.Resources == nil && *body.TotalResults > offset {
+		return page[User]{}, r.misshapen("totalResults or Resources is missing")
+	}
+	c.directory.readable.Store(true)
+	result := page[User]{total: *body.TotalResults, rows: make([]User, len(body.Resources))}
+	for i, wire := range body.Resources {
+		if result.rows[i], err = wire.user(r); err != nil {
+			return page[User]{}, err
+		}
+	}
+	return result, nil
+}
+
+func (c *Client) scimSearch(ctx context.Context, filter string) ([]User, error) {
+	return readAll(ctx, c, get(scimAPI, "Users"), func(u User) string { return u.ID },
+		func(offset int) (page[User], error) { return c.scimPage(ctx, filter, offset) })
+}
+
+func (c *Client) scimGet(ctx context.Context, id string) (User, error) {
+	r := get(scimAPI, "Users", id)
+	wire, err := fetch[scimUser](ctx, c, r)
+	if err != nil {
+		return User{}, c.explainSCIM(err, id)
+	}
+	if !strings.EqualFold(wire.ID, id) {
+		return User{}, r.misshapen("it is not the user that was asked for")
+	}
+	c.directory.readable.Store(true)
+	return wire.user(r)
+}
+
+// scimCreate returns the new user's ID where the answer gives it; the body of a 207 is unknown.
+func (c *Client) scimCreate(ctx context.Context, account Account) (string, error) {
+	r := request{api: scimAPI, method: http.MethodPost, path: []string{"Users"}, effect: writes, body: jsonBody(scimUser{
+		Schemas:  []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
+		UserName: account.Email, ExternalID: mark(account.Email), Active: &account.Active,
+		Name: scimName{account.FirstName, account.LastName}, Entitlements: entitlements(account.WorkspaceIDs),
+	})}
+	result, err := c.call(ctx, r)
+	if err != nil {
+		return "", c.explainSCIM(err, "")
+	}
+	if wire, err := decode[scimUser](r, result); err == nil && ValidID(wire.ID) && strings.EqualFold(wire.UserName, account.Email) {
+		return strings.ToLower(wire.ID), nil
+	}
+	return "", nil
+}
+
+type scimOperation struct {
+	Op    string          `json:"op"`
+	Path  string          `json:"path"`
+	Value json.RawMessage `json:"value,omitempty"`
+}
+
+func replace[T string | bool | []scimEntitlement](path string, value T) scimOperation {
+	encoded, _ := json.Marshal(value) //nolint:errchkjson // These types always encode.
+	return scimOperation{"replace", path, encoded}
+}
+
+// scimPatch turns from into to. Workspaces go as the full set, the one form that is right under
+// every reading of Anaplan's guide.
+func (c *Client) scimPatch(ctx context.Context, from, to User) error {
+	var operations []scimOperation
+	if to.FirstName != from.FirstName {
+		operations = append(operations, replace("name.givenName", to.FirstName))
+	}
+	if to.LastName != from.LastName {
+		operations = append(operations, replace("name.familyName", to.LastName))
+	}
+	switch {
+	case slices.Equal(to.WorkspaceIDs, from.WorkspaceIDs):
+	case len(to.WorkspaceIDs) == 0:
+		operations = append(operations, scimOperation{Op: "remove", Path: workspacesPath})
+	default:
+		operations = append(operations, replace(workspacesPath, entitlements(to.WorkspaceIDs)))
+	}
+	if to.Active != from.Active {
+		operations = append(operations, replace("active", to.Active))
+	}
+	_, err := c.call(ctx, request{api: scimAPI, method: http.MethodPatch, path: []string{"Users", from.ID}, effect: writes,
+		body: jsonBody(struct {
+			Schemas    []string        `json:"schemas"`
+			Operations []scimOperation `json:"Operations"`
+		}{[]string{"urn:ietf:params:scim:api:messages:2.0:PatchOp"}, operations})})
+	return c.explainSCIM(err, from.ID)
+}
+
+func (c *Client) explainSCIM(err error, userID string) error {
+	switch {
+	case explained(err):
+		return err
+	case lacksRole(err):
+		return denial(permission.MissingRole(permission.Change{Area: permission.Accounts}, c.CallerLabel()), err)
+	case StatusOf(err) == http.StatusNotFound && userID != "":
+		return userNotVisible(userID, err)
+	}
+	return err
+}
+
+func userNotVisible(user string, cause error) *Refusal {
+	return &Refusal{
+		Kind: ErrNotVisible, Layer: permission.LayerTenant, Subject: SubjectUser, Cause: cause,
+		Summary: "The user is gone or hidden from the caller",
+		Reason: fmt.Sprintf("Either user %s does not exist, or the account belongs to another tenant, as a visitor's does; "+
+			"Anaplan answers alike for both.", user),
+		Remedy: "Check the user, and that the provider signs in to the right tenant.",
+	}
+}

@@ -1,0 +1,161 @@
+package client
+
+import (
+	"context"
+	"crypto"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/sha512"
+	"encoding/base64"
+	"encoding/binary"
+	"encoding/json"
+	"encoding/pem"
+	"errors"
+	"net/http"
+	"time"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// exchangeGrace lets an OAuth exchange finish after Ctrl-C: its answer may hold the only valid refresh token.
+const exchangeGrace = 3 * time.Second
+
+// renew extends the token held, where there is one and that works, and otherwise signs in.
+func (c *Client) renew(ctx context.Context, held token) (token, error) {
+	_, isOAuth := c.config.Credentials.(OAuth)
+	if held.value != "" && !isOAuth {
+		if fresh, err := c.requestToken(ctx, "refresh", "AnaplanAuthToken "+held.value, nil); err == nil {
+			return fresh, nil
+		}
+	}
+	switch credentials := c.config.Credentials.(type) {
+	case Password:
+		basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
+		fresh, err := c.requestToken(ctx, "authenticate", "Basic "+basic, nil)
+		return fresh, explainSignIn(err, "Anaplan rejected the password",
+			"The password is wrong or has expired, or the account is locked, deactivated or must use SSO. "+
+				"It was not tried again, since wrong passwords lock the account.",
+			"Sign in to Anaplan as that user to see which, then correct username, password or region.")
+	case Certificate:
+		leaf := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: credentials.Leaf.Raw})
+		fresh, err := c.requestToken(ctx, "authenticate", "CACertificate "+base64.StdEncoding.EncodeToString(leaf), credentials.signedMessage)
+		return fresh, explainSignIn(err, "Anaplan rejected the certificate",
+			"The certificate is not registered for an active user, this machine's clock is off, or the tenant expects the other message format.",
+			"Check its registration in Anaplan Administration, then the clock, then certificate_message_format.")
+	case OAuth:
+		fresh, err := c.redeem(ctx, credentials)
+		return fresh, explainSignIn(err, "Anaplan rejected the refresh token",
+			"The refresh token has expired or was already used, or the client ID or secret is wrong.",
+			"Get a new one with `terraform-provider-anaplan login`, and keep it in oauth_refresh_token_file.")
+	case Token:
+		// Not every token can be extended; this one serves until it is rejected.
+		return token{value: held.value, renewAt: time.Now().Add(tokenLifetime)}, nil
+	}
+	return token{}, errors.New("no credentials are configured")
+}
+
+func explainSignIn(err error, summary, reason, remedy string) error {
+	switch StatusOf(err) {
+	case http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusLocked:
+		return &Refusal{Kind: ErrSignIn, Layer: permission.LayerSignIn, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
+	}
+	if err == nil || errors.Is(err, context.Canceled) {
+		return err
+	}
+	// Explained here, so that a write which never left is not taken for one whose answer was lost.
+	return &Refusal{
+		Kind: ErrUnavailable, Layer: permission.LayerSignIn, Summary: "The sign-in did not go through", Cause: err,
+		Reason: "No token could be had.", Remedy: "Check region, endpoint, ca_file and the proxy settings, then try again.",
+	}
+}
+
+func (c *Client) requestToken(ctx context.Context, route, authorization string, body func() ([]byte, error)) (token, error) {
+	r := request{api: authAPI, method: http.MethodPost, path: []string{route}, body: body}
+	result, err := c.send(ctx, r, authorization)
+	if err != nil {
+		return token{}, err
+	}
+	issued, err := decode[struct {
+		TokenInfo struct {
+			TokenValue string `json:"tokenValue"`
+			ExpiresAt  int64  `json:"expiresAt"`
+		} `json:"tokenInfo"`
+	}](r, result)
+	if err != nil {
+		return token{}, err
+	}
+	if issued.TokenInfo.TokenValue == "" {
+		return token{}, r.misshapen("tokenInfo.tokenValue is missing")
+	}
+	return newToken(issued.TokenInfo.TokenValue, time.Until(time.UnixMilli(issued.TokenInfo.ExpiresAt))), nil
+}
+
+// signedMessage makes the body of one certificate sign-in. Anaplan wants a fresh one for each.
+func (credentials Certificate) signedMessage() ([]byte, error) {
+	message := struct {
+		Data      []byte `json:"encodedData"`
+		Signature []byte `json:"encodedSignedData"`
+		Format    string `json:"encodedDataFormat,omitempty"`
+	}{Data: make([]byte, 100)}
+	if _, err := rand.Read(message.Data); err != nil {
+		return nil, err
+	}
+	if !credentials.LegacyFormat {
+		message.Format = "v2"
+		if _, err := binary.Encode(message.Data, binary.BigEndian, time.Now().Unix()); err != nil {
+			return nil, err
+		}
+	}
+	digest := sha512.Sum512(message.Data)
+	signature, err := rsa.SignPKCS1v15(nil, credentials.Key, crypto.SHA512, digest[:])
+	if err != nil {
+		return nil, err
+	}
+	message.Signature = signature
+	return json.Marshal(message)
+}
+
+type refreshGrant struct {
+	GrantType    string `json:"grant_type"`
+	ClientID     string `json:"client_id"`
+	ClientSecret string `json:"client_secret,omitempty"`
+	RefreshToken string `json:"refresh_token"`
+}
+
+type oauthTokens struct {
+	AccessToken  string `json:"access_token"`
+	RefreshToken string `json:"refresh_token"`
+	ExpiresIn    int    `json:"expires_in"`
+}
+
+func (c *Client) redeem(ctx context.Context, credentials OAuth) (token, error) {
+	var issued oauthTokens
+	r := request{api: oauthAPI, method: http.MethodPost, path: []string{"token"}}
+	err := credentials.RefreshToken.Exchange(ctx, func(current string) (string, error) {
+		c.transport.secrets.add(current)
+		r.body = jsonBody(refreshGrant{"refresh_token", credentials.ClientID, credentials.ClientSecret, current})
+
+		patient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+		defer cancel()
+		defer context.AfterFunc(ctx, func() { time.AfterFunc(exchangeGrace, cancel) })()
+		result, err := c.send(patient, r, "")
+		if err != nil {
+			return "", err
+		}
+		if issued, err = decode[oauthTokens](r, result); err != nil {
+			return "", err
+		}
+		if issued.RefreshToken == "" {
+			return current, nil
+		}
+		c.transport.secrets.add(issued.RefreshToken)
+		return issued.RefreshToken, nil
+	})
+	if err != nil {
+		return token{}, err
+	}
+	if issued.AccessToken == "" {
+		return token{}, r.misshapen("access_token is missing")
+	}
+	return newToken(issued.AccessToken, time.Duration(issued.ExpiresIn)*time.Second), nil
+}

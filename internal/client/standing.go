@@ -1,0 +1,167 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+const tenantAdminsLock = "tenant administrators"
+
+// target is whom a change touches.
+type target struct {
+	// userID is empty where the user does not exist yet.
+	userID string
+	// leavingAdmins would stop being active Tenant Administrators, if they are any.
+	leavingAdmins []string
+	// adminJoins is set when the same change appoints another first.
+	adminJoins bool
+}
+
+// authorize applies the permission rules before a write. A plan lets an unreadable fact pass;
+// here a revocation waits until it is known not to lock the operator out.
+func (c *Client) authorize(ctx context.Context, change permission.Change, who target) error {
+	if err := c.checkWritable(); err != nil {
+		return err
+	}
+	standing, doubt := c.standing(ctx, change, who)
+	if decision := permission.CheckChange(change, standing); decision.Verdict == permission.Denied {
+		return denial(decision, nil)
+	}
+	if change.Revokes {
+		return doubt
+	}
+	return nil
+}
+
+// standing gathers the facts for a change. doubt is a passing failure that left a lock-out fact unknown.
+func (c *Client) standing(ctx context.Context, change permission.Change, who target) (standing permission.Standing, doubt error) {
+	standing.HoldsNeededRole = c.CallerHolds(ctx, change.Needs())
+	standing.TargetIsCaller, doubt = c.IsCaller(ctx, who.userID)
+	if len(who.leavingAdmins) > 0 && !who.adminJoins && standing.HoldsNeededRole != permission.No {
+		var err error
+		standing.LeavesNoTenantAdmin, err = c.leavesNoTenantAdmin(ctx, who.leavingAdmins)
+		doubt = errors.Join(doubt, err)
+	}
+	standing.Caller = c.CallerLabel()
+	return standing, doubt
+}
+
+// KnowsCaller is false for an API key whose owner was not named: then no lock-out check can work.
+func (c *Client) KnowsCaller() bool {
+	key, isKey := c.config.Credentials.(APIKey)
+	return !isKey || key.Owner != ""
+}
+
+// IsCaller tells whether the user is the one signed in.
+func (c *Client) IsCaller(ctx context.Context, userID string) (permission.Fact, error) {
+	if userID == "" || !c.KnowsCaller() {
+		return permission.Maybe, nil
+	}
+	caller, err := c.Caller(ctx)
+	switch {
+	case err != nil:
+		return permission.Maybe, err
+	case caller.ID != "":
+		return permission.Known(strings.EqualFold(caller.ID, userID)), nil
+	}
+	if email := c.knownEmail(userID); email != "" {
+		return permission.Known(strings.EqualFold(email, caller.Email)), nil
+	}
+	return permission.Maybe, nil
+}
+
+// CallerHolds tells whether the caller holds a tenant role. It is found out once a run; where
+// it could not be, the write itself will tell.
+func (c *Client) CallerHolds(ctx context.Context, role permission.Role) permission.Fact {
+	fact, _ := c.callerFacts.get(ctx, role, func(ctx context.Context) (permission.Fact, error) {
+		if role == permission.UserAdmin {
+			return c.callerReadsSCIM(ctx), nil
+		}
+		return c.callerHoldsByRolesAPI(ctx, role), nil
+	})
+	return fact
+}
+
+// callerReadsSCIM asks SCIM itself, which spares the provisional roles API.
+func (c *Client) callerReadsSCIM(ctx context.Context) permission.Fact {
+	if c.directory.readable.Load() {
+		return permission.Yes
+	}
+	_, err := c.firstPage(ctx, markedFilter)
+	switch {
+	case err == nil:
+		return permission.Yes
+	case errors.Is(err, ErrDenied):
+		return permission.No
+	}
+	return permission.Maybe
+}
+
+func (c *Client) callerHoldsByRolesAPI(ctx context.Context, role permission.Role) permission.Fact {
+	opensAPI := func(role permission.Role) bool {
+		return role == permission.TenantAdmin || role == permission.EncryptionAdmin
+	}
+	var held []RoleAssignment
+	caller, err := c.Caller(ctx)
+	if caller.ID != "" {
+		held, err = c.RolesOf(ctx, caller.ID)
+	} else if c.usesAPIKey() {
+		_, err = c.AdminRoles(ctx)
+	}
+	if errors.Is(err, ErrDenied) && lacksRole(err) && opensAPI(role) {
+		return permission.No
+	}
+	// Whoever may use the API holds one of two roles. An answer without either is not believed.
+	if err != nil || !slices.ContainsFunc(held, func(a RoleAssignment) bool { return opensAPI(a.Role) }) {
+		return permission.Maybe
+	}
+	return permission.Known(slices.ContainsFunc(held, func(a RoleAssignment) bool { return a.Role == role }))
+}
+
+// tenantAdmins gives nil, and no error, where the roles API is absent or not the caller's to use.
+func (c *Client) tenantAdmins(ctx context.Context) ([]RoleAssignment, error) {
+	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refusal.Load() != nil {
+		return admins, nil
+	}
+	admins, err := c.RoleHolders(ctx, permission.TenantAdmin)
+	if explained(err) {
+		return nil, nil
+	}
+	return admins, err
+}
+
+// lockTenantAdmin keeps two administrators from each being removed because the other remains.
+func (c *Client) lockTenantAdmin(ctx context.Context, userID string) (unlock func(), err error) {
+	if admins, err := c.tenantAdmins(ctx); err == nil && !includes(admins, Grant{UserID: userID}) {
+		return func() {}, nil
+	}
+	return c.locks.lock(ctx, tenantAdminsLock)
+}
+
+func (c *Client) leavesNoTenantAdmin(ctx context.Context, leaving []string) (permission.Fact, error) {
+	isLeaving := func(a RoleAssignment) bool { return slices.Contains(leaving, a.UserID) }
+	admins, err := c.tenantAdmins(ctx)
+	if admins == nil {
+		return permission.Maybe, err
+	}
+	if !slices.ContainsFunc(admins, isLeaving) {
+		return permission.No, nil
+	}
+	if admins, err = c.rereadRole(ctx, permission.TenantAdmin); err != nil {
+		return permission.Maybe, err
+	}
+	for _, admin := range admins {
+		if isLeaving(admin) {
+			continue
+		}
+		// One whose account cannot be read is not known to be inactive.
+		if user, err := c.User(ctx, admin.UserID); err != nil || user.Active {
+			return permission.No, nil
+		}
+	}
+	return permission.Yes, nil
+}

@@ -1,0 +1,249 @@
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/hashicorp/go-retryablehttp"
+	"github.com/hashicorp/terraform-plugin-log/tflog"
+)
+
+const (
+	// maxBodyBytes is far above any page or file chunk, and stops an endless body.
+	maxBodyBytes = 64 << 20
+	maxRetryWait = 30 * time.Second
+	// maxRetryAfter is the longest pause that is waited out; a longer one fails at once.
+	maxRetryAfter = 2 * time.Minute
+	// defaultRetryAfter is the pause that Anaplan asks for after a 429 without the header.
+	defaultRetryAfter = 10 * time.Second
+	// throttlesPerRetry: being throttled is routine on a busy tenant, so it gets more tries than a failure.
+	throttlesPerRetry = 4
+)
+
+var errBodyTooLarge = fmt.Errorf("the answer is larger than the limit of %d MiB", maxBodyBytes>>20)
+
+// transport sends requests within the rate limit, and repeats those that are safe to repeat.
+type transport struct {
+	config  Config
+	http    *http.Client
+	pace    *pace
+	secrets secrets
+}
+
+func newTransport(config Config) *transport {
+	t := &transport{config: config, pace: newPace(config.RequestsPerMinute)}
+	t.http = &http.Client{
+		Transport: &attempt{transport: t, next: &http.Transport{
+			Proxy:               http.ProxyFromEnvironment,
+			DialContext:         (&net.Dialer{KeepAlive: 30 * time.Second}).DialContext,
+			TLSClientConfig:     &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: config.RootCAs},
+			ForceAttemptHTTP2:   true,
+			MaxIdleConnsPerHost: 16,
+			IdleConnTimeout:     30 * time.Second,
+		}},
+		// A redirect would carry the credential to wherever it points.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
+	return t
+}
+
+func (t *transport) send(ctx context.Context, address string, r request, authorization string) (answer, error) {
+	req, err := t.build(ctx, address, r, authorization)
+	if err != nil {
+		return answer{}, err
+	}
+	policy := &retryPolicy{transport: t, request: r}
+	retrier := &retryablehttp.Client{
+		HTTPClient:   t.http,
+		RetryMax:     t.config.MaxRetries * (1 + throttlesPerRetry),
+		CheckRetry:   policy.check,
+		Backoff:      func(_, _ time.Duration, _ int, _ *http.Response) time.Duration { return policy.wait },
+		ErrorHandler: retryablehttp.PassthroughErrorHandler,
+	}
+	resp, err := retrier.Do(req)
+	if err != nil {
+		if ctx.Err() != nil {
+			return answer{}, ctx.Err()
+		}
+		return answer{}, t.unanswered(r, err)
+	}
+	defer resp.Body.Close()
+	body, err := io.ReadAll(resp.Body)
+	if err != nil {
+		return answer{}, t.unanswered(r, err)
+	}
+	if resp.StatusCode/100 != 2 {
+		code, message := parseErrorBody(body)
+		retryAfter, _ := parseRetryAfter(resp.Header.Get("Retry-After"), time.Now())
+		return answer{}, &Error{
+			Method: r.method, Path: r.escapedPath(), Status: resp.StatusCode, RetryAfter: retryAfter,
+			Code: t.secrets.quotable(code), Message: t.secrets.quotable(message),
+		}
+	}
+	return answer{resp.StatusCode, body}, nil
+}
+
+func (t *transport) build(ctx context.Context, address string, r request, authorization string) (*retryablehttp.Request, error) {
+	req, err := retryablehttp.NewRequestWithContext(ctx, r.method, address, nil)
+	if err != nil {
+		return nil, err
+	}
+	mediaType := "application/json"
+	if r.api == scimAPI {
+		mediaType = "application/scim+json"
+	}
+	if r.body != nil {
+		err := req.SetBody(func() (io.Reader, error) {
+			body, err := r.body()
+			return bytes.NewReader(body), err
+		})
+		if err != nil {
+			return nil, err
+		}
+		req.Header.Set("Content-Type", cmp.Or(r.contentType, mediaType))
+	}
+	req.Header.Set("Accept", cmp.Or(r.accept, mediaType))
+	req.Header.Set("User-Agent", cmp.Or(t.config.UserAgent, "terraform-provider-anaplan"))
+	if authorization != "" {
+		req.Header.Set("Authorization", authorization)
+	}
+	return req, nil
+}
+
+// unanswered drops the URL from err, and any secret that a malformed answer echoed.
+func (t *transport) unanswered(r request, err error) error {
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapped.Err
+	}
+	if text := t.secrets.quotable(err.Error()); text != err.Error() {
+		err = errors.New(text)
+	}
+	return &TransportError{Method: r.method, Path: r.escapedPath(), Err: err}
+}
+
+// backoff is the pause before the retry that follows the given number of earlier ones.
+func (t *transport) backoff(retries int) time.Duration {
+	wait := min(t.config.RetryWait<<min(retries, 16), maxRetryWait)
+	return wait/2 + jitter(wait/2)
+}
+
+func jitter(most time.Duration) time.Duration {
+	return rand.N(most + 1) //nolint:gosec // Spreads retries; guards nothing.
+}
+
+// attempt is one try. It reads the body to its end, so that a cut-off one counts as a failed try.
+type attempt struct {
+	transport *transport
+	next      http.RoundTripper
+}
+
+func (a *attempt) RoundTrip(req *http.Request) (*http.Response, error) {
+	if err := a.transport.pace.admit(req.Context()); err != nil {
+		return nil, err
+	}
+	timeout := a.transport.config.RequestTimeout
+	ctx, cancel := context.WithTimeout(req.Context(), timeout)
+	defer cancel()
+
+	started := time.Now()
+	resp, err := a.exchange(req.WithContext(ctx))
+	status := 0
+	if err == nil {
+		status = resp.StatusCode
+	} else if ctx.Err() != nil && req.Context().Err() == nil {
+		err = fmt.Errorf("nothing whole arrived within the request_timeout of %s", timeout)
+	}
+	tflog.Debug(ctx, "Anaplan request", map[string]any{
+		"method": req.Method, "path": req.URL.EscapedPath(), "status": status, "duration_ms": time.Since(started).Milliseconds(),
+	})
+	return resp, err
+}
+
+func (a *attempt) exchange(req *http.Request) (*http.Response, error) {
+	resp, err := a.next.RoundTrip(req)
+	if err != nil {
+		return nil, err
+	}
+	defer resp.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(resp.Body, maxBodyBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(body) > maxBodyBytes {
+		return nil, errBodyTooLarge
+	}
+	whole := *resp
+	whole.Body = io.NopCloser(bytes.NewReader(body))
+	return &whole, nil
+}
+
+// retryPolicy follows the tries of one request.
+type retryPolicy struct {
+	transport           *transport
+	request             request
+	failures, throttles int
+	wait                time.Duration
+}
+
+func (p *retryPolicy) check(ctx context.Context, resp *http.Response, err error) (bool, error) {
+	if ctx.Err() != nil {
+		return false, ctx.Err()
+	}
+	var asked time.Duration
+	var hasRetryAfter bool
+	if err == nil {
+		asked, hasRetryAfter = parseRetryAfter(resp.Header.Get("Retry-After"), time.Now())
+	}
+	budget := p.transport.config.MaxRetries
+	switch {
+	case asked > maxRetryAfter:
+		return false, nil
+	case err == nil && resp.StatusCode == http.StatusTooManyRequests:
+		if !hasRetryAfter {
+			asked = defaultRetryAfter
+		}
+		// The bucket is the tenant's, so every request of the run holds back.
+		p.transport.pace.holdBack(ctx, asked)
+		p.wait = asked + p.transport.backoff(p.throttles/throttlesPerRetry)
+		p.throttles++
+		return p.throttles <= budget*throttlesPerRetry, nil
+	case p.request.effect != reads || !passing(resp, err):
+		return false, nil
+	case p.request.refusesWith500 && err == nil && resp.StatusCode == http.StatusInternalServerError:
+		budget = min(budget, 1)
+	}
+	p.wait = asked + p.transport.backoff(p.failures)
+	p.failures++
+	return p.failures <= budget, nil
+}
+
+// passing reports whether another try might go better.
+func passing(resp *http.Response, err error) bool {
+	if err != nil {
+		_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+		return !untrusted && !errors.Is(err, errBodyTooLarge)
+	}
+	return resp.StatusCode == http.StatusRequestTimeout || resp.StatusCode >= 500 && resp.StatusCode != http.StatusNotImplemented
+}
+
+func parseRetryAfter(header string, now time.Time) (time.Duration, bool) {
+	const longest = 365 * 24 * 60 * 60 // Keeps the multiplication from overflowing.
+	if seconds, err := strconv.ParseUint(header, 10, 64); err == nil || errors.Is(err, strconv.ErrRange) {
+		return time.Duration(min(seconds, longest)) * time.Second, true
+	}
+	if date, err := http.ParseTime(header); err == nil {
+		return max(date.Sub(now), 0), true
+	}
+	return 0, false
+}
