@@ -31,7 +31,13 @@ func Retirement() UserChange { return UserChange{Active: new(false), LeaveAll: t
 
 func (change UserChange) deactivates() bool { return change.Active != nil && !*change.Active }
 
-func (change UserChange) revokes() bool {
+// Empty reports whether the change changes nothing.
+func (change UserChange) Empty() bool {
+	return change.FirstName == nil && change.LastName == nil && change.Active == nil && len(change.Join) == 0 && !change.Revokes()
+}
+
+// Revokes reports whether the user loses anything.
+func (change UserChange) Revokes() bool {
 	return change.deactivates() || change.LeaveAll || len(change.Leave) > 0
 }
 
@@ -219,7 +225,7 @@ func (c *Client) UpdateUser(ctx context.Context, userID string, change UserChang
 }
 
 func (change UserChange) rule() permission.Change {
-	return permission.Change{Area: permission.Accounts, Revokes: change.revokes()}
+	return permission.Change{Area: permission.Accounts, Revokes: change.Revokes()}
 }
 
 func (change UserChange) target(id string) target {

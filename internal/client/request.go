@@ -106,7 +106,7 @@ func (c *Client) send(ctx context.Context, r request, authorization string) (ans
 // call makes one request as the caller, and signs in first or again where needed.
 func (c *Client) call(ctx context.Context, r request) (answer, error) {
 	if r.effect == writes {
-		if err := c.checkWritable(); err != nil {
+		if err := c.CheckWritable(); err != nil {
 			return answer{}, err
 		}
 	}
@@ -136,7 +136,8 @@ func lacksRole(err error) bool {
 		(refused.Code == "FAILURE_UNAUTHORIZED_USER_ACTION" || refused.Code == "ACCESS_CONTROL_DENIED"))
 }
 
-func (c *Client) checkWritable() error {
+// CheckWritable is ErrReadOnly for a read-only client.
+func (c *Client) CheckWritable() error {
 	if !c.config.ReadOnly {
 		return nil
 	}

@@ -24,7 +24,7 @@ type target struct {
 // authorize applies the permission rules before a write. A plan lets an unreadable fact pass;
 // here a revocation waits until it is known not to lock the operator out.
 func (c *Client) authorize(ctx context.Context, change permission.Change, who target) error {
-	if err := c.checkWritable(); err != nil {
+	if err := c.CheckWritable(); err != nil {
 		return err
 	}
 	standing, doubt := c.standing(ctx, change, who)
