@@ -1,0 +1,7 @@
+package provider
+
+import (
+	"github.com/hashicorp/terraform-plugin-framework/ephemeral"
+)
+
+func credentialEphemeralResources() []func() ephemeral.EphemeralResource { return nil }

@@ -1,0 +1,69 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+type adminRoleAssignmentsModel struct {
+	Role        types.String      `tfsdk:"role"`
+	UserID      types.String      `tfsdk:"user_id"`
+	WorkspaceID types.String      `tfsdk:"workspace_id"`
+	Assignments []assignmentModel `tfsdk:"assignments"`
+}
+
+type assignmentModel struct {
+	UserID      string       `tfsdk:"user_id"`
+	Email       string       `tfsdk:"email"`
+	Role        string       `tfsdk:"role"`
+	WorkspaceID types.String `tfsdk:"workspace_id"`
+}
+
+func newAdminRoleAssignmentsDataSource() datasource.DataSource {
+	return newLookup("admin_role_assignments", schema.Schema{
+		MarkdownDescription: "Who holds which administration role. " + roleReaderNote,
+		Attributes: map[string]schema.Attribute{
+			roleField:        schema.StringAttribute{MarkdownDescription: "Keep only this role.", Optional: true, Validators: roleValidators()},
+			userIDField:      optionalID("Keep only this user's roles."),
+			workspaceIDField: optionalID("Keep only the roles held in this workspace."),
+			"assignments": computedList("One entry for each user, role and workspace, in the order of role and e-mail address.", map[string]schema.Attribute{
+				userIDField:      computedString("The holder's ID."),
+				"email":          computedString("The holder's e-mail address."),
+				roleField:        computedString("The role."),
+				workspaceIDField: computedString("The workspace of a workspace role, and otherwise null."),
+			}),
+		},
+	}, readAdminRoleAssignments)
+}
+
+func readAdminRoleAssignments(ctx context.Context, b *base, model *adminRoleAssignmentsModel, diags *diag.Diagnostics) {
+	b.warnProvisional(diags)
+	filter := client.RoleGrant(model.UserID.ValueString(), permission.Role(model.Role.ValueString()), model.WorkspaceID.ValueString())
+	if filter.Role != "" && !filter.Role.PerWorkspace() && filter.WorkspaceID != "" {
+		diags.AddAttributeError(path.Root(workspaceIDField), "This role takes no workspace_id",
+			fmt.Sprintf("%s applies to the whole tenant, so the list would be empty whoever holds it. Remove workspace_id.", filter.Role))
+		return
+	}
+	assignments, err := b.client.MatchingAssignments(ctx, filter)
+	listing := doing("list role assignments").blaming(client.SubjectUser, userIDField).blaming(client.SubjectWorkspace, workspaceIDField)
+	if b.failed(diags, listing, err) {
+		return
+	}
+	slices.SortFunc(assignments, func(a, b client.RoleAssignment) int {
+		return cmp.Or(cmp.Compare(a.Role, b.Role), compareFolded(a.Email, b.Email), cmp.Compare(a.WorkspaceID, b.WorkspaceID))
+	})
+	model.Assignments = mapped(assignments, func(a client.RoleAssignment) assignmentModel {
+		return assignmentModel{a.UserID, a.Email, string(a.Role), optionalString(a.WorkspaceID)}
+	})
+}

@@ -1,0 +1,49 @@
+package provider
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+type exceptionUsersModel struct {
+	WorkspaceID types.String  `tfsdk:"workspace_id"`
+	Users       []holderModel `tfsdk:"users"`
+	UserIDs     []string      `tfsdk:"user_ids"`
+}
+
+type holderModel struct {
+	UserID string `tfsdk:"user_id"`
+	Email  string `tfsdk:"email"`
+}
+
+func newExceptionUsersDataSource() datasource.DataSource {
+	return newLookup("exception_users", schema.Schema{
+		MarkdownDescription: "Who may bypass SSO in a workspace, visitors included. The caller must be a member of the workspace: " +
+			"one that it cannot see is an error, never an empty list. Anaplan's help also asks for **Tenant Security Administrator**.",
+		Attributes: map[string]schema.Attribute{
+			workspaceIDField: requiredID("ID of the workspace."),
+			userIDsField:     computedStringSet("The exception users' IDs."),
+			"users": computedList("The exception users, by e-mail address.", map[string]schema.Attribute{
+				userIDField: computedString("The user's ID."),
+				"email":     computedString("The user's e-mail address."),
+			}),
+		},
+	}, func(ctx context.Context, b *base, model *exceptionUsersModel, diags *diag.Diagnostics) {
+		id := model.WorkspaceID.ValueString()
+		holders, err := b.client.ExceptionUsers(ctx, id)
+		listing := attempt{action: func() string { return "list the exception users of " + b.client.WorkspaceLabel(ctx, id) }}
+		if b.failed(diags, listing.blaming(client.SubjectWorkspace, workspaceIDField), err) {
+			return
+		}
+		model.UserIDs = append([]string{}, holderIDs(holders)...)
+		model.Users = mapped(holders, func(h client.Holder) holderModel { return holderModel(h) })
+		slices.SortFunc(model.Users, func(a, b holderModel) int { return compareFolded(a.Email, b.Email) })
+	})
+}

@@ -1,0 +1,55 @@
+package provider
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+type usersModel struct {
+	WorkspaceID        types.String `tfsdk:"workspace_id"`
+	Active             types.Bool   `tfsdk:"active"`
+	CreatedByTerraform types.Bool   `tfsdk:"created_by_terraform"`
+	Users              []userModel  `tfsdk:"users"`
+}
+
+func newUsersDataSource() datasource.DataSource {
+	return newLookup("users", schema.Schema{
+		MarkdownDescription: "The tenant's accounts, without visitors. It costs one request for each hundred accounts, " +
+			"whatever the filters. The caller needs **User Administrator**.",
+		Attributes: map[string]schema.Attribute{
+			workspaceIDField:       optionalID("Keep only the members of this workspace."),
+			"active":               schema.BoolAttribute{MarkdownDescription: "Keep only active, or only deactivated, accounts.", Optional: true},
+			"created_by_terraform": schema.BoolAttribute{MarkdownDescription: "Keep only accounts with, or only without, this provider's mark.", Optional: true},
+			"users":                computedList("The accounts, by e-mail address.", userAttributes()),
+		},
+	}, readUsers)
+}
+
+func readUsers(ctx context.Context, b *base, model *usersModel, diags *diag.Diagnostics) {
+	listing := doing("list the tenant's users").blaming(client.SubjectWorkspace, workspaceIDField)
+	all, err := b.client.Users(ctx)
+	users := slices.Clone(all)
+	if workspaceID := model.WorkspaceID.ValueString(); err == nil && workspaceID != "" {
+		users = slices.DeleteFunc(users, func(u client.User) bool { return !u.InWorkspace(workspaceID) })
+		if len(users) == 0 {
+			// A mistyped ID must not pass for a workspace without members.
+			_, err = b.client.Workspace(ctx, workspaceID)
+		}
+	}
+	if b.failed(diags, listing, err) {
+		return
+	}
+	users = slices.DeleteFunc(users, func(u client.User) bool {
+		return known(model.Active) && model.Active.ValueBool() != u.Active ||
+			known(model.CreatedByTerraform) && model.CreatedByTerraform.ValueBool() != u.Marked()
+	})
+	slices.SortFunc(users, func(a, b client.User) int { return compareFolded(a.Email, b.Email) })
+	model.Users = mapped(users, newUserModel)
+}

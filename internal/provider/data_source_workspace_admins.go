@@ -1,0 +1,54 @@
+package provider
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+type workspaceAdminsModel struct {
+	WorkspaceID types.String  `tfsdk:"workspace_id"`
+	Admins      []personModel `tfsdk:"admins"`
+}
+
+type personModel struct {
+	Email     string `tfsdk:"email"`
+	FirstName string `tfsdk:"first_name"`
+	LastName  string `tfsdk:"last_name"`
+	Active    bool   `tfsdk:"active"`
+}
+
+func newWorkspaceAdminsDataSource() datasource.DataSource {
+	return newLookup("workspace_admins", schema.Schema{
+		MarkdownDescription: "A workspace's administrators, from the Integration API, which gives no user IDs. The caller needs " +
+			"**User Administrator** or **Tenant Administrator** (Anaplan's sources differ), and cannot use an API key.",
+		Attributes: map[string]schema.Attribute{
+			workspaceIDField: requiredID("ID of the workspace."),
+			"admins": computedList("The administrators, by e-mail address.", map[string]schema.Attribute{
+				"email":      computedString("E-mail address."),
+				"first_name": computedString("First name."),
+				"last_name":  computedString("Last name."),
+				"active":     computedBool("Whether the account can sign in."),
+			}),
+		},
+	}, func(ctx context.Context, b *base, model *workspaceAdminsModel, diags *diag.Diagnostics) {
+		id := strings.ToLower(model.WorkspaceID.ValueString())
+		admins, err := b.client.WorkspaceAdmins(ctx, id)
+		if err == nil && len(admins) == 0 {
+			err = b.client.ProveWorkspaceExists(ctx, id)
+		}
+		listing := attempt{action: func() string { return "list the administrators of " + b.client.WorkspaceLabel(ctx, id) }}
+		if b.failed(diags, listing.blaming(client.SubjectWorkspace, workspaceIDField), err) {
+			return
+		}
+		model.Admins = mapped(admins, func(p client.Person) personModel { return personModel(p) })
+		slices.SortFunc(model.Admins, func(a, b personModel) int { return compareFolded(a.Email, b.Email) })
+	})
+}

@@ -1,0 +1,39 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+type workspacesModel struct {
+	Workspaces []workspaceModel `tfsdk:"workspaces"`
+}
+
+func newWorkspacesDataSource() datasource.DataSource {
+	return newLookup("workspaces", schema.Schema{
+		MarkdownDescription: "The workspaces that the caller is a member of, which need not be all of the tenant's. " +
+			"The caller needs no role, but cannot use an API key.",
+		Attributes: map[string]schema.Attribute{
+			"workspaces": computedList("The workspaces, by name.", map[string]schema.Attribute{
+				"id":     computedString("The workspace's ID."),
+				"name":   computedString("The workspace's name."),
+				"active": computedBool("Whether the workspace is active."),
+			}),
+		},
+	}, func(ctx context.Context, b *base, model *workspacesModel, diags *diag.Diagnostics) {
+		workspaces, err := b.client.Workspaces(ctx)
+		if b.failed(diags, doing("list its workspaces"), err) {
+			return
+		}
+		model.Workspaces = mapped(slices.SortedFunc(slices.Values(workspaces), func(a, b client.Workspace) int {
+			return cmp.Or(compareFolded(a.Name, b.Name), cmp.Compare(a.ID, b.ID))
+		}), newWorkspaceModel)
+	})
+}

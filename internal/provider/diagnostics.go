@@ -1,0 +1,180 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// attempt describes what was tried, for a diagnostic.
+type attempt struct {
+	// action completes "ci@example.com tried to". It runs only on failure, since names cost requests.
+	action func() string
+	// blame gives the attribute that holds each input.
+	blame map[client.Subject]string
+	// kept is added where doubt about an object leaves its state as it is.
+	kept bool
+}
+
+// doing is an attempt whose words need no lookup.
+func doing(action string) attempt { return attempt{action: func() string { return action }} }
+
+// blaming attaches failures that concern subject to an attribute.
+func (a attempt) blaming(subject client.Subject, attribute string) attempt {
+	blame := map[client.Subject]string{subject: attribute}
+	for other, name := range a.blame {
+		if other != subject {
+			blame[other] = name
+		}
+	}
+	a.blame = blame
+	return a
+}
+
+// keepingState marks an attempt on something in state.
+func (a attempt) keepingState() attempt {
+	a.kept = true
+	return a
+}
+
+// failed turns err, if any, into a diagnostic. Every client call that matters goes through it.
+func (b *base) failed(diags *diag.Diagnostics, tried attempt, err error) bool {
+	b.addLateWarnings(diags)
+	if err != nil {
+		diags.Append(b.diagnose(diag.SeverityError, "tried to", tried, err))
+	}
+	return err != nil
+}
+
+// refusedAtPlan is failed for a plan check. A fact that could not be read fails no plan, and a
+// denial only warns a read-only caller, who is not the one to apply.
+func (b *base) refusedAtPlan(diags *diag.Diagnostics, tried attempt, err error) bool {
+	b.addLateWarnings(diags)
+	refusal, explained := errors.AsType[*client.Refusal](err)
+	if !explained {
+		return false
+	}
+	severity := diag.SeverityError
+	switch {
+	case errors.Is(refusal.Kind, client.ErrExists), errors.Is(refusal.Kind, client.ErrSignIn):
+	case errors.Is(refusal.Kind, client.ErrDenied), errors.Is(refusal.Kind, client.ErrUnavailable) && refusal.Subject == client.SubjectRole:
+		if b.client.ReadOnly() {
+			severity = diag.SeverityWarning
+		}
+	default:
+		return false
+	}
+	diags.Append(b.diagnose(severity, "plans to", tried, err))
+	return true
+}
+
+// warnAbout reports err as a warning, for a check that could not be made.
+func (b *base) warnAbout(diags *diag.Diagnostics, tried attempt, err error) {
+	diags.Append(b.diagnose(diag.SeverityWarning, "plans to", tried, err))
+}
+
+func (b *base) addLateWarnings(diags *diag.Diagnostics) {
+	if b.settings.LateWarnings == nil {
+		return
+	}
+	for _, warning := range b.settings.LateWarnings() {
+		diags.AddWarning(warning.Summary, warning.Detail)
+	}
+}
+
+func (b *base) diagnose(severity diag.Severity, verb string, tried attempt, err error) diag.Diagnostic {
+	refusal := explain(err)
+	action := tried.action()
+	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(b.client.CallerLabel()), verb, action), refusal.Reason, refusal.Remedy}
+	if tried.kept && errors.Is(refusal.Kind, client.ErrNotVisible) {
+		lines = append(lines, "Its state is kept, since nothing proves it gone. If it is gone for good, run `terraform state rm` on it.")
+	}
+	if refusal.ImportID != "" {
+		lines = append(lines, "", "  import {",
+			fmt.Sprintf("    to = %s.NAME", b.typeName()), fmt.Sprintf("    id = %q", refusal.ImportID), "  }",
+			"", "Put this resource's address after \"to\". If it only changed its address, use a moved block instead.")
+	}
+	if evidence := evidence(refusal); evidence != "" {
+		lines = append(lines, "("+evidence+")")
+	}
+
+	var result diag.Diagnostic = diag.NewErrorDiagnostic(refusal.Summary, strings.Join(lines, "\n"))
+	if severity == diag.SeverityWarning {
+		result = diag.NewWarningDiagnostic(result.Summary(), result.Detail())
+	}
+	if attribute, ok := tried.blame[refusal.Subject]; ok {
+		return diag.WithPath(path.Root(attribute), result)
+	}
+	return result
+}
+
+func evidence(refusal *client.Refusal) string {
+	var parts []string
+	if refusal.Layer != "" {
+		parts = append(parts, "Layer: "+string(refusal.Layer))
+	}
+	if refusal.Cause != nil {
+		parts = append(parts, strings.ReplaceAll(refusal.Cause.Error(), "\n", "; "))
+	}
+	return strings.Join(parts, "; ")
+}
+
+// capitalize starts a sentence with a description, and leaves an e-mail address as it is.
+func capitalize(subject string) string {
+	if rest, ok := strings.CutPrefix(subject, "the "); ok {
+		return "The " + rest
+	}
+	return subject
+}
+
+// explain gives advice for the failures that the client could not explain itself.
+func explain(err error) *client.Refusal {
+	if refusal, ok := errors.AsType[*client.Refusal](err); ok {
+		return refusal
+	}
+	advise := func(layer permission.Layer, summary, reason, remedy string) *client.Refusal {
+		return &client.Refusal{Kind: client.ErrUnavailable, Layer: layer, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
+	}
+	const again = "Run Terraform again; the next plan shows what the tenant holds."
+	_, misshapen := errors.AsType[*client.ShapeError](err)
+	_, unanswered := errors.AsType[*client.TransportError](err)
+	answer, answered := errors.AsType[*client.Error](err)
+	switch {
+	case errors.Is(err, context.Canceled):
+		return advise("", "The run was interrupted", "It stopped before Anaplan had answered.", again)
+	case misshapen:
+		return advise("", "Anaplan's answer has an unexpected shape", "Such an answer is never taken to mean that nothing is there.",
+			"Check endpoint and any proxy, then run `terraform-provider-anaplan doctor` and report its output.")
+	case unanswered:
+		return advise("", "Anaplan did not answer", "No whole answer arrived.", "Check the network, region, endpoint and ca_file. "+again)
+	case errors.Is(err, context.DeadlineExceeded):
+		return advise("", "The operation timed out", "Anaplan had not finished in the time allowed.", again)
+	case !answered:
+		return advise("", "The operation failed", "It could not be carried out.", "Correct the cause below, then run Terraform again.")
+	case answer.Status == http.StatusTooManyRequests:
+		return advise(permission.LayerTenant, "The tenant's rate limit is used up",
+			fmt.Sprintf("Anaplan asks for more waiting than is allowed for (Retry-After: %s).", answer.RetryAfter),
+			"Try again later, or lower requests_per_minute: all integrations of a tenant share 600 requests a minute.")
+	case answer.Status == http.StatusUnauthorized || answer.Status == http.StatusForbidden:
+		return advise(permission.LayerRole, "The caller is not allowed to do this", "Anaplan knows the caller, and refuses the request.",
+			"Run `terraform-provider-anaplan doctor` to see which APIs the caller may use, and ask for the role that is missing.")
+	case answer.Status == http.StatusNotFound:
+		return advise(permission.LayerTenant, "It is gone or hidden from the caller",
+			"Either it does not exist, or it is not the caller's to see; Anaplan answers alike for both.",
+			"Check the IDs, region and endpoint, and the caller's access.")
+	case answer.Status/100 == 3:
+		return advise("", "The server answered with a redirect", "Redirects are not followed, since they would carry the credentials elsewhere.",
+			"Set region or endpoint to the final address.")
+	case answer.Status >= http.StatusInternalServerError:
+		return advise("", "Anaplan failed to answer", "The fault is on the server's side, or a gateway's.", again)
+	}
+	return advise("", "Anaplan refused the request", "Its own message follows.", "Correct what it names, then run Terraform again.")
+}

@@ -1,0 +1,242 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+const (
+	userIDsField  = "user_ids"
+	exclusiveNote = "Whoever is not listed loses the grant, and the plan names them. Where that would happen on create, it asks to be " +
+		"imported first. It grants before it revokes, and destroying it only stops the enforcement. " +
+		"It works beside the single-grant resource as long as both agree."
+)
+
+func exclusiveUsersAttribute(description string) schema.SetAttribute {
+	return schema.SetAttribute{
+		MarkdownDescription: description, ElementType: types.StringType, Required: true,
+		Validators: idSetValidators(), PlanModifiers: []planmodifier.Set{ignoreCase{}},
+	}
+}
+
+// exclusiveResource is the authoritative list of one grant's holders. Its grant has no user.
+type exclusiveResource struct{ grantBase }
+
+var (
+	_ resource.ResourceWithConfigure   = (*exclusiveResource)(nil)
+	_ resource.ResourceWithIdentity    = (*exclusiveResource)(nil)
+	_ resource.ResourceWithImportState = (*exclusiveResource)(nil)
+	_ resource.ResourceWithModifyPlan  = (*exclusiveResource)(nil)
+)
+
+func userSetIn(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (set types.Set) {
+	diags.Append(from.GetAttribute(ctx, path.Root(userIDsField), &set)...)
+	return set
+}
+
+func setUsers(ctx context.Context, state *tfsdk.State, like types.Set, ids []string, diags *diag.Diagnostics) {
+	diags.Append(state.SetAttribute(ctx, path.Root(userIDsField), idSetLike(like, ids))...)
+}
+
+func holderIDs(holders []client.Holder) []string {
+	return slices.Compact(slices.Sorted(slices.Values(mapped(holders, func(h client.Holder) string { return h.UserID }))))
+}
+
+func (r *exclusiveResource) listing(ctx context.Context, scope client.Grant) attempt {
+	return r.attempt(func() string { return "decide who holds " + r.grantName(ctx, scope) })
+}
+
+func (r *exclusiveResource) names(ctx context.Context, ids []string) string {
+	labels := mapped(ids, func(id string) string { return "  " + r.client.UserLabel(ctx, id) })
+	slices.Sort(labels)
+	return strings.Join(labels, "\n")
+}
+
+// checkUnlisted refuses a create that would revoke: its plan cannot show whom.
+func (r *exclusiveResource) checkUnlisted(ctx context.Context, scope client.Grant, listed []string) (holders []string, err error) {
+	current, err := r.client.Holders(ctx, scope)
+	if err != nil {
+		return nil, err
+	}
+	holders = holderIDs(current)
+	unlisted := minus(holders, listed)
+	if len(unlisted) == 0 {
+		return holders, nil
+	}
+	return nil, &client.Refusal{
+		Kind: client.ErrExists, Subject: client.SubjectUser, ImportID: r.importID(scope), Summary: "Import the list before it revokes",
+		Reason: "These users hold the grant and are not listed, and the plan of a create does not show their loss:\n" + r.names(ctx, unlisted),
+		Remedy: "List them, or import the list so that the plan shows each revocation. If it is tainted, untaint it instead.",
+	}
+}
+
+func (r *exclusiveResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
+	diags := &resp.Diagnostics
+	scope, _ := r.grantIn(ctx, req.Plan, diags)
+	planned := userSetIn(ctx, req.Plan, diags)
+	if diags.HasError() || r.failed(diags, r.listing(ctx, scope), r.client.CheckWritable()) {
+		return
+	}
+	listed, _ := idsOf(planned)
+	holders, err := r.checkUnlisted(ctx, scope, listed)
+	if r.failed(diags, r.listing(ctx, scope), err) {
+		return
+	}
+	resp.State.Raw = req.Plan.Raw
+	setUsers(ctx, &resp.State, planned, r.converge(ctx, diags, scope, holders, listed), diags)
+	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
+}
+
+func (r *exclusiveResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
+	diags := &resp.Diagnostics
+	scope, _ := r.grantIn(ctx, req.State, diags)
+	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
+	r.warnIfProvisional(diags)
+	holders, err := r.client.Holders(ctx, scope)
+	if !r.failed(diags, r.listing(ctx, scope).keepingState(), err) {
+		setUsers(ctx, &resp.State, userSetIn(ctx, req.State, diags), holderIDs(holders), diags)
+	}
+}
+
+func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	diags := &resp.Diagnostics
+	scope, _ := r.grantIn(ctx, req.Plan, diags)
+	planned := userSetIn(ctx, req.Plan, diags)
+	shown, _ := idsOf(userSetIn(ctx, req.State, diags))
+	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
+	if diags.HasError() {
+		return
+	}
+	listed, _ := idsOf(planned)
+	setUsers(ctx, &resp.State, planned, r.converge(ctx, diags, scope, shown, listed), diags)
+	if diags.HasError() {
+		return
+	}
+	// Best effort: what this misses, the next refresh finds.
+	if holders, err := r.client.Holders(ctx, scope); err == nil {
+		if newcomers := minus(holderIDs(holders), listed); len(newcomers) > 0 {
+			diags.AddWarning("Unlisted users keep the grant for now", fmt.Sprintf(
+				"These users gained %s after the plan was made. The plan did not show their loss, so it is left to the next apply:\n%s",
+				r.grantName(ctx, scope), r.names(ctx, newcomers)))
+		}
+	}
+}
+
+// converge goes from the holders that the plan showed to those listed, and returns what landed.
+// Nobody is revoked unless every grant succeeded, so a handover never leaves a gap.
+func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, shown, listed []string) []string {
+	holders := slices.Clone(shown)
+	for _, id := range minus(listed, shown) {
+		err := r.client.Enforce(ctx, scope.For(id))
+		if !r.failed(diags, r.giving(ctx, scope.For(id)), err) {
+			holders = append(holders, id)
+		} else if stopsAll(ctx, err) {
+			break
+		}
+	}
+	if diags.HasError() {
+		return holders
+	}
+	for _, id := range minus(shown, listed) {
+		err := r.client.Revoke(ctx, scope.For(id))
+		if !r.failed(diags, r.revoking(ctx, scope.For(id)), err) {
+			holders = minus(holders, []string{id})
+		} else if stopsAll(ctx, err) {
+			break
+		}
+	}
+	return holders
+}
+
+// stopsAll reports whether err would only repeat itself for every other user.
+func stopsAll(ctx context.Context, err error) bool {
+	return ctx.Err() != nil || errors.Is(err, client.ErrReadOnly) || errors.Is(err, client.ErrSignIn)
+}
+
+// Delete leaves every grant in place: it only ends the enforcement.
+func (r *exclusiveResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
+	scope, _ := r.grantIn(ctx, req.State, &resp.Diagnostics)
+	r.failed(&resp.Diagnostics, r.listing(ctx, scope), r.client.CheckWritable())
+}
+
+func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	if r.run == nil || req.Plan.Raw.IsNull() {
+		return
+	}
+	diags := &resp.Diagnostics
+	r.warnIfProvisional(diags)
+	scope, scopeKnown := r.grantIn(ctx, req.Plan, diags)
+	if !scopeKnown {
+		return
+	}
+	listed, whole := idsOf(userSetIn(ctx, req.Plan, diags))
+	if req.State.Raw.IsNull() {
+		r.planCreate(ctx, diags, scope, listed, whole)
+		return
+	}
+	if prior, _ := r.grantIn(ctx, req.State, diags); prior != scope {
+		return // A replacement, whose create is planned next.
+	}
+	shown, _ := idsOf(userSetIn(ctx, req.State, diags))
+	r.planGrants(ctx, diags, scope, minus(listed, shown))
+	r.planRevocations(ctx, diags, scope, minus(shown, listed), len(minus(listed, shown)) > 0, whole)
+}
+
+func (r *exclusiveResource) planCreate(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, listed []string, whole bool) {
+	holders, err := r.checkUnlisted(ctx, scope, listed)
+	switch {
+	case err == nil:
+		r.planGrants(ctx, diags, scope, minus(listed, holders))
+	case errors.Is(err, client.ErrNotVisible), errors.Is(err, client.ErrExists) && !whole:
+		// The apply may still make the workspace visible, or show that an unknown ID is theirs.
+		r.warnAbout(diags, r.listing(ctx, scope), err)
+	case errors.Is(err, client.ErrDenied):
+		r.refusedAtPlan(diags, r.listing(ctx, scope), r.client.AssessGive(ctx, scope))
+	default:
+		r.refusedAtPlan(diags, r.listing(ctx, scope), err)
+	}
+}
+
+func (r *exclusiveResource) planGrants(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, ids []string) {
+	for _, id := range ids {
+		g := scope.For(id)
+		if r.refusedAtPlan(diags, r.giving(ctx, g), r.client.AssessGive(ctx, g)) {
+			return
+		}
+		r.addAdvice(ctx, diags, g)
+	}
+}
+
+func (r *exclusiveResource) planRevocations(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, ids []string, replaced, whole bool) {
+	if len(ids) == 0 {
+		return
+	}
+	r.warnCallerUnknown(diags)
+	if !whole {
+		diags.AddAttributeWarning(path.Root(userIDsField), "Users may lose "+r.grantName(ctx, scope),
+			"Part of user_ids is not known yet. These users lose the grant unless it turns out to list them:\n"+r.names(ctx, ids))
+		return
+	}
+	for _, id := range ids {
+		g := scope.For(id)
+		if r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.AssessRevoke(ctx, client.Revocation{Grant: g, Others: ids, Replaced: replaced})) {
+			break
+		}
+	}
+	// Terraform shows one warning for each summary, so the summary names the list.
+	diags.AddAttributeWarning(path.Root(userIDsField), "Users will lose "+r.grantName(ctx, scope),
+		"They are not listed in user_ids:\n"+r.names(ctx, ids))
+}

@@ -1,0 +1,125 @@
+package provider
+
+import (
+	"context"
+	"errors"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// grantResource is the life of one grant: a membership, an SSO exception or a role.
+type grantResource struct{ grantBase }
+
+var (
+	_ resource.ResourceWithConfigure      = (*grantResource)(nil)
+	_ resource.ResourceWithIdentity       = (*grantResource)(nil)
+	_ resource.ResourceWithImportState    = (*grantResource)(nil)
+	_ resource.ResourceWithModifyPlan     = (*grantResource)(nil)
+	_ resource.ResourceWithValidateConfig = (*grantResource)(nil)
+)
+
+func (r *grantResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
+	g, _ := r.grantIn(ctx, req.Plan, &resp.Diagnostics)
+	if resp.Diagnostics.HasError() {
+		return
+	}
+	err := r.client.Give(ctx, g)
+	// A grant that may have landed goes into state, so that it is never held unseen.
+	if r.failed(&resp.Diagnostics, r.giving(ctx, g), err) && !errors.Is(err, client.ErrUnconfirmed) {
+		return
+	}
+	resp.State.Raw = req.Plan.Raw
+	r.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
+}
+
+func (r *grantResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
+	g, _ := r.grantIn(ctx, req.State, &resp.Diagnostics)
+	r.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
+	r.warnIfProvisional(&resp.Diagnostics)
+	held, err := r.client.Holds(ctx, g)
+	checking := r.attempt(func() string {
+		return "read whether " + r.client.UserLabel(ctx, g.UserID) + " holds " + r.grantName(ctx, g)
+	})
+	switch {
+	case r.failed(&resp.Diagnostics, checking.keepingState(), err):
+	case held:
+		r.ledger.keep(r.ledgerKey(g))
+	default:
+		resp.State.RemoveResource(ctx)
+	}
+}
+
+// Update has nothing to send: every real change replaces the grant.
+func (r *grantResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	g, _ := r.grantIn(ctx, req.Plan, &resp.Diagnostics)
+	resp.State.Raw = req.Plan.Raw
+	r.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
+}
+
+func (r *grantResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
+	g, _ := r.grantIn(ctx, req.State, &resp.Diagnostics)
+	if !resp.Diagnostics.HasError() {
+		r.failed(&resp.Diagnostics, r.revoking(ctx, g), r.client.Revoke(ctx, g))
+	}
+}
+
+func (r *grantResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	if r.run == nil {
+		return
+	}
+	diags := &resp.Diagnostics
+	r.warnIfProvisional(diags)
+	if req.State.Raw.IsNull() {
+		g, whole := r.grantIn(ctx, req.Plan, diags)
+		r.planCreate(ctx, diags, g, whole)
+		return
+	}
+	prior, _ := r.grantIn(ctx, req.State, diags)
+	if !req.Plan.Raw.IsNull() {
+		planned, whole := r.grantIn(ctx, req.Plan, diags)
+		if planned == prior && whole {
+			r.ledger.keep(r.ledgerKey(prior))
+			return
+		}
+	}
+	r.giveUp(diags, r.ledgerKey(prior))
+	r.planRevoke(ctx, diags, prior)
+}
+
+func (r *grantResource) planCreate(ctx context.Context, diags *diag.Diagnostics, g client.Grant, whole bool) {
+	if r.area == permission.AdminRoles && g.Role == "" {
+		return // Which role the caller needs depends on the role given.
+	}
+	replacing := whole && r.ledger.recreates(r.ledgerKey(g))
+	if replacing {
+		if r.planRevoke(ctx, diags, g); diags.HasError() {
+			return
+		}
+	}
+	giving := r.giving(ctx, g)
+	if r.refusedAtPlan(diags, giving, r.client.AssessGive(ctx, g)) && diags.HasError() {
+		return
+	}
+	if whole && !replacing {
+		switch err := r.client.CheckAbsent(ctx, g); {
+		case errors.Is(err, client.ErrExists), errors.Is(err, client.ErrSignIn):
+			r.refusedAtPlan(diags, giving, err)
+			return
+		case errors.Is(err, client.ErrNotVisible):
+			r.warnAbout(diags, giving, err)
+		}
+	}
+	r.addAdvice(ctx, diags, g)
+}
+
+func (r *grantResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, g client.Grant) {
+	r.warnCallerUnknown(diags)
+	r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.AssessRevoke(ctx, client.Revocation{Grant: g}))
+	if r.area == permission.Accounts && !diags.HasError() {
+		r.warnWorkspacesLost(ctx, diags, r.client.UserLabel(ctx, g.UserID), []string{g.WorkspaceID})
+	}
+}

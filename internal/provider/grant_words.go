@@ -1,0 +1,103 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// grantName completes "holds": `an SSO exception in "Finance"`.
+func (r *run) grantName(ctx context.Context, g client.Grant) string {
+	switch {
+	case g.Area == permission.Accounts:
+		return "membership of " + r.client.WorkspaceLabel(ctx, g.WorkspaceID)
+	case g.Area == permission.Exceptions:
+		return "an SSO exception in " + r.client.WorkspaceLabel(ctx, g.WorkspaceID)
+	case g.Role.PerWorkspace():
+		return fmt.Sprintf("the %s role in %s", g.Role.Title(), r.client.WorkspaceLabel(ctx, g.WorkspaceID))
+	}
+	return fmt.Sprintf("the %s role", g.Role.Title())
+}
+
+func (b *grantBase) attempt(action func() string) attempt {
+	tried := attempt{action: action, blame: map[client.Subject]string{}}
+	for subject, field := range map[client.Subject]string{
+		client.SubjectUser: userIDField, client.SubjectWorkspace: workspaceIDField, client.SubjectRole: roleField,
+	} {
+		if _, has := b.schema.Attributes[field]; has {
+			tried.blame[subject] = field
+		}
+	}
+	if _, has := b.schema.Attributes[userIDsField]; has {
+		tried.blame[client.SubjectUser] = userIDsField
+	}
+	return tried
+}
+
+func (b *grantBase) giving(ctx context.Context, g client.Grant) attempt {
+	return b.attempt(func() string {
+		user := b.client.UserLabel(ctx, g.UserID)
+		switch g.Area {
+		case permission.Accounts:
+			return fmt.Sprintf("add %s to %s", user, b.client.WorkspaceLabel(ctx, g.WorkspaceID))
+		case permission.Exceptions:
+			return fmt.Sprintf("make %s an exception user in %s", user, b.client.WorkspaceLabel(ctx, g.WorkspaceID))
+		default:
+			return fmt.Sprintf("give %s %s", user, b.grantName(ctx, g))
+		}
+	})
+}
+
+func (b *grantBase) revoking(ctx context.Context, g client.Grant) attempt {
+	return b.attempt(func() string {
+		return fmt.Sprintf("take %s away from %s", b.grantName(ctx, g), b.client.UserLabel(ctx, g.UserID))
+	}).keepingState()
+}
+
+func (b *grantBase) warnIfProvisional(diags *diag.Diagnostics) {
+	if b.area == permission.AdminRoles {
+		b.warnProvisional(diags)
+	}
+}
+
+func (b *grantBase) addAdvice(ctx context.Context, diags *diag.Diagnostics, g client.Grant) {
+	for _, advice := range b.client.Advise(ctx, g) {
+		diags.AddWarning(advice.Summary, fmt.Sprintf("This plan would %s.\n%s", b.giving(ctx, g).action(), advice.Detail))
+	}
+}
+
+func (r *run) warnWorkspacesLost(ctx context.Context, diags *diag.Diagnostics, user string, workspaceIDs []string) {
+	if len(workspaceIDs) == 0 {
+		return
+	}
+	names := mapped(workspaceIDs, func(id string) string { return r.client.WorkspaceLabel(ctx, id) })
+	diags.AddWarning("Model roles will be lost for good", fmt.Sprintf(
+		"This plan removes %s from %s. Anaplan then erases their model roles and selective access there, and adding them again does not bring those back.",
+		user, strings.Join(names, ", ")))
+}
+
+// warnCallerUnknown says once that a revocation cannot be checked for a lock-out.
+func (r *run) warnCallerUnknown(diags *diag.Diagnostics) {
+	if r.client.KnowsCaller() {
+		return
+	}
+	r.unknownCallerWarning.Do(func() {
+		diags.AddWarning("The lock-out check cannot work with this API key",
+			"This plan revokes access, and a key does not tell whose it is, so the provider cannot refuse to revoke the caller's own. "+
+				"Set api_key_owner to the e-mail address of the key's account.")
+	})
+}
+
+// giveUp notes that the plan destroys what key names, and refuses if another resource plans to create it.
+func (r *run) giveUp(diags *diag.Diagnostics, key string) {
+	if r.ledger.leave(key) {
+		diags.AddError("Another resource plans to create what this one destroys",
+			"The two would race, and the destroy could revoke what the create has just granted.\n"+
+				"If the resource only changed its address, add a moved block; otherwise make the two changes in separate applies.")
+	}
+}

@@ -1,0 +1,210 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/resource/identityschema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/booldefault"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+type integrationUserResource struct{ resourceBase }
+
+var (
+	_ resource.ResourceWithConfigure   = (*integrationUserResource)(nil)
+	_ resource.ResourceWithIdentity    = (*integrationUserResource)(nil)
+	_ resource.ResourceWithImportState = (*integrationUserResource)(nil)
+	_ resource.ResourceWithModifyPlan  = (*integrationUserResource)(nil)
+)
+
+func newIntegrationUserResource() resource.Resource {
+	return &integrationUserResource{newResourceBase("integration_user")}
+}
+
+type integrationUserModel struct {
+	ID           types.String `tfsdk:"id"`
+	Email        types.String `tfsdk:"email"`
+	FirstName    types.String `tfsdk:"first_name"`
+	LastName     types.String `tfsdk:"last_name"`
+	WorkspaceIDs types.Set    `tfsdk:"workspace_ids"`
+	Active       types.Bool   `tfsdk:"active"`
+}
+
+func (m *integrationUserModel) show(user client.User) {
+	m.ID, m.Email = types.StringValue(user.ID), spelledLike(m.Email, user.Email)
+	m.FirstName, m.LastName = types.StringValue(user.FirstName), types.StringValue(user.LastName)
+	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)
+}
+
+// changeFrom holds only what the plan showed, so that an apply takes nothing else away.
+func (m *integrationUserModel) changeFrom(prior *integrationUserModel) client.UserChange {
+	planned, whole := idsOf(m.WorkspaceIDs)
+	held, _ := idsOf(prior.WorkspaceIDs)
+	change := client.UserChange{Join: minus(planned, held)}
+	if whole {
+		change.Leave = minus(held, planned)
+	}
+	if known(m.FirstName) && !m.FirstName.Equal(prior.FirstName) {
+		change.FirstName = m.FirstName.ValueStringPointer()
+	}
+	if known(m.LastName) && !m.LastName.Equal(prior.LastName) {
+		change.LastName = m.LastName.ValueStringPointer()
+	}
+	if known(m.Active) && !m.Active.Equal(prior.Active) {
+		change.Active = m.Active.ValueBoolPointer()
+	}
+	return change
+}
+
+func (m *integrationUserModel) ledgerKey() string {
+	return "user " + strings.ToLower(m.Email.ValueString())
+}
+
+func (m *integrationUserModel) attempt(verb string) attempt {
+	subject := "a user"
+	if known(m.Email) {
+		subject = m.Email.ValueString()
+	} else if known(m.ID) {
+		subject = "user " + m.ID.ValueString()
+	}
+	return doing(verb+" "+subject).blaming(client.SubjectUser, "email").blaming(client.SubjectWorkspace, "workspace_ids")
+}
+
+func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	resp.Schema = schema.Schema{
+		MarkdownDescription: "An account for an integration, with the whole set of its workspaces.\n\n" +
+			"Anaplan deletes no user, so destroying it removes its workspaces and deactivates it. A created account is marked with " +
+			"`externalId = \"terraform:<e-mail>\"`, and creating it again revives it; any other existing account must be imported. " +
+			"No API sets a password or registers a certificate: do that in Anaplan. The caller needs **User Administrator**.",
+		Attributes: map[string]schema.Attribute{
+			"id": computedIDAttribute("Anaplan's ID for the user."),
+			"email": schema.StringAttribute{
+				MarkdownDescription: "The address that the account signs in with, at most 60 characters. A new address is a new account.",
+				Required:            true, Validators: emailValidators(), PlanModifiers: keyModifiers(),
+			},
+			"first_name": schema.StringAttribute{MarkdownDescription: "First name.", Required: true, Validators: nameValidators()},
+			"last_name":  schema.StringAttribute{MarkdownDescription: "Last name.", Required: true, Validators: nameValidators()},
+			"workspace_ids": schema.SetAttribute{
+				MarkdownDescription: "IDs of all the user's workspaces, at most 50. Removing one erases the user's model roles and selective access there for good.",
+				ElementType:         types.StringType, Required: true, PlanModifiers: []planmodifier.Set{ignoreCase{}},
+				Validators: append(idSetValidators(), setvalidator.SizeAtMost(client.MaxWorkspaces)),
+			},
+			"active": schema.BoolAttribute{
+				MarkdownDescription: "Whether the account can sign in. Deactivating keeps its workspaces and roles. Defaults to `true`.",
+				Optional:            true, Computed: true, Default: booldefault.StaticBool(true),
+			},
+		},
+	}
+}
+
+func (*integrationUserResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
+	resp.IdentitySchema.Attributes = map[string]identityschema.Attribute{
+		"id": identityschema.StringAttribute{Description: "Anaplan's ID for the user.", RequiredForImport: true},
+	}
+}
+
+func (m *integrationUserModel) save(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
+	diags.Append(state.Set(ctx, m)...)
+	diags.Append(identity.SetAttribute(ctx, path.Root("id"), m.ID)...)
+}
+
+func (r *integrationUserResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
+	var plan integrationUserModel
+	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
+		return
+	}
+	workspaceIDs, _ := idsOf(plan.WorkspaceIDs)
+	user, revived, err := r.client.CreateUser(ctx, client.Account{
+		Email: plan.Email.ValueString(), FirstName: plan.FirstName.ValueString(), LastName: plan.LastName.ValueString(),
+		Active: plan.Active.ValueBool(), WorkspaceIDs: workspaceIDs,
+	})
+	failed := r.failed(&resp.Diagnostics, plan.attempt("create"), err)
+	if user.ID == "" {
+		return
+	}
+	if plan.ID = types.StringValue(user.ID); failed {
+		plan.show(user)
+	}
+	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+	if revived && user.Active {
+		r.warnWakingRoles(ctx, &resp.Diagnostics, user.ID, user.Email)
+	}
+}
+
+func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
+	var state integrationUserModel
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+		return
+	}
+	user, err := r.client.User(ctx, state.ID.ValueString())
+	if !r.failed(&resp.Diagnostics, state.attempt("read").keepingState(), err) {
+		state.show(user)
+		r.ledger.keep(state.ledgerKey())
+	}
+	state.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+}
+
+func (r *integrationUserResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	var plan, prior integrationUserModel
+	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
+	if resp.Diagnostics.Append(req.State.Get(ctx, &prior)...); resp.Diagnostics.HasError() {
+		return
+	}
+	if change := plan.changeFrom(&prior); !change.Empty() {
+		user, err := r.client.UpdateUser(ctx, prior.ID.ValueString(), change)
+		if r.failed(&resp.Diagnostics, prior.attempt("update").keepingState(), err) {
+			if user.ID != "" {
+				prior.show(user)
+			}
+			prior.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+			return
+		}
+		planned, _ := idsOf(plan.WorkspaceIDs)
+		if gained := minus(user.WorkspaceIDs, planned); len(gained) > 0 {
+			resp.Diagnostics.AddAttributeWarning(path.Root("workspace_ids"), "The user keeps an unlisted workspace for now", fmt.Sprintf(
+				"%s joined workspace %s after the plan was made. The plan did not show that removal, so it is left to the next apply.",
+				user.Email, strings.Join(gained, ", ")))
+		}
+	}
+	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+}
+
+func (r *integrationUserResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
+	var state integrationUserModel
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+		return
+	}
+	_, err := r.client.UpdateUser(ctx, state.ID.ValueString(), client.Retirement())
+	r.failed(&resp.Diagnostics, state.attempt("deactivate").keepingState(), err)
+}
+
+func (r *integrationUserResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
+	id := req.ID
+	if id == "" && req.Identity != nil {
+		resp.Diagnostics.Append(req.Identity.GetAttribute(ctx, path.Root("id"), &id)...)
+	}
+	if !client.ValidID(id) {
+		if checkEmail(id) != nil {
+			resp.Diagnostics.AddError("Malformed import ID", fmt.Sprintf("%q is neither a user ID, which has 32 hexadecimal digits, nor an e-mail address.", id))
+			return
+		}
+		user, err := r.client.UserByEmail(ctx, id)
+		if r.failed(&resp.Diagnostics, doing("import "+id), err) {
+			return
+		}
+		id = user.ID
+	}
+	resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("id"), strings.ToLower(id))...)
+	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("id"), strings.ToLower(id))...)
+}

@@ -1,0 +1,109 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/mail"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/suggest"
+)
+
+const maxEmailLength = 60
+
+// stringCheck validates a known string with a function.
+type stringCheck struct {
+	summary, description string
+	check                func(string) error
+}
+
+func (v stringCheck) Description(context.Context) string         { return v.description }
+func (v stringCheck) MarkdownDescription(context.Context) string { return v.description }
+
+func (v stringCheck) ValidateString(_ context.Context, req validator.StringRequest, resp *validator.StringResponse) {
+	if req.ConfigValue.IsNull() || req.ConfigValue.IsUnknown() {
+		return
+	}
+	if err := v.check(req.ConfigValue.ValueString()); err != nil {
+		resp.Diagnostics.AddAttributeError(req.Path, v.summary, err.Error()+".")
+	}
+}
+
+func idValidators() []validator.String {
+	return []validator.String{stringCheck{"Malformed ID", "must be 32 hexadecimal digits", func(id string) error {
+		if !client.ValidID(id) {
+			return fmt.Errorf("%q is not an Anaplan ID, which has 32 hexadecimal digits. A data source can look one up by name or e-mail address", id)
+		}
+		return nil
+	}}}
+}
+
+func idSetValidators() []validator.Set {
+	return []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(idValidators()...)}
+}
+
+func emailValidators() []validator.String {
+	return []validator.String{stringCheck{"Malformed e-mail address", "must be an e-mail address", checkEmail}}
+}
+
+func checkEmail(email string) error {
+	address, err := mail.ParseAddress(email)
+	// A quoted local part is legal, and ParseAddress takes its quotes off.
+	bare := err == nil && (address.Address == email || address.String() == "<"+email+">")
+	if !bare || !strings.Contains(email[strings.LastIndex(email, "@"):], ".") {
+		return fmt.Errorf("%q is not an e-mail address such as svc-etl@example.com", email)
+	}
+	if length := utf8.RuneCountInString(email); length > maxEmailLength {
+		return fmt.Errorf("%q has %d characters, and Anaplan allows %d", email, length, maxEmailLength)
+	}
+	return nil
+}
+
+func nameValidators() []validator.String {
+	return []validator.String{stringCheck{"Malformed name", "must be one line without spaces at its ends", func(name string) error {
+		if name == "" || name != strings.TrimSpace(name) || strings.ContainsFunc(name, unicode.IsControl) {
+			return fmt.Errorf("%q is not a name: give one line of text, without spaces at its ends", name)
+		}
+		return nil
+	}}}
+}
+
+// choiceValidators accepts one of the names, and offers the nearest for a mistyped one.
+func choiceValidators[T ~string](what string, valid []T) []validator.String {
+	return []validator.String{stringCheck{"Unknown " + what, "must be one of " + codeList(valid), func(name string) error {
+		return checkChoice(what, name, valid)
+	}}}
+}
+
+func checkChoice[T ~string](what, name string, valid []T) error {
+	names := make([]string, len(valid))
+	for i, choice := range valid {
+		if names[i] = string(choice); names[i] == name {
+			return nil
+		}
+	}
+	text := fmt.Sprintf("%q is not a known %s. ", name, what)
+	if nearest := suggest.Nearest(name, names); nearest != "" {
+		text += fmt.Sprintf("Did you mean %q? ", nearest)
+	}
+	return errors.New(text + "The choices are " + strings.Join(names, ", "))
+}
+
+func roleValidators() []validator.String { return choiceValidators("role", permission.Roles()) }
+
+// codeList writes names for a schema description.
+func codeList[T ~string](names []T) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = "`" + string(name) + "`"
+	}
+	return strings.Join(quoted, ", ")
+}

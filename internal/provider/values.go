@@ -1,0 +1,115 @@
+package provider
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/attr"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+)
+
+// ignoreCase plans the prior value where the configuration differs from it in case alone.
+// Semantic equality would not do: it does not run at plan.
+type ignoreCase struct{}
+
+func (ignoreCase) Description(context.Context) string {
+	return "A change of case alone is no change."
+}
+
+func (m ignoreCase) MarkdownDescription(ctx context.Context) string { return m.Description(ctx) }
+
+func (ignoreCase) PlanModifyString(_ context.Context, req planmodifier.StringRequest, resp *planmodifier.StringResponse) {
+	if known(req.PlanValue) && known(req.StateValue) && strings.EqualFold(req.PlanValue.ValueString(), req.StateValue.ValueString()) {
+		resp.PlanValue = req.StateValue
+	}
+}
+
+func (ignoreCase) PlanModifySet(_ context.Context, req planmodifier.SetRequest, resp *planmodifier.SetResponse) {
+	planned, whole := idsOf(req.PlanValue)
+	prior, _ := idsOf(req.StateValue)
+	if whole && known(req.PlanValue) && known(req.StateValue) && slices.Equal(planned, prior) {
+		resp.PlanValue = req.StateValue
+	}
+}
+
+func known(value attr.Value) bool { return !value.IsNull() && !value.IsUnknown() }
+
+// keyModifiers are for an ID or address that identifies the resource.
+func keyModifiers() []planmodifier.String {
+	return []planmodifier.String{ignoreCase{}, stringplanmodifier.RequiresReplace()}
+}
+
+// keyIDAttribute is a required ID whose change replaces the resource.
+func keyIDAttribute(description string) schema.StringAttribute {
+	return schema.StringAttribute{MarkdownDescription: description, Required: true, Validators: idValidators(), PlanModifiers: keyModifiers()}
+}
+
+func computedIDAttribute(description string) schema.StringAttribute {
+	return schema.StringAttribute{
+		MarkdownDescription: description, Computed: true, PlanModifiers: []planmodifier.String{stringplanmodifier.UseStateForUnknown()},
+	}
+}
+
+// idsOf gives the known IDs of a set, sorted and in lower case, and whether those are all.
+func idsOf(set types.Set) (ids []string, whole bool) {
+	whole = !set.IsUnknown()
+	for _, element := range set.Elements() {
+		if id, ok := element.(types.String); ok && known(id) {
+			ids = append(ids, strings.ToLower(id.ValueString()))
+		} else {
+			whole = false
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids), whole
+}
+
+// idSetLike makes a set of ids, which are in lower case, and spells each as prior does.
+func idSetLike(prior types.Set, ids []string) types.Set {
+	var elements []attr.Value
+	for _, element := range prior.Elements() {
+		if id, ok := element.(types.String); ok && slices.Contains(ids, strings.ToLower(id.ValueString())) {
+			elements = append(elements, id)
+		}
+	}
+	spelled, _ := idsOf(prior)
+	for _, id := range minus(ids, spelled) {
+		elements = append(elements, types.StringValue(id))
+	}
+	return types.SetValueMust(types.StringType, elements)
+}
+
+// spelledLike keeps the prior spelling of a value that differs in case alone.
+func spelledLike(prior types.String, actual string) types.String {
+	if known(prior) && strings.EqualFold(prior.ValueString(), actual) {
+		return prior
+	}
+	return types.StringValue(actual)
+}
+
+func minus(ids, others []string) []string {
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return slices.Contains(others, id) })
+}
+
+// optionalString is null for the empty string.
+func optionalString(value string) types.String {
+	if value == "" {
+		return types.StringNull()
+	}
+	return types.StringValue(value)
+}
+
+// mapped never gives nil, which Terraform would take for null rather than for an empty list.
+func mapped[From, To any](from []From, convert func(From) To) []To {
+	to := make([]To, len(from))
+	for i, value := range from {
+		to[i] = convert(value)
+	}
+	return to
+}
+
+func compareFolded(a, b string) int { return strings.Compare(strings.ToLower(a), strings.ToLower(b)) }
