@@ -45,6 +45,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if set.printTenant {
 		encoder := json.NewEncoder(stdout)
 		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
 		return encoder.Encode(tenant)
 	}
 	user, err := chooseUser(tenant, set.user)
@@ -82,7 +83,7 @@ func loadTenant(path string) (*mock.Tenant, error) {
 	if path == "" {
 		return mock.Sample(), nil
 	}
-	file, err := os.Open(path) //nolint:gosec // The user names their own file.
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}

@@ -115,7 +115,7 @@ func check(r *http.Request, answer *recorder) error {
 }
 
 // authorizationSchemes maps the files' security schemes to the first word of the Authorization header.
-var authorizationSchemes = map[string]string{
+var authorizationSchemes = map[string]string{ //nolint:gosec // Names of schemes, not credentials.
 	"AnaplanAuth": "AnaplanAuthToken", "AnaplanAuthToken": "AnaplanAuthToken", "AnaplanApiKey": "AnaplanApiKey",
 	"BasicAuth": "Basic", "BearerAuth": "Bearer", "CACertAuth": "CACertificate",
 }

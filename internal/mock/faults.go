@@ -11,7 +11,7 @@ import (
 // FaultHeader is set on every answer that an injected fault had a hand in.
 const FaultHeader = "X-Mock-Fault"
 
-// Always, as a fault's Times, never lets it run out.
+// Always is the Times of a fault that never runs out.
 const Always = -1
 
 // Fault makes some requests go wrong. The zero value of each selector matches every request.

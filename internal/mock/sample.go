@@ -15,16 +15,16 @@ const (
 const (
 	OperatorID       = "8a80da8f000000000000000000000c01"
 	OperatorEmail    = "ci@example.com"
-	OperatorPassword = "mock-operator-password" //nolint:gosec // Opens the mock only.
-	OperatorAPIKey   = "auk_us1_mock-operator"  //nolint:gosec // Opens the mock only.
+	OperatorPassword = "mock-operator-password"
+	OperatorAPIKey   = "auk_us1_mock-operator" //nolint:gosec // Opens the mock only.
 
 	AdminID       = "8a80da8f000000000000000000000a02"
 	AdminEmail    = "admin@example.com"
-	AdminPassword = "mock-admin-password" //nolint:gosec // Opens the mock only.
+	AdminPassword = "mock-admin-password"
 
 	PlainID       = "8a80da8f000000000000000000000b03"
 	PlainEmail    = "planner@example.com"
-	PlainPassword = "mock-planner-password" //nolint:gosec // Opens the mock only.
+	PlainPassword = "mock-planner-password"
 
 	DeactivatedID    = "8a80da8f000000000000000000000d04"
 	DeactivatedEmail = "leaver@example.com"

@@ -209,9 +209,9 @@ func (c *call) answer() reply {
 
 	c.reply = c.notFound()
 	s.mux.ServeHTTP(routed{c}, c.request)
-	s.commit(&c.change, apiOf(c.request.URL.Path))
-	if api := apiOf(c.request.URL.Path); !c.entry.IsWrite() {
-		s.countRead(api)
+	s.commit(&c.change, c.api())
+	if !c.entry.IsWrite() {
+		s.countRead(c.api())
 	}
 	return c.reply
 }

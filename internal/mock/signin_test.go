@@ -70,7 +70,7 @@ func TestEachAPITakesItsOwnSchemes(t *testing.T) {
 		"Bearer " + OperatorAPIKey:           {200, 401, 401, 401},
 		"AnaplanApiKey " + OperatorAPIKey:    {401, 401, 200, 401},
 		"AnaplanAuthToken " + OperatorAPIKey: {401, 401, 401, 401},
-		"Bearer ":                            {401, 401, 401, 401},
+		"Bearer":                             {401, 401, 401, 401},
 	} {
 		got := convert([]string{usersPath, "/2/0/users", "/admin/1/0/roles", "/audit/api/1/events"}, func(path string) int {
 			return caller{t, s, authorization}.send("GET "+path, "").Code

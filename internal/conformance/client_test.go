@@ -1,0 +1,155 @@
+package conformance
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"math/big"
+	"net/http/httptest"
+	"testing"
+	"time"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+var password = client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword}
+
+// connect gives a client whose every request and answer is checked. Small pages make it page.
+func connect(t *testing.T, credentials client.Credentials) (*client.Client, *mock.Server) {
+	t.Helper()
+	SkipIfOff(t)
+	server, err := mock.New(mock.Sample(), mock.Options{PageLimit: 2, TaskPolls: 1, ChunkSize: 301})
+	if err != nil {
+		t.Fatal(err)
+	}
+	listener := httptest.NewServer(Wrap(t, server))
+	t.Cleanup(listener.Close)
+	c, err := client.New(client.Config{Endpoint: listener.URL, Credentials: credentials, RequestsPerMinute: 600_000, RetryWait: time.Millisecond})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c, server
+}
+
+func errorOf[T any](_ T, err error) error { return err }
+
+func succeed(t *testing.T, errs ...error) {
+	t.Helper()
+	for i, err := range errs {
+		if err != nil {
+			t.Errorf("call %d: %v", i+1, err)
+		}
+	}
+}
+
+type fixedToken string
+
+func (f fixedToken) Exchange(_ context.Context, redeem func(string) (string, error)) error {
+	return errorOf(redeem(string(f)))
+}
+
+func selfSigned(t *testing.T) client.Certificate {
+	t.Helper()
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	if err != nil {
+		t.Fatal(err)
+	}
+	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotAfter: time.Now().Add(time.Hour)}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, &key.PublicKey, key)
+	if err != nil {
+		t.Fatal(err)
+	}
+	leaf, err := x509.ParseCertificate(der)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return client.Certificate{Leaf: leaf, Key: key}
+}
+
+func TestEachSignInFollowsTheFiles(t *testing.T) {
+	SkipIfOff(t)
+	certificate := selfSigned(t)
+	for name, credentials := range map[string]client.Credentials{
+		"password":           password,
+		"certificate v2":     certificate,
+		"certificate v1":     client.Certificate{Leaf: certificate.Leaf, Key: certificate.Key, LegacyFormat: true},
+		"OAuth code grant":   client.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: fixedToken(mock.OAuthRefreshToken)},
+		"OAuth device grant": client.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken(mock.DeviceRefreshToken)},
+		"API key":            client.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail},
+	} {
+		t.Run(name, func(t *testing.T) {
+			c, server := connect(t, credentials)
+			server.Update(func(t *mock.Tenant) {
+				t.User(mock.OperatorID).Certificate = string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Leaf.Raw}))
+			})
+			ctx := t.Context()
+			succeed(t, errorOf(c.Caller(ctx)), errorOf(c.Users(ctx)), errorOf(c.ExceptionUsers(ctx, mock.FinanceID)))
+		})
+	}
+}
+
+func TestTheClientsReadsFollowTheFiles(t *testing.T) {
+	c, _ := connect(t, password)
+	ctx := t.Context()
+	succeed(t,
+		errorOf(c.User(ctx, mock.PlainID)),
+		errorOf(c.UserByEmail(ctx, mock.AnalystEmail)),
+		errorOf(c.Users(ctx)),
+		errorOf(c.SignInRecords(ctx)),
+		errorOf(c.Workspaces(ctx)),
+		errorOf(c.WorkspaceAdmins(ctx, mock.FinanceID)),
+		errorOf(c.WorkspaceVisitors(ctx, mock.FinanceID)),
+		errorOf(c.WorkspaceVisitors(ctx, mock.SalesID)),
+		errorOf(c.ExceptionUsers(ctx, mock.FinanceID)),
+		errorOf(c.ExceptionUsers(ctx, mock.SandboxID)),
+		errorOf(c.RoleAssignments(ctx)),
+	)
+}
+
+func TestTheClientsWritesFollowTheFiles(t *testing.T) {
+	c, server := connect(t, password)
+	ctx := t.Context()
+	account := client.Account{Email: "svc@example.com", FirstName: "Service", LastName: "Account", Active: true, WorkspaceIDs: []string{mock.FinanceID}}
+	user, _, err := c.CreateUser(ctx, account)
+	if err != nil {
+		t.Fatal(err)
+	}
+	succeed(t, errorOf(c.UpdateUser(ctx, user.ID, client.UserChange{FirstName: new("Nightly"), LastName: new("Load"), Join: []string{mock.SandboxID}})))
+	for _, grant := range []client.Grant{
+		client.MembershipGrant(mock.SalesID, user.ID),
+		client.ExceptionGrant(mock.FinanceID, user.ID),
+		client.RoleGrant(user.ID, permission.WorkspaceAdmin, mock.FinanceID),
+	} {
+		succeed(t, c.Give(ctx, grant), c.Revoke(ctx, grant))
+	}
+	succeed(t, errorOf(c.UpdateUser(ctx, user.ID, client.Retirement())))
+	if _, revived, err := c.CreateUser(ctx, account); err != nil || !revived || server.User(user.ID).Deactivated {
+		t.Errorf("the retired account was not revived: %v", err)
+	}
+}
+
+func TestRefusalsFollowTheFiles(t *testing.T) {
+	plain, _ := connect(t, client.Password{Username: mock.PlainEmail, Password: mock.PlainPassword})
+	stranger, _ := connect(t, client.Password{Username: mock.PlainEmail, Password: "wrong"})
+	revoked, _ := connect(t, client.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken("revoked")})
+	operator, _ := connect(t, password)
+	ctx := t.Context()
+	for i, err := range []error{
+		errorOf(stranger.Caller(ctx)),
+		errorOf(revoked.Caller(ctx)),
+		errorOf(plain.Users(ctx)),
+		errorOf(plain.SignInRecords(ctx)),
+		errorOf(plain.WorkspaceAdmins(ctx, mock.SandboxID)),
+		plain.Give(ctx, client.ExceptionGrant(mock.FinanceID, mock.AnalystID)),
+		operator.Give(ctx, client.ExceptionGrant(mock.SandboxID, mock.PlainID)),
+		errorOf(operator.User(ctx, mock.VisitorID)),
+	} {
+		if err == nil {
+			t.Errorf("call %d was not refused", i+1)
+		}
+	}
+}
