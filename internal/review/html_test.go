@@ -80,11 +80,14 @@ func testHostilePage(t *testing.T, b *browser) {
 
 func testPrinting(t *testing.T, b *browser) {
 	b.open(New(*largeTenant(300, 5), Options{}))
-	b.eval(`addEventListener("beforeprint", () => window.printed = document.querySelectorAll(".person").length + " " + document.querySelectorAll("details:not([open])").length)`)
+	b.eval(`addEventListener("beforeprint", () => window.printed = document.querySelectorAll(".printed p").length + " " + document.querySelectorAll("details:not([open])").length)`)
+	b.eval(`addEventListener("beforeprint", () => window.last = document.getElementById("people").lastChild.lastChild.textContent)`)
 	pdf := b.call("Page.printToPDF", params{}).Data
 	same(t, "rows and folded sections on paper", b.eval("window.printed"), "300 0")
-	if pages := bytes.Count(pdf, []byte("/Type /Page\n")); pages < 20 {
-		t.Errorf("1,500 lines were printed on %d pages", pages)
+	same(t, "the last row", b.eval("window.last"),
+		"user000299@example.com (User000299 Test): Account; Member in Workspace 00; Member in Workspace 01; Member in Workspace 02; Member in Workspace 04")
+	if pages := bytes.Count(pdf, []byte("/Type /Page\n")); pages < 6 {
+		t.Errorf("300 people were printed on %d pages", pages)
 	}
 	same(t, "rows after printing", b.eval(`document.querySelectorAll(".person").length`), "50")
 }

@@ -2,6 +2,8 @@
 const byId = (id) => document.getElementById(id);
 const { access, people, gaps } = JSON.parse(byId("listing").textContent);
 const pageSize = 50;
+const printBatch = 200;
+const nothing = gaps.length ? "Nothing in what was read" : "Nothing";
 const changeTitles = { new: "New", undecided: "Undecided", not_revoked: "Not revoked" };
 const selects = ["workspace", "kind", "who", "change"].map(byId);
 const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -46,7 +48,7 @@ function drawGrants(grants) {
     lines.lastChild.append(held.privileged ? element("span", "privileged", held.title) : held.title);
     if (held.change) lines.lastChild.append(...tag(held.change, changeTitles[held.change]));
   }
-  if (!grants.length) lines.append(element("span", "muted", gaps.length ? "Nothing in what was read" : "Nothing"));
+  if (!grants.length) lines.append(element("span", "muted", nothing));
   return lines;
 }
 
@@ -117,12 +119,28 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches("a[data-show]")) showOnly("change", target.dataset.show);
 });
 
+// A paragraph for each person, since the screen's layout would fill thousands of sheets.
+function printedLine({ person, grants }) {
+  const notes = [person.name, person.type !== "user" && `account type ${person.type}`, person.status !== "active" && `status ${person.status}`];
+  const held = grants.map(({ title, where, change }) => title + (where && ` in ${where}`) + (change && ` [${changeTitles[change]}]`));
+  return element("p", "", element("b", "", person.email), ` (${notes.filter(Boolean).join(", ")}): ${held.join("; ") || nothing}`);
+}
+
+// Browsers go through a container's children again for each sheet, so the lines come in batches.
+function drawForPaper() {
+  const batches = [];
+  for (let i = 0; i < matches.length; i += printBatch) {
+    batches.push(element("div", "printed", ...matches.slice(i, i + printBatch).map(printedLine)));
+  }
+  byId("people").replaceChildren(...batches);
+}
+
 // On paper nothing can be unfolded or paged, so it gets every section and every matching row.
 let folded = [];
 window.addEventListener("beforeprint", () => {
   folded = folded.concat([...document.querySelectorAll("details:not([open])")]);
   for (const details of folded) details.open = true;
-  draw(matches);
+  drawForPaper();
 });
 window.addEventListener("afterprint", () => {
   for (const details of folded.splice(0)) details.open = false;
