@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/conformance"
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/provider"
 )
@@ -29,14 +30,14 @@ func NewTenant(tb testing.TB) *Tenant {
 	return Serve(tb, mock.Sample(), mock.Options{})
 }
 
-// Serve serves a tenant until the test ends.
+// Serve serves a tenant until the test ends, under the OpenAPI check if that is on.
 func Serve(tb testing.TB, tenant *mock.Tenant, options mock.Options) *Tenant {
 	tb.Helper()
 	server, err := mock.New(tenant, options)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	listener := httptest.NewServer(server)
+	listener := httptest.NewServer(conformance.Wrap(tb, server))
 	tb.Cleanup(listener.Close)
 	tb.Cleanup(server.Close) // Runs first, and releases hung requests.
 	return &Tenant{Server: server, URL: listener.URL}
