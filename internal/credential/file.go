@@ -18,7 +18,7 @@ var fileExtension = regexp.MustCompile(`\.[A-Za-z0-9]{1,8}$`)
 
 // ReadFile reads a certificate, key or token file. A leading ~ is the home directory.
 func ReadFile(path string) ([]byte, error) {
-	file, err := os.Open(expandHome(path))
+	file, err := os.Open(ExpandHome(path))
 	if err != nil {
 		return nil, unreadable(path, err)
 	}
@@ -33,7 +33,8 @@ func ReadFile(path string) ([]byte, error) {
 	return data, nil
 }
 
-func expandHome(path string) string {
+// ExpandHome reads a leading ~ as a shell would, which Terraform and CI systems do not.
+func ExpandHome(path string) string {
 	if len(path) > 1 && path[0] == '~' && os.IsPathSeparator(path[1]) {
 		if home, err := os.UserHomeDir(); err == nil {
 			return filepath.Join(home, path[2:])
@@ -50,7 +51,7 @@ func unreadable(path string, err error) error {
 	if !looksLikePath(path) {
 		return fmt.Errorf("it names no readable file (%w); give a path, not the file's content", err)
 	}
-	if absolute, absErr := filepath.Abs(expandHome(path)); absErr == nil {
+	if absolute, absErr := filepath.Abs(ExpandHome(path)); absErr == nil {
 		path = absolute
 	}
 	return fmt.Errorf("%s cannot be read (%w); check the path and its permissions", path, err)
@@ -60,11 +61,11 @@ func looksLikePath(text string) bool {
 	if len(text) > 255 || strings.ContainsAny(text, "\r\n") || strings.Contains(text, "-----") {
 		return false
 	}
-	dir := filepath.Dir(expandHome(text))
+	dir := filepath.Dir(ExpandHome(text))
 	return fileExtension.MatchString(text) || strings.HasPrefix(text, "~/") || exists(text) || (len(dir) > 1 && exists(dir))
 }
 
 func exists(path string) bool {
-	_, err := os.Lstat(expandHome(path))
+	_, err := os.Lstat(ExpandHome(path))
 	return err == nil
 }

@@ -30,7 +30,7 @@ func OpenTokenFile(path string) (*TokenFile, error) {
 	if _, err := readToken(path); err != nil {
 		return nil, err
 	}
-	return &TokenFile{expandHome(path)}, nil
+	return &TokenFile{ExpandHome(path)}, nil
 }
 
 // Exchange implements client.RefreshTokenStore.
@@ -58,7 +58,7 @@ func (f *TokenFile) Exchange(ctx context.Context, redeem func(current string) (s
 // CreateTokenFile saves the token that obtain returns, in place of any that was there. It calls
 // obtain only once the directory has proved writable.
 func CreateTokenFile(ctx context.Context, path string, obtain func() (string, error)) error {
-	path = expandHome(path)
+	path = ExpandHome(path)
 	if info, err := os.Stat(path); err == nil {
 		if _, err := readToken(path); err != nil && (info.IsDir() || info.Size() > int64(len("\r\n"))) {
 			return fmt.Errorf("%s exists and is no token file, so it is left alone; choose another path", path)

@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/settings"
+)
+
+const doctorHelp = `Usage: ` + name + ` doctor
+
+Signs in with the ANAPLAN_* variables, reads a little from each API, and tells which resources
+and data sources will work. It changes nothing in the tenant.
+
+The exit status is 1 if the sign-in fails, or if an API fails or answers in another shape.
+An API that the caller's roles do not open is reported, but is no failure.
+`
+
+func (p Program) doctor(ctx context.Context, args []string) int {
+	if status, proceed := p.parse(flag.NewFlagSet("doctor", flag.ContinueOnError), doctorHelp, args); !proceed {
+		return status
+	}
+	resolved, failures := settings.Resolve(settings.Attributes{}, p.Getenv)
+	if failures != nil {
+		return p.refuseSettings(failures)
+	}
+	p.warnAbout(resolved.Warnings)
+	config := resolved.Client
+	config.UserAgent = p.userAgent()
+	p.printf("%s\nChecking %s with %s sign-in. Nothing is changed.\n\n", p.title(), cmp.Or(config.Endpoint, "region "+config.Region), config.Credentials.Method())
+
+	found, err := client.Probe(ctx, config, resolved.ModelDefaults.UsersImport, resolved.ModelDefaults.UsersExport)
+	defer func() { p.warnAbout(resolved.LateWarnings()) }()
+	if err != nil {
+		return p.fail("The check could not be made", err)
+	}
+	if found.Caller.Email != "" {
+		p.printf("Signed in as %s (user %s, tenant %s).\n\n", found.Caller.Email, cmp.Or(found.Caller.ID, "unknown"), cmp.Or(found.Caller.TenantID, "unknown"))
+	}
+	p.printChecks(found.Results)
+	if found.SignedIn {
+		p.printFeatures(found, config.ReadOnly)
+	}
+	faults := slices.DeleteFunc(slices.Clone(found.Results), func(result client.CheckResult) bool {
+		return result.Outcome != client.OutcomeMismatch && result.Outcome != client.OutcomeFailed
+	})
+	// Without an answer there is nothing to report: the fault is in the network or the settings.
+	if slices.ContainsFunc(faults, func(result client.CheckResult) bool { return result.Evidence != "" }) {
+		p.printBugReport(found.Results, config)
+	}
+	if len(faults) > 0 || !found.SignedIn {
+		return exitFailure
+	}
+	return 0
+}
+
+const (
+	statusColumn = "  %-11s%s\n"
+	detailIndent = "               "
+)
+
+func (p Program) printChecks(results []client.CheckResult) {
+	p.printf("APIs\n")
+	firstWith := map[string]client.Check{}
+	for _, result := range results {
+		title, detail := string(result.Check), result.Advice
+		if first, said := firstWith[detail]; said && detail != "" {
+			title, detail = title+", as for "+string(first), ""
+		} else {
+			firstWith[detail] = result.Check
+			if !strings.Contains(detail, "HTTP ") {
+				detail = strings.TrimSpace(detail + "\n" + result.Evidence)
+			}
+		}
+		p.printf(statusColumn, result.Outcome, title)
+		p.printf("%s", wrap(detail, detailIndent))
+	}
+}
+
+func (p Program) printFeatures(found client.Diagnosis, readOnly bool) {
+	p.printf("\nResources and data sources\n")
+	for _, feature := range features {
+		verdict, reason := feature.judge(found, readOnly)
+		for _, name := range feature.names {
+			p.printf(statusColumn, verdict, name)
+		}
+		p.printf("%s", wrap(reason, detailIndent))
+	}
+	p.printf("\nOnly reads were tried: \"works\" means that they fit and that the caller holds the role for changes.\n")
+}
+
+func (p Program) printBugReport(results []client.CheckResult, config client.Config) {
+	p.printf("\nFor a bug report, copy from here down. It has field names and types, and no values.\n\n")
+	p.printf("%s, region %s, own endpoint %t, %s sign-in\n", p.title(), config.Region, config.Endpoint != "", config.Credentials.Method())
+	for _, result := range results {
+		p.printf("%s: %s\n", result.Check, result.Outcome)
+		if result.Evidence != "" {
+			p.printf("  %s\n", result.Evidence)
+		}
+		for _, field := range result.Shape {
+			p.printf("    %s: %s\n", field.Path, field.Types)
+		}
+	}
+}

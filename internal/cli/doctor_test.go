@@ -1,0 +1,119 @@
+package cli_test
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/schemajson"
+)
+
+const bugReport = "For a bug report"
+
+func TestDoctorApprovesEveryResourceOnARightTenantAndOnlyReads(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	result := run(t, at(tenant).with(operator), "doctor").exits(0, "Signed in as "+mock.OperatorEmail, mock.TenantID).
+		lacks(bugReport, "refused", "skipped", mock.OperatorPassword)
+
+	schema, err := schemajson.Describe(t.Context(), acctest.NewProviderServer())
+	if err != nil {
+		t.Fatal(err)
+	}
+	names := slices.Collect(maps.Keys(schema.ResourceSchemas))
+	for name := range schema.DataSourceSchemas {
+		names = append(names, "data."+name)
+	}
+	for _, name := range names {
+		if !strings.Contains(result.stdout, "works      "+name+"\n") {
+			t.Errorf("doctor does not say that %s works; add it to features.go", name)
+		}
+	}
+	for _, request := range tenant.Requests() {
+		if request.Method != http.MethodGet && !strings.HasSuffix(request.Path, "/search") && request.Path != "/token/authenticate" {
+			t.Errorf("doctor sent %s %s", request.Method, request.Path)
+		}
+	}
+	if signIns := tenant.Count(http.MethodPost, "/token/authenticate"); signIns != 1 {
+		t.Errorf("doctor signed in %d times", signIns)
+	}
+}
+
+func TestDoctorTellsWhatACallerWithoutRolesCanDo(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	run(t, at(tenant).with(environment{"username": mock.PlainEmail, "password": mock.PlainPassword}), "doctor").exits(0,
+		"refused Users (SCIM) That needs the User Administrator role", "refused Workspace administrators", "refused Roles (provisional)", "refused Audit events",
+		"no anaplan_integration_user", "unknown anaplan_exception_user", "works data.anaplan_workspaces", "partly data.anaplan_access_review",
+	).lacks(bugReport)
+
+	tenant.Update(func(t *mock.Tenant) { t.User(mock.OperatorID).SetRole("tenant_security_admin", "", false) })
+	run(t, at(tenant).with(operator), "doctor").exits(0, "reads only anaplan_exception_user", "Changes need the Tenant Security Administrator role", "works anaplan_integration_user")
+	run(t, at(tenant).with(operator).with(environment{"read_only": "true", "users_export": "Dump"}), "doctor").exits(0,
+		"reads only anaplan_integration_user", "skipped Saved Users actions", `"Dump"`, "unknown anaplan_model_role_assignment")
+	run(t, at(tenant).with(environment{"api_key": mock.OperatorAPIKey, "api_key_owner": mock.OperatorEmail}), "doctor").exits(0,
+		"Signed in as "+mock.OperatorEmail, "ok Exception users", "refused Workspaces API keys work for", "works anaplan_admin_role_assignment", "no data.anaplan_workspace")
+}
+
+func TestDoctorStopsAtARejectedCredential(t *testing.T) {
+	t.Parallel()
+	const wrong = "not-the-secret"
+	for _, credential := range []environment{operator.with(environment{"password": wrong}), {"token": wrong}, {"api_key": wrong}} {
+		tenant := acctest.NewTenant(t)
+		run(t, at(tenant).with(credential), "doctor").exits(1, "refused Sign-in").lacks(wrong, "works", bugReport)
+		if requests := tenant.Requests(); len(requests) != 1 {
+			t.Errorf("a rejected credential was sent %d times", len(requests))
+		}
+	}
+}
+
+func TestDoctorReportsARolesAPIThatDiffers(t *testing.T) {
+	t.Parallel()
+	for mode, phrases := range map[mock.RolesAPI][]string{
+		mock.RolesOtherShape: {"mismatch Roles (provisional)", "response[].roleId: string", "assignments[].principalId: string"},
+		mock.RolesAbsent:     {"failed Roles (provisional)", "GET /admin/1/0/roles: HTTP 404"},
+	} {
+		tenant := acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mode})
+		result := run(t, at(tenant).with(operator), "doctor").exits(1, phrases...).exits(1, bugReport, "no anaplan_admin_role_assignment", "works anaplan_integration_user")
+		_, result.stdout, _ = strings.Cut(result.stdout, bugReport)
+		result.lacks("example.com", mock.OperatorID, mock.TenantID, "TENANT_ADMIN", "Tenant Administrator", tenant.URL)
+	}
+}
+
+func TestABugReportHoldsNoValuesEvenWhereTheyAreKeys(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	answer := func(path, body string) {
+		tenant.Inject(mock.Fault{Path: path, Times: mock.Always, Effect: mock.Status(http.StatusOK, body)})
+	}
+	answer("/roles/search", `{"jo@example.com": {"Merger Plans": [1, "hush"], "`+mock.AdminID+`": true, "since": null}}`)
+	answer("/admins", `<html>hush</html>`)
+	answer("/visitors", `{"meta": {"paging": {"totalSize": 1}}, "visitors": [{"email": 73519}]}`)
+	tenant.Inject(mock.Fault{Path: "/exception-users", Times: mock.Always, Effect: mock.Status(http.StatusBadRequest, `{"status": "hush hush", "statusMessage": "hush"}`)})
+
+	result := run(t, at(tenant).with(operator), "doctor")
+	_, result.stdout, _ = strings.Cut(result.stdout, bugReport)
+	result.exits(1, "{key}.{key}: boolean or list", "{key}.{key}[]: number or string", "{key}.since: null",
+		"/workspaces/{id}/admins", "(body): HTML or XML", "visitors[].email: number", "Exception users: failed",
+	).lacks("jo@", "Merger", "hush", "73519", "8a8")
+}
+
+func TestDoctorShowsTheShapeOfAnUnknownSignInAnswer(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Inject(mock.Fault{Path: "/token/authenticate", Effect: mock.Status(http.StatusCreated, `{"session": "a-live-token"}`)})
+	run(t, at(tenant).with(operator), "doctor").exits(1, "mismatch Sign-in", "session: string").lacks("a-live-token")
+}
+
+func TestDoctorStopsOnInterrupt(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	ctx, interrupt := context.WithCancel(t.Context())
+	tenant.Inject(mock.Fault{Path: "/2/0/workspaces", Effect: mock.Hook(func(mock.Request) { interrupt() })})
+	runUntil(ctx, t, at(tenant).with(operator), "doctor").exits(130, "Interrupted").lacks("works")
+}

@@ -1,0 +1,112 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"time"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+const (
+	// deviceScope has offline_access, without which no refresh token is issued.
+	deviceScope = "openid profile email offline_access"
+	// devicePollStep is both the default pause between polls and what slow_down adds (RFC 8628).
+	devicePollStep        = 5 * time.Second
+	defaultDeviceLifetime = 15 * time.Minute
+)
+
+// DevicePrompt is what a person needs to approve a device grant.
+type DevicePrompt struct {
+	URL, UserCode string
+	ValidFor      time.Duration
+}
+
+type deviceRequest struct {
+	ClientID   string `json:"client_id"`
+	Scope      string `json:"scope,omitempty"`
+	GrantType  string `json:"grant_type,omitempty"`
+	DeviceCode string `json:"device_code,omitempty"`
+}
+
+type deviceGrant struct {
+	DeviceCode  string `json:"device_code"`
+	UserCode    string `json:"user_code"`
+	URI         string `json:"verification_uri"`
+	CompleteURI string `json:"verification_uri_complete"`
+	ExpiresIn   int    `json:"expires_in"`
+	Interval    int    `json:"interval"`
+}
+
+// DeviceLogin runs OAuth's device grant and returns the refresh token. It calls show once, then
+// waits until a person has approved.
+func (c *Client) DeviceLogin(ctx context.Context, clientID string, show func(DevicePrompt)) (string, error) {
+	r := request{api: oauthAPI, method: http.MethodPost, path: []string{"device", "code"}, body: jsonBody(deviceRequest{ClientID: clientID, Scope: deviceScope})}
+	result, err := c.send(ctx, r, "")
+	if err != nil {
+		return "", explainSignIn(err, "Anaplan rejected the OAuth client", "The client ID is unknown in this region, or the client is disabled or not of the device grant type.",
+			"Check the client in Anaplan Administration, and the region.")
+	}
+	grant, err := decode[deviceGrant](r, result)
+	if err != nil {
+		return "", err
+	}
+	if grant.DeviceCode == "" || grant.UserCode == "" || grant.URI == "" {
+		return "", r.misshapen("device_code, user_code or verification_uri is missing")
+	}
+	quotable := c.transport.secrets.quotable
+	prompt := DevicePrompt{quotable(cmp.Or(grant.CompleteURI, grant.URI)), quotable(grant.UserCode), secondsOr(grant.ExpiresIn, defaultDeviceLifetime)}
+	c.transport.secrets.add(grant.DeviceCode)
+	show(prompt)
+
+	poll := deviceRequest{ClientID: clientID, GrantType: "urn:ietf:params:oauth:grant-type:device_code", DeviceCode: grant.DeviceCode}
+	return c.awaitApproval(ctx, poll, secondsOr(grant.Interval, devicePollStep), time.Now().Add(prompt.ValidFor))
+}
+
+func (c *Client) awaitApproval(ctx context.Context, poll deviceRequest, pause time.Duration, deadline time.Time) (string, error) {
+	r := request{api: oauthAPI, method: http.MethodPost, path: []string{"token"}, body: jsonBody(poll)}
+	for time.Now().Before(deadline) {
+		if err := sleep(ctx, pause); err != nil {
+			return "", err
+		}
+		result, err := c.send(ctx, r, "")
+		if err == nil {
+			return issuedRefreshToken(r, result)
+		}
+		refused, answered := errors.AsType[*Error](err)
+		switch {
+		case answered && refused.Code == "authorization_pending":
+		case answered && refused.Code == "slow_down":
+			pause += devicePollStep
+		case answered && refused.Code == "expired_token":
+			return "", codeExpired(err)
+		default:
+			return "", explainSignIn(err, "The sign-in was not approved", "It was declined in the browser, or the account may not use this client.", "Run login again.")
+		}
+	}
+	return "", codeExpired(nil)
+}
+
+func issuedRefreshToken(r request, result answer) (string, error) {
+	issued, err := decode[oauthTokens](r, result)
+	if err == nil && issued.RefreshToken == "" {
+		err = r.misshapen("refresh_token is missing")
+	}
+	return issued.RefreshToken, err
+}
+
+func codeExpired(cause error) error {
+	return &Refusal{
+		Kind: ErrSignIn, Layer: permission.LayerSignIn, Cause: cause, Summary: "The code has expired",
+		Reason: "Nobody approved it in time.", Remedy: "Run login again.",
+	}
+}
+
+func secondsOr(seconds int, fallback time.Duration) time.Duration {
+	if seconds <= 0 {
+		return fallback
+	}
+	return time.Duration(seconds) * time.Second
+}

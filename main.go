@@ -1,0 +1,36 @@
+// Command terraform-provider-anaplan is the Terraform provider for Anaplan. With arguments it
+// is a small command line: see "terraform-provider-anaplan help".
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/hashicorp/terraform-plugin-framework/providerserver"
+
+	"terraform-provider-anaplan/internal/cli"
+	"terraform-provider-anaplan/internal/provider"
+)
+
+// version is that of a build from source. A release sets its tag with -ldflags.
+var version = "0.1.0"
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	debug := len(args) == 1 && args[0] == "-debug"
+	if len(args) > 0 && !debug {
+		ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+		defer stop()
+		return cli.Program{Version: version, Stdout: os.Stdout, Stderr: os.Stderr, Getenv: os.Getenv}.Run(ctx, args)
+	}
+	options := providerserver.ServeOpts{Address: provider.Address, Debug: debug, ProtocolVersion: 6}
+	if err := providerserver.Serve(context.Background(), provider.New(version), options); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 1
+	}
+	return 0
+}
