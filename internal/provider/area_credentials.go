@@ -4,4 +4,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/ephemeral"
 )
 
-func credentialEphemeralResources() []func() ephemeral.EphemeralResource { return nil }
+func credentialEphemeralResources() []func() ephemeral.EphemeralResource {
+	return []func() ephemeral.EphemeralResource{newTokenEphemeral}
+}
