@@ -1,7 +1,48 @@
 package client
 
-// modelCache holds what a run has read of models.
-type modelCache struct{}
+import (
+	"slices"
+	"sync"
+)
+
+// modelCache holds what a run has read of models. The zero value is ready.
+type modelCache struct {
+	lists        shared[string, []Model]
+	byRef        shared[ModelRef, Model]
+	administered shared[string, struct{}]
+
+	mu     sync.Mutex
+	opened map[ModelRef]*openModel
+}
+
+// openModel is what a run knows of the inside of one model.
+type openModel struct {
+	actions shared[actionKind, []savedAction]
+	// exports and sources go by the ID of the saved action.
+	exports shared[string, *usersExport]
+	sources shared[string, importSource]
+	queue   changeQueue
+}
+
+func (m *modelCache) open(ref ModelRef) *openModel {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.opened == nil {
+		m.opened = map[ModelRef]*openModel{}
+	}
+	if m.opened[ref] == nil {
+		m.opened[ref] = &openModel{}
+	}
+	return m.opened[ref]
+}
 
 // membershipChanged drops what was read of the users of these workspaces' models.
-func (*modelCache) membershipChanged([]string) {}
+func (m *modelCache) membershipChanged(workspaceIDs []string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for ref, model := range m.opened {
+		if slices.Contains(workspaceIDs, ref.WorkspaceID) {
+			model.exports.forgetAll()
+		}
+	}
+}

@@ -1,0 +1,178 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf "golang.org/x/text/encoding/unicode"
+
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// uploadEncodings write no byte-order mark, which a reader that is told the encoding may take for part of a heading.
+var uploadEncodings = map[string]encoding.Encoding{
+	"UTF-8": utf.UTF8, "ISO-8859-1": charmap.ISO8859_1, "WINDOWS-1252": charmap.Windows1252,
+	"UTF-16LE": utf.UTF16(utf.LittleEndian, utf.IgnoreBOM), "UTF-16BE": utf.UTF16(utf.BigEndian, utf.IgnoreBOM),
+}
+
+// importSource is the layout of the file with which an import was saved.
+type importSource struct {
+	Encoding     string   `json:"textEncoding"`
+	Separator    string   `json:"columnSeparator"`
+	Quote        string   `json:"textDelimiter"`
+	HeaderRow    int      `json:"headerRow"`
+	FirstDataRow int      `json:"firstDataRow"`
+	Headings     []string `json:"headerNames"`
+}
+
+// usersImport is a saved import into Users that reads an e-mail address and a role, and nothing else.
+type usersImport struct {
+	savedAction
+	source    importSource
+	encoding  encoding.Encoding
+	roleFirst bool
+}
+
+func (c *Client) findUsersImport(ctx context.Context, ref ModelRef, actions UsersActions) (usersImport, error) {
+	action, err := c.findAction(ctx, ref, importActions, actions.UsersImport)
+	switch {
+	case err != nil:
+		return usersImport{}, err
+	case action.ImportType != "USERS":
+		return usersImport{}, action.unusable("The import is not an import into Users",
+			fmt.Sprintf("has the type %q, not USERS, so it would write to the model's data", action.ImportType), "Set users_import to the import into Users.")
+	case action.FileID == "":
+		return usersImport{}, action.unusable("The import reads no file", "takes its rows from somewhere other than an uploaded file", "Save one that reads a file.")
+	}
+	source, err := c.models.open(ref).sources.get(ctx, action.ID, func(ctx context.Context) (importSource, error) {
+		source, err := whenFree(ctx, c, ref, func() (importSource, error) { return c.fetchImportSource(ctx, action) })
+		return source, c.explainInModel(ctx, ref, err)
+	})
+	if err != nil {
+		return usersImport{}, err
+	}
+	return newUsersImport(action, source, actions)
+}
+
+// fetchImportSource falls back on the list of files, which has the layout but not the headings:
+// Anaplan promises an import's metadata for modules and lists only.
+func (c *Client) fetchImportSource(ctx context.Context, action savedAction) (importSource, error) {
+	body, err := fetch[struct {
+		Metadata struct {
+			Source importSource `json:"source"`
+		} `json:"importMetadata"`
+	}](ctx, c, action.get())
+	if source := body.Metadata.Source; source.Encoding != "" || err != nil && !answered(err, http.StatusBadRequest, http.StatusNotFound) {
+		return source, err
+	}
+	type file struct {
+		ID           string `json:"id"`
+		Encoding     string `json:"encoding"`
+		Separator    string `json:"separator"`
+		Quote        string `json:"delimiter"`
+		HeaderRow    int    `json:"headerRow"`
+		FirstDataRow int    `json:"firstDataRow"`
+	}
+	files, err := listIntegration(ctx, c, action.model.get("files"), "files", func(f file) string { return f.ID })
+	for _, f := range files {
+		if f.ID == action.FileID {
+			return importSource{f.Encoding, f.Separator, cmp.Or(f.Quote, `"`), f.HeaderRow, f.FirstDataRow, nil}, nil
+		}
+	}
+	if err == nil {
+		err = action.unusable("The import reads no file", "has a source that is not among the model's files", "Save one that reads a file.")
+	}
+	return importSource{}, err
+}
+
+func newUsersImport(action savedAction, source importSource, actions UsersActions) (usersImport, error) {
+	const summary, saveAgain = "The import was saved with another kind of file", "Save it from a UTF-8 file with the two headings in its first row."
+	if len(source.Headings) == 0 {
+		source.Headings = []string{actions.EmailColumn, actions.RoleColumn}
+	}
+	header := sheet.Row{Cells: source.Headings}
+	email, role := header.Index(actions.EmailColumn), header.Index(actions.RoleColumn)
+	saved := usersImport{action, source, uploadEncodings[strings.ToUpper(source.Encoding)], role == 0}
+	switch {
+	case email < 0 || role < 0 || email == role:
+		return saved, action.unusable("The import has other column headings",
+			fmt.Sprintf("reads the columns %q, not %q and %q", source.Headings, actions.EmailColumn, actions.RoleColumn),
+			"Set email_column and role_column to its headings.")
+	case len(source.Headings) > 2:
+		return saved, action.unusable("The import has further columns",
+			fmt.Sprintf("reads the columns %q; any beyond e-mail and role could create users or rewrite SSO or selective access", source.Headings), saveAgain)
+	case saved.encoding == nil || source.Separator == "":
+		return saved, action.unusable(summary, fmt.Sprintf("reads the encoding %q with the separator %q, which cannot be written", source.Encoding, source.Separator), saveAgain)
+	case source.HeaderRow > 1 || source.FirstDataRow != 0 && source.FirstDataRow != 2:
+		return saved, action.unusable(summary, fmt.Sprintf("has its header in row %d and its data from row %d", source.HeaderRow, source.FirstDataRow), saveAgain)
+	}
+	_, err := saved.header()
+	return saved, err
+}
+
+func (u usersImport) header() ([]byte, error) { return u.line(u.source.Headings) }
+
+func (u usersImport) row(email, role string) ([]byte, error) {
+	if u.roleFirst {
+		return u.line([]string{role, email})
+	}
+	return u.line([]string{email, role})
+}
+
+// line refuses a cell that would not read back as itself, since it could name another user or role.
+func (u usersImport) line(cells []string) ([]byte, error) {
+	cells, quote := slices.Clone(cells), u.source.Quote
+	for i, cell := range cells {
+		splits := strings.Contains(cell, u.source.Separator)
+		if _, err := u.encoding.NewEncoder().String(cell); err != nil || splits && quote == "" || strings.ContainsFunc(cell, unicode.IsControl) {
+			return nil, &Refusal{
+				Kind: ErrDenied, Layer: permission.LayerFile, Subject: SubjectImport, Summary: "The import's file cannot hold this text",
+				Reason: fmt.Sprintf("%q cannot be written in the %s file that the %s reads.", cell, u.source.Encoding, u.savedAction),
+				Remedy: "Save the import from a UTF-8 file with double quotes as its text delimiter. " + setUpGuide,
+			}
+		}
+		if quote != "" && (splits || strings.Contains(cell, quote) || cell != strings.TrimSpace(cell)) {
+			cells[i] = quote + strings.ReplaceAll(cell, quote, quote+quote) + quote
+		}
+	}
+	return u.encoding.NewEncoder().Bytes([]byte(strings.Join(cells, u.source.Separator) + "\r\n"))
+}
+
+// rejectedRows gives the reason for each address in a task's dump, in lower case. The reasons only
+// word messages, so a dump that cannot be read gives none.
+func (c *Client) rejectedRows(ctx context.Context, saved usersImport, ended task) map[string]string {
+	if !ended.Result.HasDump {
+		return nil
+	}
+	content, _, err := c.readChunks(ctx, saved.model, saved.get("tasks", ended.ID, "dump", "chunks"))
+	if err != nil {
+		return nil
+	}
+	table, err := sheet.Parse("dump", content, sheet.Format{IsHeader: sheet.HasColumns(saved.source.Headings...), Unedited: true})
+	if err != nil {
+		return nil
+	}
+	emailColumn := table.Header.Index(saved.source.Headings[0])
+	if saved.roleFirst {
+		emailColumn = table.Header.Index(saved.source.Headings[1])
+	}
+	reasons := map[string]string{}
+	for _, row := range table.Rows {
+		var said []string
+		for column, heading := range table.Header.Cells {
+			if strings.HasPrefix(heading, "_Error") && row.Cell(column) != "" {
+				said = append(said, row.Cell(column))
+			}
+		}
+		reasons[strings.ToLower(row.Cell(emailColumn))] = cmp.Or(c.transport.secrets.quotable(strings.Join(said, "; ")), "no reason given")
+	}
+	return reasons
+}

@@ -1,0 +1,187 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/terraform-plugin-log/tflog"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+const (
+	// maxPollWait keeps a long task at six requests a minute.
+	maxPollWait = 10 * time.Second
+	// quietPolls pass before a wait counts as long enough to log.
+	quietPolls = 2
+)
+
+type task struct {
+	ID     string     `json:"taskId"`
+	State  string     `json:"taskState"`
+	Result taskResult `json:"result"`
+}
+
+type taskResult struct {
+	Successful bool         `json:"successful"`
+	HasDump    bool         `json:"failureDumpAvailable"`
+	Details    []taskDetail `json:"details"`
+}
+
+type taskDetail struct {
+	Type    string `json:"type"`
+	Message string `json:"localMessageText"`
+	// Values alternate between names and values, and may hold nulls.
+	Values []string `json:"values"`
+}
+
+func (t task) running() bool {
+	return t.State == "NOT_STARTED" || t.State == "IN_PROGRESS" || t.State == "CANCELLING"
+}
+
+// succeeded does not mean that every row was imported.
+func (t task) succeeded() bool { return t.State == "COMPLETE" && t.Result.Successful }
+
+func (t task) ignoredRows() (count int) {
+	for _, detail := range t.Result.Details {
+		if at := slices.Index(detail.Values, "ignoredCount"); at >= 0 && at+1 < len(detail.Values) {
+			n, _ := strconv.Atoi(detail.Values[at+1]) // The count only words a message.
+			count += n
+		}
+	}
+	return count
+}
+
+// pause waits between two looks at a model, longer each time.
+func (c *Client) pause(ctx context.Context, ref ModelRef, looks int, what string) error {
+	if looks >= quietPolls {
+		tflog.Info(ctx, "Waiting for "+what, map[string]any{"model_id": ref.ModelID, "checks_so_far": looks})
+	}
+	return sleep(ctx, min(c.transport.backoff(looks), maxPollWait))
+}
+
+// modelBusy reports a refusal that passes by itself: the model is at work, or being moved between servers.
+func modelBusy(err error) bool { return answered(err, http.StatusConflict, http.StatusGone) }
+
+// whenFree repeats a call for as long as the model is busy and ctx allows.
+func whenFree[T any](ctx context.Context, c *Client, ref ModelRef, call func() (T, error)) (T, error) {
+	for looks := 0; ; looks++ {
+		value, err := call()
+		if !modelBusy(err) {
+			return value, err
+		}
+		if err := c.pause(ctx, ref, looks, "a busy model"); err != nil {
+			return value, err
+		}
+	}
+}
+
+func (c *Client) fetchTask(ctx context.Context, r request) (task, error) {
+	body, err := fetch[struct {
+		Task task `json:"task"`
+	}](ctx, c, r)
+	if err == nil && body.Task.ID == "" {
+		err = r.misshapen("task.taskId is missing")
+	}
+	return body.Task, err
+}
+
+func (c *Client) startTask(ctx context.Context, action savedAction) (task, error) {
+	r := action.get("tasks")
+	r.method, r.effect = http.MethodPost, writes
+	if action.kind == exportActions {
+		r.effect = starts
+	}
+	r.body = jsonBody(struct {
+		Locale string `json:"localeName"`
+	}{"en_US"})
+	return c.fetchTask(ctx, r)
+}
+
+// awaitTask polls a task until it has ended, well or badly.
+func (c *Client) awaitTask(ctx context.Context, action savedAction, id string) (task, error) {
+	r := action.get("tasks", id)
+	for looks := 0; ; looks++ {
+		if err := c.pause(ctx, action.model, looks, "the "+action.String()); err != nil {
+			return task{}, err
+		}
+		current, err := c.fetchTask(ctx, r)
+		switch {
+		case modelBusy(err):
+		case err != nil:
+			return task{}, err
+		case current.ID != id || current.State == "":
+			return task{}, r.misshapen("it is not the state of the task that was asked for")
+		case !current.running():
+			return current, nil
+		}
+	}
+}
+
+// awaitIdle waits until no task of the action runs, whoever started it.
+func (c *Client) awaitIdle(ctx context.Context, action savedAction) error {
+	r := action.get("tasks")
+	r.query = url.Values{"sort": {"-creationDate"}}
+	for looks := 0; ; looks++ {
+		body, err := fetch[struct {
+			Tasks []task `json:"tasks"`
+		}](ctx, c, r)
+		if !modelBusy(err) && !slices.ContainsFunc(body.Tasks, task.running) {
+			return err
+		}
+		if err := c.pause(ctx, action.model, looks, "an earlier run of the "+action.String()); err != nil {
+			return err
+		}
+	}
+}
+
+// taskDenials words the failures that Anaplan gives before a task does anything.
+var taskDenials = map[string]struct {
+	layer                   permission.Layer
+	summary, reason, remedy string
+}{
+	"notAuthorised": {
+		permission.LayerAction, "The caller may not run the action",
+		"Only a workspace administrator can run the %s.", "Ask a Tenant Administrator to give the caller workspace_admin.",
+	},
+	"noAccessToModule": {
+		permission.LayerObject, "The caller cannot read the action's module",
+		"The %s reads a module that the caller's model role hides, which an action on the Users tab does not.", "Check that it is the right action.",
+	},
+	"moduleImportNoWriteAccess": {
+		permission.LayerObject, "The caller cannot write to the action's module",
+		"The %s writes to a module that the caller's model role may not change, which an action on the Users tab does not.", "Check that it is the right action.",
+	},
+}
+
+// taskFailure is nil for a task that succeeded.
+func (c *Client) taskFailure(action savedAction, ended task) error {
+	if ended.succeeded() {
+		return nil
+	}
+	said := []string{"task " + ended.State}
+	for _, detail := range ended.Result.Details {
+		said = append(said, strings.TrimSuffix(cmp.Or(detail.Type, "detail")+": "+detail.Message, ": "))
+	}
+	refusal := &Refusal{
+		Kind: ErrUnavailable, Layer: permission.LayerAction, Subject: action.kind.subject(),
+		Cause:   errors.New(c.transport.secrets.quotable(strings.Join(said, ", "))),
+		Summary: "The Users " + action.kind.noun() + " failed", Reason: fmt.Sprintf("The %s ended without success.", action),
+		Remedy: "Run it in the model to see why. " + setUpGuide,
+	}
+	for _, detail := range ended.Result.Details {
+		if denied, ok := taskDenials[detail.Type]; ok {
+			refusal.Kind, refusal.Layer, refusal.Summary = ErrDenied, denied.layer, denied.summary
+			refusal.Reason, refusal.Remedy = fmt.Sprintf(denied.reason, action), denied.remedy+" "+setUpGuide
+		}
+	}
+	return refusal
+}

@@ -1,0 +1,175 @@
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// The headings that Anaplan itself gives the Users tab.
+const (
+	emailHeading = "Email address"
+	roleHeading  = "Model Role"
+)
+
+// ModelUser is a member of a workspace with their role in one of its models.
+type ModelUser struct {
+	// ID is in lower case, and empty where the export has no User ID column.
+	ID                         string
+	Email, FirstName, LastName string
+	// Role is spelled as in the model, and is permission.NoAccess for a member without one.
+	Role string
+}
+
+// roster is the users of one export, each once.
+type roster struct {
+	users         []ModelUser
+	byID, byEmail map[string]int
+}
+
+// hasAllIDs reports whether an ID that is not in byID is surely not in the export.
+func (r *roster) hasAllIDs() bool { return len(r.byID) == len(r.users) }
+
+// roles lists the roles that are known to exist: those in use, and Full Access.
+func (r *roster) roles() []string {
+	roles := []string{permission.FullAccess}
+	for _, user := range r.users {
+		if user.Role != permission.NoAccess && !slices.Contains(roles, user.Role) {
+			roles = append(roles, user.Role)
+		}
+	}
+	return roles
+}
+
+type exportColumns struct{ email, role, id, firstName, lastName int }
+
+// exportHeadings are the headings that the user has named. The import's may differ from the
+// export's, so Anaplan's own serve where they are not found.
+type exportHeadings struct{ email, role string }
+
+func (h exportHeadings) in(header sheet.Row) exportHeadings {
+	if header.Index(h.email) < 0 {
+		h.email = emailHeading
+	}
+	if header.Index(h.role) < 0 {
+		h.role = roleHeading
+	}
+	return h
+}
+
+func (h exportHeadings) isHeader(row sheet.Row) bool {
+	h = h.in(row)
+	return row.Index(h.role) >= 0 && (row.Index(h.email) >= 0 || row.Cell(0) == "")
+}
+
+func (h exportHeadings) columns(table *sheet.Table) (columns exportColumns, err error) {
+	header := table.Header
+	h = h.in(header)
+	columns = exportColumns{id: header.Index("User ID"), firstName: header.Index("First Name"), lastName: header.Index("Last Name")}
+	if header.Index(h.email) >= 0 {
+		if columns.email, err = table.Column(h.email); err != nil {
+			return columns, err
+		}
+	}
+	columns.role, err = table.Column(h.role)
+	return columns, err
+}
+
+// parseRoster reads an export of the Users tab, which has a row for each user or for each of their selective-access items.
+func parseRoster(name string, content []byte, headings exportHeadings) (*roster, error) {
+	table, err := sheet.Parse(name, content, sheet.Format{
+		IsHeader: headings.isHeader, Unedited: true, Header: fmt.Sprintf("the columns %q and %q", headings.email, headings.role),
+	})
+	if err != nil {
+		return nil, err
+	}
+	columns, err := headings.columns(table)
+	if err != nil {
+		return nil, err
+	}
+	if cutShort(table, columns, content) {
+		return nil, table.Errorf(table.Rows[len(table.Rows)-1], "the file ends in the middle of this row")
+	}
+	r := &roster{byID: map[string]int{}, byEmail: map[string]int{}}
+	for _, row := range table.Rows {
+		if err := r.add(columns.user(row)); err != nil {
+			return nil, table.Errorf(row, "%v", err)
+		}
+	}
+	return r, nil
+}
+
+func cutShort(table *sheet.Table, columns exportColumns, content []byte) bool {
+	end := bytes.TrimRight(content, "\x00")
+	if len(table.Rows) == 0 || bytes.HasSuffix(end, []byte("\n")) || bytes.HasSuffix(end, []byte("\r")) {
+		return false
+	}
+	last := table.Rows[len(table.Rows)-1]
+	if columns.id > columns.role {
+		return !ValidID(last.Cell(columns.id))
+	}
+	// A role that is only the start of another one, with nothing after it, has lost its end.
+	role := columns.user(last).Role
+	extends := func(other string) bool { return other != role && strings.HasPrefix(other, role) }
+	return len(last.Cells) <= columns.role+1 && (extends(permission.FullAccess) || extends(permission.NoAccess) ||
+		slices.ContainsFunc(table.Rows, func(row sheet.Row) bool { return extends(columns.user(row).Role) }))
+}
+
+func (c exportColumns) user(row sheet.Row) ModelUser {
+	user := ModelUser{Email: row.Cell(c.email), FirstName: row.Cell(c.firstName), LastName: row.Cell(c.lastName)}
+	if id := row.Cell(c.id); ValidID(id) {
+		user.ID = strings.ToLower(id)
+	}
+	switch role := row.Cell(c.role); {
+	case role == "":
+	case strings.EqualFold(role, permission.NoAccess):
+		user.Role = permission.NoAccess
+	case strings.EqualFold(role, permission.FullAccess):
+		user.Role = permission.FullAccess
+	default:
+		user.Role = row.Cells[c.role] // Spaces can be part of the name, and an import must spell them.
+	}
+	return user
+}
+
+func (r *roster) add(user ModelUser) error {
+	if user.Email == "" && user.Role == "" {
+		return nil // A further item of the user above.
+	}
+	if !strings.Contains(user.Email, "@") {
+		return fmt.Errorf("%.60q is no e-mail address", user.Email)
+	}
+	email := strings.ToLower(user.Email)
+	at, seen := r.byID[user.ID]
+	// A code page can garble two addresses into one; their IDs keep them apart.
+	if !seen && (user.ID == "" || !garbled(email)) {
+		at, seen = r.byEmail[email]
+	}
+	if seen {
+		first := r.users[at]
+		if !strings.EqualFold(first.Email, email) || cmp.Or(user.ID, first.ID) != first.ID {
+			return fmt.Errorf("the e-mail address and user ID of %q disagree with an earlier row", user.Email)
+		}
+		if cmp.Or(user.Role, first.Role) != first.Role {
+			return fmt.Errorf("%q has the role %q here and %q in an earlier row", user.Email, user.Role, first.Role)
+		}
+		return nil
+	}
+	if user.Role == "" {
+		return fmt.Errorf("%q has no role, not even No Access", user.Email)
+	}
+	r.byEmail[email] = len(r.users)
+	if user.ID != "" {
+		r.byID[user.ID] = len(r.users)
+	}
+	r.users = append(r.users, user)
+	return nil
+}
+
+// garbled reports text with a stand-in for a letter that the file's encoding lacks.
+func garbled(text string) bool { return strings.ContainsAny(text, "?\x1a\ufffd") }
