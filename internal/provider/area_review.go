@@ -5,6 +5,17 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/list"
 )
 
-func reviewDataSources() []func() datasource.DataSource { return nil }
+func reviewDataSources() []func() datasource.DataSource {
+	return []func() datasource.DataSource{newAccessReviewDataSource, newAuditEventsDataSource}
+}
 
-func reviewListResources() []func() list.ListResource { return nil }
+func reviewListResources() []func() list.ListResource {
+	return []func() list.ListResource{
+		newIntegrationUserList,
+		newWorkspaceMemberList,
+		newExceptionUserList,
+		newAdminRoleAssignmentList,
+		newExceptionUsersExclusiveList,
+		newAdminRoleAssignmentsExclusiveList,
+	}
+}

@@ -131,6 +131,18 @@ type GapGroup struct {
 	Places []string
 }
 
+// Subject says what was not read: "Visitors in Finance and 2 more". quote sets off the one name in it.
+func (g GapGroup) Subject(quote func(string) string) string {
+	subject := g.Source.Title()
+	if len(g.Places) > 0 {
+		subject += " in " + quote(g.Places[0])
+	}
+	if len(g.Places) > 1 {
+		subject += " and " + number(len(g.Places)-1) + " more"
+	}
+	return subject
+}
+
 // GapGroups condenses the gaps, since one missing role leaves the same gap in every workspace.
 func (r *Review) GapGroups() []GapGroup {
 	var groups []GapGroup

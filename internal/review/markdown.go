@@ -52,14 +52,7 @@ func (md *markdown) coverage(r *Review) {
 	md.line("### Incomplete: %s of %s not read\n", number(len(r.Gaps())), count(len(r.Coverage), "source"))
 	md.line("People may hold access there that this review does not show.\n")
 	bullets(md, r.GapGroups(), markdownRows, func(group GapGroup) string {
-		where := ""
-		if len(group.Places) > 0 {
-			where = in(group.Places[0])
-		}
-		if len(group.Places) > 1 {
-			where += " and " + number(len(group.Places)-1) + " more"
-		}
-		return group.Source.Title() + where + ": " + literal(group.Reason, markdownTextLength)
+		return group.Subject(literalName) + ": " + literal(group.Reason, markdownTextLength)
 	})
 }
 
@@ -74,9 +67,9 @@ func (md *markdown) changes(changes *Changes) {
 		bullets(md, list.Grants, markdownRows, func(g *Grant) string {
 			what := g.Title()
 			if g.Kind == KindModelRole {
-				what = "Model role " + literal(g.Role, markdownNameLength)
+				what = "Model role " + literalName(g.Role)
 			}
-			text := literal(g.Email, markdownNameLength) + ": " + what + in(g.Where())
+			text := literalName(g.Email) + ": " + what + in(g.Where())
 			if g.Decision == Revoke {
 				text += " (marked revoke)"
 			}
@@ -97,7 +90,7 @@ func (md *markdown) findings(r *Review) {
 		rule := group[0].Rule
 		md.line("**%s** (%s, `%s`). %s\n", rule.Title, rule.Severity, rule.ID, rule.Remedy)
 		bullets(md, group, markdownRuleRows, func(f Finding) string {
-			text := literal(f.Subject, markdownNameLength) + in(f.Where()) + ": " + f.Detail
+			text := literalName(f.Subject) + in(f.Where()) + ": " + f.Detail
 			if f.ExemptionExpires != "" {
 				text += " The exemption expired on " + f.ExemptionExpires + "."
 			}
@@ -110,8 +103,10 @@ func in(where string) string {
 	if where == "" {
 		return ""
 	}
-	return " in " + literal(where, markdownNameLength)
+	return " in " + literalName(where)
 }
+
+func literalName(name string) string { return literal(name, markdownNameLength) }
 
 // literal sets text as a code span, the one place where Markdown makes no link, mention, emoji or markup.
 func literal(text string, limit int) string {

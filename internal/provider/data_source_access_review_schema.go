@@ -1,0 +1,214 @@
+package provider
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/review"
+)
+
+func accessReviewSchema() schema.Schema {
+	attributes := accessReviewArguments()
+	maps.Copy(attributes, accessReviewResults())
+	maps.Copy(attributes, accessReviewComparison())
+	return schema.Schema{
+		MarkdownDescription: "Every grant in the tenant, with findings, reports for an auditor, and what changed since the last sign-off. " +
+			"It changes no access and works with `read_only`.\n\n" +
+			"For a complete review the caller needs **User Administrator** and **Tenant Administrator**, must be a member of every workspace, " +
+			"and must be a **Workspace Administrator** with a role in each model named. " +
+			"What the caller cannot read is a gap in `coverage`, never an absence of access." + provisionalNote,
+		Attributes: attributes,
+	}
+}
+
+// parseDay takes a date, or the UTC date of a timestamp such as plantimestamp() gives.
+func parseDay(text string) (time.Time, error) {
+	for _, layout := range []string{time.DateOnly, time.RFC3339} {
+		if t, err := time.Parse(layout, text); err == nil && !t.IsZero() {
+			return t.UTC(), nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("%q is not a date such as 2026-12-31, or an RFC 3339 timestamp", text)
+}
+
+func dayValidators() []validator.String {
+	return []validator.String{stringCheck{"Malformed date", "must be a date or an RFC 3339 timestamp", func(text string) error {
+		_, err := parseDay(text)
+		return err
+	}}}
+}
+
+func stringSetValidators(each []validator.String) []validator.Set {
+	return []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(each...)}
+}
+
+func accessReviewArguments() map[string]schema.Attribute {
+	ruleIDs := mapped(review.Rules(), func(rule review.Rule) review.RuleID { return rule.ID })
+	notBlank := []validator.String{stringCheck{"Blank text", "must not be blank", func(text string) error {
+		if strings.TrimSpace(text) == "" {
+			return fmt.Errorf("%q says nothing", text)
+		}
+		return nil
+	}}}
+	return map[string]schema.Attribute{
+		"workspace_ids": schema.SetAttribute{
+			MarkdownDescription: "Review only these workspaces, the tenant-wide roles, and the accounts that hold either. Defaults to the whole tenant.",
+			ElementType:         types.StringType, Optional: true, Validators: append(idSetValidators(), setvalidator.SizeAtLeast(1)),
+		},
+		"models": schema.ListNestedAttribute{
+			MarkdownDescription: "The models whose roles to review. Each needs the saved export of its Users tab, which the review runs.",
+			Optional:            true, Validators: []validator.List{listvalidator.NoNullValues()},
+			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+				workspaceIDField: requiredID("ID of the model's workspace."),
+				"model_id":       requiredID("ID of the model."),
+				"users_export":   schema.StringAttribute{MarkdownDescription: "Name or ID of the saved export. Defaults to the provider's.", Optional: true, Validators: notBlank},
+			}},
+		},
+		"as_of": schema.StringAttribute{
+			MarkdownDescription: "The day against which dormancy and exemptions are judged: a date, or a timestamp such as `plantimestamp()`. " +
+				"Without it the review reads no sign-in times, and an unchanged tenant gives the same bytes on any day.",
+			Optional: true, Validators: dayValidators(),
+		},
+		"dormant_days": schema.Int64Attribute{
+			MarkdownDescription: "Days without a sign-in after which a privileged account is dormant. Needs `as_of`, and then defaults to 90; 0 turns the rule off.",
+			Optional:            true, Validators: []validator.Int64{int64validator.Between(0, maxDormantDays)},
+		},
+		"integration_accounts": schema.SetAttribute{
+			MarkdownDescription: "E-mail addresses of the integration accounts that this provider did not create. Those that it created are known by their mark.",
+			ElementType:         types.StringType, Optional: true, Validators: stringSetValidators(emailValidators()),
+		},
+		"forbidden_role_pairs": schema.ListAttribute{
+			MarkdownDescription: "Pairs of administration roles that no one may hold together, in any workspaces, such as `[[\"user_admin\", \"tenant_auditor\"]]`.",
+			ElementType:         types.SetType{ElemType: types.StringType}, Optional: true,
+			Validators: []validator.List{
+				listvalidator.NoNullValues(), listvalidator.ValueSetsAre(append(stringSetValidators(roleValidators()), setvalidator.SizeBetween(2, 2))...),
+			},
+		},
+		"exemptions": schema.ListNestedAttribute{
+			MarkdownDescription: "Findings that are accepted for a time. They move to `exempted_findings`, and return when the exemption expires. Needs `as_of`.",
+			Optional:            true, Validators: []validator.List{listvalidator.NoNullValues()},
+			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+				"rule":           schema.StringAttribute{MarkdownDescription: "One of " + codeList(ruleIDs) + ".", Required: true, Validators: choiceValidators("rule", ruleIDs)},
+				"subject":        schema.StringAttribute{MarkdownDescription: "The finding's subject, an e-mail address.", Required: true, Validators: notBlank},
+				workspaceIDField: optionalID("Exempt only the findings in this workspace."),
+				"reason":         schema.StringAttribute{MarkdownDescription: "Why it is accepted. The reports show it.", Required: true, Validators: notBlank},
+				"expires":        schema.StringAttribute{MarkdownDescription: "The last day on which it holds, such as `2026-12-31`.", Required: true, Validators: dayValidators()},
+			}},
+		},
+		"approved_file": schema.StringAttribute{
+			MarkdownDescription: "Path of the last signed-off `csv`, with `keep` or `revoke` in its `decision` column, as a spreadsheet saves it.",
+			Optional:            true, Validators: []validator.String{stringvalidator.LengthAtLeast(1)},
+		},
+		"formats": schema.SetAttribute{
+			MarkdownDescription: "Which of " + codeList(reviewFormats) + " to write; the others are null. Defaults to all. " +
+				"Each is kept in state, so a large tenant is quicker with only those that it uses.",
+			ElementType: types.StringType, Optional: true, Validators: stringSetValidators(choiceValidators("format", reviewFormats)),
+		},
+		"list_limit": schema.Int64Attribute{
+			MarkdownDescription: "A list of grants or findings that is longer than this is null, never cut short, since Terraform's lists cost much memory. " +
+				"`counts`, `json`, `csv` and `html` are always whole. Defaults to 2,000.",
+			Optional: true, Validators: []validator.Int64{int64validator.AtLeast(0)},
+		},
+	}
+}
+
+func withPlace(attributes map[string]schema.Attribute) map[string]schema.Attribute {
+	attributes[workspaceIDField] = computedString("The workspace's ID, or null for the tenant.")
+	attributes["workspace"] = computedString("The workspace's name, or null where there is none or the caller cannot see it.")
+	attributes["model_id"] = computedString("The model's ID, or null.")
+	attributes["model"] = computedString("The model's name, or null.")
+	return attributes
+}
+
+func grantList(description string) schema.Attribute {
+	return computedList(description, withPlace(map[string]schema.Attribute{
+		"grant_id":  computedString("Identifies the grant in every review."),
+		"kind":      computedString("`account`, `admin_role`, `workspace_member`, `workspace_visitor`, `sso_exception` or `model_role`."),
+		"email":     computedString("The holder's e-mail address."),
+		userIDField: computedString("The holder's ID, or null where no source gave it."),
+		roleField:   computedString("An administration role such as `workspace_admin`, or a model role, or null."),
+		"decision":  computedString("`keep` or `revoke` from `approved_file`, or null."),
+	}))
+}
+
+func findingList(description string) schema.Attribute {
+	return computedList(description, withPlace(map[string]schema.Attribute{
+		"rule":              computedString("The rule's ID, which never changes."),
+		"severity":          computedString("`high`, `medium` or `low`."),
+		"title":             computedString("The rule in words."),
+		"subject":           computedString("The e-mail address of the account concerned."),
+		"detail":            computedString("What was found."),
+		"remedy":            computedString("What to do."),
+		"exemption_reason":  computedString("The reason of the exemption that applies or has expired, or null."),
+		"exemption_expires": computedString("That exemption's last day, or null."),
+	}))
+}
+
+func accessReviewResults() map[string]schema.Attribute {
+	return map[string]schema.Attribute{
+		"complete": computedBool("Whether everything in scope was read."),
+		"coverage": computedList("For each source and place in scope, whether it was read.", withPlace(map[string]schema.Attribute{
+			"source": computedString("`accounts`, `admin_roles`, `sign_ins`, `workspace_members`, `workspace_admins`, `workspace_visitors`, `sso_exceptions` or `model_roles`."),
+			"read":   computedBool("Whether it was read."),
+			"reason": computedString("Why not, and what to do; null if it was read."),
+		})),
+		"grants":               grantList("Every grant that was read; null beyond `list_limit`. A deactivated account is no `account` grant, and No Access is no `model_role`."),
+		"findings":             findingList("The open findings, the most severe first; null beyond `list_limit`."),
+		"exempted_findings":    findingList("The findings that an exemption covers; null beyond `list_limit`."),
+		"partly_checked_rules": computedStringSet("The rules that may have missed findings because of a gap."),
+		"counts": schema.SingleNestedAttribute{
+			MarkdownDescription: "The lengths of the lists, whatever `list_limit` is. Those of the comparison are null without `approved_file`.", Computed: true,
+			Attributes: map[string]schema.Attribute{
+				"accounts":           computedCount("Accounts and visitors."),
+				"grants":             computedCount("Grants."),
+				"gaps":               computedCount("Entries of `coverage` that were not read."),
+				"findings":           computedCount("Open findings."),
+				"high_findings":      computedCount("Open findings of high severity."),
+				"exempted_findings":  computedCount("Exempted findings."),
+				"new_grants":         computedCount("New grants."),
+				"undecided_grants":   computedCount("Undecided grants."),
+				"not_revoked_grants": computedCount("Revocations that have not happened."),
+				"gone_grants":        computedCount("Grants that are gone."),
+				"unverified_grants":  computedCount("Grants that could not be verified."),
+			},
+		},
+		"csv":           computedString("A row for each gap and each grant, for the reviewer to fill in. Decisions and comments carry over from `approved_file`."),
+		"json":          computedString("The whole review as a JSON document with a `format_version`."),
+		"markdown":      computedString("A summary that fits a pull-request comment."),
+		"html":          computedString("One self-contained, printable page with search and filters."),
+		"import_blocks": computedString("Configuration that imports and declares today's grants. Applying it changes nothing in the tenant."),
+		"digest":        computedString("A SHA-256 hash that changes when a grant comes or goes, or the sources that were read change."),
+	}
+}
+
+func accessReviewComparison() map[string]schema.Attribute {
+	const orNull = " Null without `approved_file`, or beyond `list_limit`."
+	userIDs := func(description string) schema.Attribute {
+		return schema.MapAttribute{
+			MarkdownDescription: description + " What was not read has no key, so that a gap revokes nothing. Null without `approved_file`.",
+			ElementType:         types.SetType{ElemType: types.StringType}, Computed: true,
+		}
+	}
+	return map[string]schema.Attribute{
+		"all_approved":       computedBool("Whether the review is complete, every grant is marked `keep`, and no revocation is unverified. Null without `approved_file`."),
+		"new_grants":         grantList("Held, and not in the file." + orNull),
+		"undecided_grants":   grantList("Held, and in the file without a decision." + orNull),
+		"not_revoked_grants": grantList("Held, although the file says `revoke`." + orNull),
+		"gone_grants":        grantList("In the file, and proven no longer held." + orNull),
+		"unverified_grants":  grantList("In the file, but their source was not read or is out of scope; they may still be held." + orNull),
+		"approved_exception_users": userIDs("By workspace ID, the exception users who are marked `keep`: " +
+			"the `user_ids` of an `anaplan_exception_users_exclusive`."),
+		"approved_role_holders": userIDs("By `role` or `role/workspace_id`, the holders who are marked `keep`: " +
+			"the `user_ids` of an `anaplan_admin_role_assignments_exclusive`."),
+	}
+}

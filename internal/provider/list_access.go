@@ -1,0 +1,219 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/attr"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/list"
+	"github.com/hashicorp/terraform-plugin-framework/list/schema"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+const visibleWorkspacesFilter = "List only this workspace. Defaults to those that the caller can see, which need not be all of the tenant's."
+
+type accountListFilter struct {
+	IncludeUnmarked types.Bool `tfsdk:"include_unmarked"`
+}
+
+type workspaceListFilter struct {
+	WorkspaceID types.String `tfsdk:"workspace_id"`
+}
+
+func (f workspaceListFilter) id() string { return strings.ToLower(f.WorkspaceID.ValueString()) }
+
+type roleListFilter struct {
+	Role types.String `tfsdk:"role"`
+	workspaceListFilter
+}
+
+func roleListFilters() map[string]schema.Attribute {
+	return map[string]schema.Attribute{
+		roleField:        schema.StringAttribute{MarkdownDescription: "List only this role.", Optional: true, Validators: roleValidators()},
+		workspaceIDField: idFilter("List only the roles held in this workspace."),
+	}
+}
+
+func sortedByName(found []listed) []listed {
+	slices.SortFunc(found, func(a, b listed) int {
+		return cmp.Or(compareFolded(a.displayName, b.displayName), strings.Compare(a.id, b.id))
+	})
+	return found
+}
+
+// workspaceNamer reads the names once, where WorkspaceLabel would ask again for each row after a failure.
+func workspaceNamer(ctx context.Context, b *base) func(id string) string {
+	workspaces, _ := b.client.Workspaces(ctx) // An ID will do as a name.
+	names := map[string]string{}
+	for _, workspace := range workspaces {
+		names[workspace.ID] = workspace.Name
+	}
+	return func(id string) string {
+		if id == "" {
+			return ""
+		}
+		return " in " + cmp.Or(names[id], id)
+	}
+}
+
+func listedGrant(g client.Grant, displayName string) listed {
+	identity := map[string]string{userIDField: g.UserID, workspaceIDField: g.WorkspaceID}
+	if g.Area == permission.AdminRoles {
+		identity[roleField] = string(g.Role)
+	}
+	return listed{displayName: displayName, identity: identity, id: g.ID()}
+}
+
+func newIntegrationUserList() list.ListResource {
+	return newFinder("integration_user", "The active accounts that this provider created. The caller needs **User Administrator**.",
+		map[string]schema.Attribute{"include_unmarked": schema.BoolAttribute{
+			MarkdownDescription: "Also list the active accounts that lack the provider's mark, people included.", Optional: true,
+		}},
+		func(ctx context.Context, b *base, filter accountListFilter, _ *diag.Diagnostics) (found []listed, err error) {
+			users, err := b.client.Users(ctx)
+			for _, user := range users {
+				if !user.Active || !user.Marked() && !filter.IncludeUnmarked.ValueBool() {
+					continue
+				}
+				found = append(found, listed{user.Email, map[string]string{"id": user.ID}, user.ID, map[string]attr.Value{
+					"email": types.StringValue(user.Email), "active": types.BoolValue(user.Active),
+					"first_name": types.StringValue(user.FirstName), "last_name": types.StringValue(user.LastName),
+					"workspace_ids": idSetLike(types.SetNull(types.StringType), user.WorkspaceIDs),
+				}})
+			}
+			return sortedByName(found), err
+		})
+}
+
+func newWorkspaceMemberList() list.ListResource {
+	return newFinder("workspace_member", "The memberships of accounts that are managed elsewhere. Those of an account that this provider created "+
+		"belong to its `anaplan_integration_user`, and visitors cannot be managed. The caller needs **User Administrator**.",
+		map[string]schema.Attribute{workspaceIDField: idFilter("List only this workspace.")},
+		func(ctx context.Context, b *base, filter workspaceListFilter, _ *diag.Diagnostics) (found []listed, err error) {
+			users, err := b.client.Users(ctx)
+			if err != nil {
+				return nil, err
+			}
+			if filter.id() != "" && !slices.ContainsFunc(users, func(u client.User) bool { return u.InWorkspace(filter.id()) }) {
+				return nil, b.client.ProveWorkspaceExists(ctx, filter.id())
+			}
+			in := workspaceNamer(ctx, b)
+			for _, user := range users {
+				for _, id := range user.WorkspaceIDs {
+					if !(user.Marked() && user.Active) && cmp.Or(filter.id(), id) == id {
+						found = append(found, listedGrant(client.MembershipGrant(id, user.ID), user.Email+in(id)))
+					}
+				}
+			}
+			return sortedByName(found), nil
+		})
+}
+
+// heldGrant is a grant with its holder's address.
+type heldGrant struct {
+	client.Grant
+	email string
+}
+
+func findExceptions(ctx context.Context, b *base, filter workspaceListFilter, _ *diag.Diagnostics) (held []heldGrant, err error) {
+	workspaces := []client.Workspace{{ID: filter.id()}}
+	if filter.id() == "" {
+		if workspaces, err = b.client.Workspaces(ctx); err != nil {
+			return nil, err
+		}
+	}
+	for _, workspace := range workspaces {
+		holders, err := b.client.ExceptionUsers(ctx, workspace.ID)
+		if err != nil {
+			return nil, err
+		}
+		for _, holder := range holders {
+			held = append(held, heldGrant{client.ExceptionGrant(workspace.ID, holder.UserID), holder.Email})
+		}
+	}
+	return held, nil
+}
+
+func findRoles(ctx context.Context, b *base, filter roleListFilter, diags *diag.Diagnostics) (held []heldGrant, err error) {
+	b.warnProvisional(diags)
+	scope := client.RoleGrant("", permission.Role(filter.Role.ValueString()), filter.id())
+	if scope.Role != "" && scope.WorkspaceID != "" {
+		if err := scope.CheckScope(); err != nil {
+			return nil, err
+		}
+	}
+	assignments, err := b.client.MatchingAssignments(ctx, scope)
+	for _, assignment := range assignments {
+		if assignment.Role.Known() {
+			held = append(held, heldGrant{assignment.Grant(), assignment.Email})
+		} else {
+			diags.AddWarning("A role cannot be imported", fmt.Sprintf("This version of the provider does not know the role %q, so its holders are not listed.", assignment.Role))
+		}
+	}
+	return held, err
+}
+
+type grantSearch[F any] func(context.Context, *base, F, *diag.Diagnostics) ([]heldGrant, error)
+
+// eachGrant lists a search's grants one by one.
+func eachGrant[F any](search grantSearch[F]) func(context.Context, *base, F, *diag.Diagnostics) ([]listed, error) {
+	return func(ctx context.Context, b *base, filter F, diags *diag.Diagnostics) ([]listed, error) {
+		held, err := search(ctx, b, filter, diags)
+		if err != nil {
+			return nil, err
+		}
+		in := workspaceNamer(ctx, b)
+		return sortedByName(mapped(held, func(g heldGrant) listed {
+			return listedGrant(g.Grant, strings.TrimSuffix(cmp.Or(g.email, g.UserID)+" as "+string(g.Role), " as ")+in(g.WorkspaceID))
+		})), nil
+	}
+}
+
+// eachScope lists a search's grants as the exclusive resources hold them: one list of users for each grant.
+func eachScope[F any](search grantSearch[F]) func(context.Context, *base, F, *diag.Diagnostics) ([]listed, error) {
+	return func(ctx context.Context, b *base, filter F, diags *diag.Diagnostics) (found []listed, err error) {
+		held, err := search(ctx, b, filter, diags)
+		if err != nil {
+			return nil, err
+		}
+		holders := map[client.Grant][]string{}
+		for _, g := range held {
+			holders[g.For("")] = append(holders[g.For("")], g.UserID)
+		}
+		in := workspaceNamer(ctx, b)
+		for scope, userIDs := range holders {
+			object := listedGrant(scope, cmp.Or(string(scope.Role), "Exception users")+in(scope.WorkspaceID))
+			delete(object.identity, userIDField)
+			object.id = strings.Trim(object.id, "/")
+			object.others = map[string]attr.Value{userIDsField: idSetLike(types.SetNull(types.StringType), userIDs)}
+			found = append(found, object)
+		}
+		return sortedByName(found), nil
+	}
+}
+
+func newExceptionUserList() list.ListResource {
+	return newFinder("exception_user", "Each SSO exception. The caller must be a member of the workspaces.",
+		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachGrant(findExceptions))
+}
+
+func newExceptionUsersExclusiveList() list.ListResource {
+	return newFinder("exception_users_exclusive", "Each workspace that has exception users. The caller must be a member of the workspaces.",
+		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachScope(findExceptions))
+}
+
+func newAdminRoleAssignmentList() list.ListResource {
+	return newFinder("admin_role_assignment", "Each assignment of an administration role. "+roleReaderNote, roleListFilters(), eachGrant(findRoles))
+}
+
+func newAdminRoleAssignmentsExclusiveList() list.ListResource {
+	return newFinder("admin_role_assignments_exclusive", "Each role that has holders, in the tenant or in one workspace. "+roleReaderNote,
+		roleListFilters(), eachScope(findRoles))
+}

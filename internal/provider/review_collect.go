@@ -1,0 +1,288 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/review"
+)
+
+// reviewReaders is how many sources are read at once. The client's rate limit still applies.
+const reviewReaders = 8
+
+var errWorkspaceHidden = &client.Refusal{
+	Kind:   client.ErrNotVisible,
+	Reason: "The caller cannot see this workspace, or it does not exist.",
+	Remedy: "Add the caller to it and, if it uses SSO, make the caller an exception user there.",
+}
+
+var errExportUnchecked = &client.Refusal{
+	Kind:   client.ErrNotVisible,
+	Reason: "The export's roles are listed, but it may be filtered, and the workspace's members and visitors could not be read to check it.",
+	Remedy: "Close those gaps first.",
+}
+
+// collector reads a tenant for a review. A source that fails becomes a gap, and the rest goes on.
+type collector struct {
+	*run
+	options review.Options
+
+	// The first round of reads settles these for the second.
+	accountsErr, workspacesErr error
+	visible                    map[string]bool
+	// administered has the workspaces in which the roles API names an administrator.
+	administered map[string]bool
+
+	mu     sync.Mutex
+	tenant review.Tenant
+}
+
+// collect fails only if the run is interrupted or nothing at all could be read.
+func collect(ctx context.Context, b *base, options review.Options, models []reviewedModel) (review.Tenant, error) {
+	c := &collector{run: b.run, options: options, visible: map[string]bool{}, administered: map[string]bool{}}
+	// Reasons name the caller once it is known; asking first makes them the same in every run.
+	if _, err := c.client.Caller(ctx); errors.Is(err, client.ErrSignIn) {
+		return review.Tenant{}, err
+	}
+	together(ctx, c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
+
+	var reads []func(context.Context)
+	for _, id := range c.workspacesInScope(models) {
+		reads = append(reads, func(ctx context.Context) { c.readWorkspace(ctx, id) })
+	}
+	for _, model := range models {
+		reads = append(reads, func(ctx context.Context) { c.readModel(ctx, model) })
+	}
+	together(ctx, reads...)
+
+	if !slices.ContainsFunc(c.tenant.Coverage, func(entry review.Coverage) bool { return entry.Read }) {
+		return review.Tenant{}, c.accountsErr
+	}
+	return c.tenant, ctx.Err()
+}
+
+func together(ctx context.Context, reads ...func(context.Context)) {
+	var group errgroup.Group
+	group.SetLimit(reviewReaders)
+	for _, read := range reads {
+		group.Go(func() error { read(ctx); return nil })
+	}
+	_ = group.Wait() // Each read records its own failure.
+}
+
+// record keeps the holdings even beside an error: part of a source is no proof of absence, but it is access.
+func (c *collector) record(source review.Source, place review.Place, err error, holdings ...review.Holding) {
+	entry := review.Coverage{Source: source, Place: place, Read: err == nil}
+	if err != nil {
+		entry.Reason = gapReason(err)
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.tenant.Coverage = append(c.tenant.Coverage, entry)
+	c.tenant.Holdings = append(c.tenant.Holdings, holdings...)
+}
+
+// gapReason leaves out the server's own words, which may differ from one run to the next.
+func gapReason(err error) string {
+	refusal := explain(err)
+	reason := refusal.Reason + " " + refusal.Remedy
+	if _, explained := errors.AsType[*client.Refusal](err); !explained {
+		reason = refusal.Summary + ". " + reason
+	}
+	if status := client.StatusOf(err); status != 0 {
+		reason += fmt.Sprintf(" (HTTP %d)", status)
+	}
+	return reason
+}
+
+func (c *collector) readAccounts(ctx context.Context) {
+	users, err := c.client.Users(ctx)
+	c.accountsErr = err
+	c.tenant.Accounts = mapped(users, func(u client.User) review.Account {
+		return review.Account{ID: u.ID, Email: u.Email, FirstName: u.FirstName, LastName: u.LastName, Active: u.Active, Marked: u.Marked(), WorkspaceIDs: u.WorkspaceIDs}
+	})
+	c.record(review.SourceAccounts, review.Place{}, err)
+}
+
+func (c *collector) readRoles(ctx context.Context) {
+	assignments, err := c.client.RoleAssignments(ctx)
+	var holdings []review.Holding
+	for _, a := range assignments {
+		if a.Role == permission.WorkspaceAdmin {
+			c.administered[a.WorkspaceID] = true
+		}
+		holdings = append(holdings, review.Holding{
+			Kind: review.KindAdminRole, Role: string(a.Role), WorkspaceID: a.WorkspaceID, UserID: a.UserID, Email: a.Email, Unmanageable: !a.Role.Known(),
+		})
+	}
+	c.record(review.SourceAdminRoles, review.Place{}, err, holdings...)
+}
+
+func (c *collector) readWorkspaces(ctx context.Context) {
+	var workspaces []client.Workspace
+	workspaces, c.workspacesErr = c.client.Workspaces(ctx)
+	for _, workspace := range workspaces {
+		c.visible[workspace.ID] = true
+		c.tenant.Workspaces = append(c.tenant.Workspaces, review.Workspace{ID: workspace.ID, Name: workspace.Name})
+	}
+}
+
+func (c *collector) readSignIns(ctx context.Context) {
+	if c.options.DormantDays == 0 {
+		return
+	}
+	records, err := c.client.SignInRecords(ctx)
+	if err == nil {
+		c.tenant.SignIns, err = lastSignIns(records)
+	}
+	c.record(review.SourceSignIns, review.Place{}, err)
+}
+
+// lastSignIns refuses a time that it cannot read, which would otherwise pass for "never signed in".
+func lastSignIns(records []client.SignInRecord) (map[string]time.Time, error) {
+	times := make(map[string]time.Time, len(records))
+	for _, record := range records {
+		last, err := time.Parse(time.RFC3339, record.LastLogin)
+		if err != nil {
+			last, err = time.Parse("2006-01-02T15:04:05Z0700", record.LastLogin)
+		}
+		if err != nil && record.LastLogin != "" {
+			return nil, &client.ShapeError{Method: "GET", Path: "/2/0/users", Problem: "a lastLoginDate is no date and time"}
+		}
+		times[record.ID] = last
+	}
+	return times, nil
+}
+
+// mentioned has every workspace that the first round of reads came across.
+func (c *collector) mentioned() map[string]bool {
+	ids := maps.Clone(c.visible)
+	for _, account := range c.tenant.Accounts {
+		for _, id := range account.WorkspaceIDs {
+			ids[id] = true
+		}
+	}
+	for _, holding := range c.tenant.Holdings {
+		ids[holding.WorkspaceID] = true
+	}
+	delete(ids, "")
+	return ids
+}
+
+// workspacesInScope also records the coverage of their members, which came with the accounts.
+func (c *collector) workspacesInScope(models []reviewedModel) []string {
+	mentioned := c.mentioned()
+	ids := c.options.WorkspaceIDs
+	if len(ids) == 0 {
+		ids = slices.AppendSeq(mapped(models, reviewedModel.workspaceID), maps.Keys(mentioned))
+	}
+	ids = slices.Compact(slices.Sorted(slices.Values(ids)))
+	for _, id := range ids {
+		err := c.accountsErr
+		if err == nil && !mentioned[id] {
+			err = errWorkspaceHidden // A mistyped ID has no members either.
+		}
+		c.record(review.SourceMembers, review.Place{WorkspaceID: id}, err)
+	}
+	return ids
+}
+
+// unreachable says why a workspace's routes in the Integration API are not worth a request.
+func (c *collector) unreachable(workspaceID string) error {
+	if c.workspacesErr == nil && !c.visible[workspaceID] {
+		return errWorkspaceHidden
+	}
+	return c.workspacesErr
+}
+
+func (c *collector) readWorkspace(ctx context.Context, id string) {
+	place := review.Place{WorkspaceID: id}
+	people := func(read func(context.Context, string) ([]client.Person, error), kind review.Kind, role permission.Role) ([]review.Holding, error) {
+		if err := c.unreachable(id); err != nil {
+			return nil, err
+		}
+		found, err := read(ctx, id)
+		// These lists have no user IDs. An administrator can be imported only if the roles API lists them too.
+		return mapped(found, func(p client.Person) review.Holding {
+			return review.Holding{
+				Kind: kind, Role: string(role), WorkspaceID: id, Unmanageable: true,
+				Email: p.Email, Name: strings.TrimSpace(p.FirstName + " " + p.LastName), Active: permission.Known(p.Active),
+			}
+		}), err
+	}
+
+	admins, err := people(c.client.WorkspaceAdmins, review.KindAdminRole, permission.WorkspaceAdmin)
+	if c.administered[id] {
+		err = nil // The roles API has listed them. Its silence about a workspace would prove nothing.
+	}
+	c.record(review.SourceWorkspaceAdmins, place, err, admins...)
+
+	visitors, err := people(c.client.WorkspaceVisitors, review.KindVisitor, "")
+	c.record(review.SourceVisitors, place, err, visitors...)
+
+	holders, err := c.client.ExceptionUsers(ctx, id)
+	if errors.Is(err, client.ErrNotVisible) {
+		err = cmp.Or[error](c.unreachable(id), errWorkspaceHidden)
+	}
+	c.record(review.SourceSSOExceptions, place, err, mapped(holders, func(h client.Holder) review.Holding {
+		return review.Holding{Kind: review.KindSSOException, WorkspaceID: id, UserID: h.UserID, Email: h.Email}
+	})...)
+}
+
+func (c *collector) readModel(ctx context.Context, named reviewedModel) {
+	ref := client.NewModelRef(named.WorkspaceID, named.ModelID)
+	var model client.Model
+	var holdings []review.Holding
+	err := c.unreachable(ref.WorkspaceID)
+	if err == nil {
+		model, err = c.client.Model(ctx, ref)
+	}
+	if err == nil {
+		holdings, err = c.modelRoles(ctx, ref, named.UsersExport.ValueString())
+	}
+	c.record(review.SourceModelRoles, review.Place{WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID}, err, holdings...)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.tenant.Models = append(c.tenant.Models, review.Model{ID: ref.ModelID, Name: model.Name, WorkspaceID: ref.WorkspaceID})
+}
+
+func (c *collector) modelRoles(ctx context.Context, ref client.ModelRef, export string) ([]review.Holding, error) {
+	actions := client.UsersActions(c.settings.ModelDefaults)
+	actions.UsersExport = cmp.Or(export, actions.UsersExport)
+	users, err := c.client.ModelUsers(ctx, ref, actions)
+	if err != nil {
+		return nil, err
+	}
+	holdings := mapped(users, func(u client.ModelUser) review.Holding {
+		return review.Holding{
+			Kind: review.KindModelRole, Role: u.Role, WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID,
+			UserID: u.ID, Email: u.Email, Name: strings.TrimSpace(u.FirstName + " " + u.LastName),
+			// An import block cannot name an export, so it reads through the provider's default.
+			Unmanageable: actions.UsersExport != c.settings.ModelDefaults.UsersExport,
+		}
+	})
+
+	visitors, err := c.client.WorkspaceVisitors(ctx, ref.WorkspaceID)
+	if err != nil || c.accountsErr != nil {
+		return holdings, errExportUnchecked
+	}
+	members := mapped(visitors, func(p client.Person) string { return p.Email })
+	for _, account := range c.tenant.Accounts {
+		if slices.Contains(account.WorkspaceIDs, ref.WorkspaceID) {
+			members = append(members, account.Email)
+		}
+	}
+	slices.Sort(members) // The reason names the first who is missing.
+	return holdings, c.client.CheckModelUsersComplete(ctx, ref, actions, members)
+}
