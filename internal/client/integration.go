@@ -91,7 +91,7 @@ func (c *Client) signInRecord(ctx context.Context, id string) (SignInRecord, err
 func (c *Client) SignInRecords(ctx context.Context) ([]SignInRecord, error) {
 	return c.accounts.get(ctx, struct{}{}, func(ctx context.Context) ([]SignInRecord, error) {
 		records, err := listIntegration(ctx, c, get(integrationAPI, "users"), "users", func(u SignInRecord) string { return u.ID })
-		if lacksRole(err) {
+		if lacksRole(err) && !explained(err) {
 			return nil, &Refusal{
 				Kind: ErrDenied, Layer: permission.LayerRole, Summary: "The caller cannot list sign-in times", Cause: err,
 				Reason: "That needs a tenant role or workspace administrator authority.",
@@ -160,6 +160,8 @@ func (c *Client) workspacePeople(ctx context.Context, workspaceID, kind string) 
 		r.refusesWith500 = true
 		people, err := listIntegration(ctx, c, r, kind, func(p Person) string { return strings.ToLower(p.Email) })
 		switch {
+		case explained(err):
+			return nil, err
 		case StatusOf(err) == http.StatusNotFound:
 			return nil, workspaceNotVisible(id, err)
 		case StatusOf(err) == http.StatusInternalServerError || lacksRole(err):

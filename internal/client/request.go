@@ -111,7 +111,7 @@ func (c *Client) call(ctx context.Context, r request) (answer, error) {
 		}
 	}
 	for renewed := false; ; renewed = true {
-		credential, err := c.session.authorize(ctx, r.api)
+		credential, err := c.session.authorize(ctx, gateOf(r))
 		if err != nil {
 			return answer{}, err
 		}
@@ -119,7 +119,7 @@ func (c *Client) call(ctx context.Context, r request) (answer, error) {
 		if !rejectsToken(err) {
 			return result, err
 		}
-		if err := c.session.rejected(r.api, credential, renewed, err); err != nil {
+		if err := c.session.rejected(gateOf(r), credential, renewed, err); err != nil {
 			return answer{}, err
 		}
 	}

@@ -33,6 +33,20 @@ type credential struct {
 	generation int
 }
 
+// gate is where a credential is checked: an API or, since SSO is set for each workspace, one
+// workspace or model in it. A 401 at one gate says nothing of the others.
+type gate struct {
+	api   api
+	place string
+}
+
+func gateOf(r request) gate {
+	if r.api == integrationAPI && len(r.path) > 1 && (r.path[0] == "workspaces" || r.path[0] == "models") {
+		return gate{r.api, r.path[1]}
+	}
+	return gate{api: r.api}
+}
+
 // session holds the run's one token.
 type session struct {
 	client *Client
@@ -42,12 +56,12 @@ type session struct {
 	generation int
 	// refusal is the rejected sign-in. Trying again could lock the account.
 	refusal error
-	// refusedBy holds the APIs that rejected a credential which cannot be bettered.
-	refusedBy map[api]error
+	// refusedBy holds the gates that rejected a credential which cannot be bettered.
+	refusedBy map[gate]error
 }
 
 func newSession(c *Client) *session {
-	s := &session{client: c, refusedBy: map[api]error{}}
+	s := &session{client: c, refusedBy: map[gate]error{}}
 	hide := c.transport.secrets.add
 	switch credentials := c.config.Credentials.(type) {
 	case Password:
@@ -85,7 +99,7 @@ func apiKeyCannotWork(reason string) error {
 	}
 }
 
-func (s *session) authorize(ctx context.Context, target api) (credential, error) {
+func (s *session) authorize(ctx context.Context, target gate) (credential, error) {
 	s.mu.Lock()
 	refusal := s.refusedBy[target]
 	s.mu.Unlock()
@@ -97,9 +111,9 @@ func (s *session) authorize(ctx context.Context, target api) (credential, error)
 	case !isKey:
 		current, generation, err := s.current(ctx)
 		return credential{"AnaplanAuthToken " + current.value, generation}, err
-	case target == scimAPI:
+	case target.api == scimAPI:
 		return credential{header: "Bearer " + key.Key}, nil
-	case target == exceptionAPI || target == rolesAPI:
+	case target.api == exceptionAPI || target.api == rolesAPI:
 		return credential{header: "AnaplanApiKey " + key.Key}, nil
 	}
 	return credential{}, apiKeyCannotWork("API keys work for users, exception users and administration roles, " +
@@ -137,13 +151,13 @@ func (s *session) current(ctx context.Context) (token, int, error) {
 }
 
 // rejected takes note of a 401. It returns nil if the request should go again with a new token.
-func (s *session) rejected(target api, used credential, alreadyRenewed bool, cause error) error {
+func (s *session) rejected(target gate, used credential, alreadyRenewed bool, cause error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	refusal := &Refusal{
 		Kind: ErrSignIn, Layer: permission.LayerSignIn, Cause: cause, Summary: "Anaplan rejected the token",
 		Reason: "The sign-in succeeded, but this API rejected its token, and then a new one.",
-		Remedy: "Check that region is the tenant's and, in an SSO workspace, that the account is an exception user.",
+		Remedy: "Check that region is the tenant's, and that the account is still active.",
 	}
 	switch s.client.config.Credentials.(type) {
 	case APIKey:
@@ -152,6 +166,9 @@ func (s *session) rejected(target api, used credential, alreadyRenewed bool, cau
 	case Token:
 		refusal.Reason = "The token is wrong or has expired; a token lasts 35 minutes."
 		refusal.Remedy = "Set token to a new one, or give the provider credentials with which it can sign in."
+		if target == (gate{api: integrationAPI}) || target.api == scimAPI {
+			s.refusal = refusal
+		}
 	default:
 		if !alreadyRenewed {
 			if used.generation == s.generation {
@@ -159,6 +176,10 @@ func (s *session) rejected(target api, used credential, alreadyRenewed bool, cau
 			}
 			return nil
 		}
+	}
+	if target.place != "" {
+		refusal.Summary, refusal.Reason = "The workspace rejected the caller's token", "A workspace on SSO answers so to a sign-in that did not use SSO."
+		refusal.Remedy = "Have a Tenant Security Administrator make the caller an exception user there; if it is one, check that the token is current."
 	}
 	s.refusedBy[target] = refusal
 	return refusal

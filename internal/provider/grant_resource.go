@@ -109,7 +109,7 @@ func (r *grantResource) planCreate(ctx context.Context, diags *diag.Diagnostics,
 		case errors.Is(err, client.ErrExists), errors.Is(err, client.ErrSignIn):
 			r.refusedAtPlan(diags, giving, err)
 			return
-		case errors.Is(err, client.ErrNotVisible):
+		case err != nil && !errors.Is(err, client.ErrDenied):
 			r.warnAbout(diags, giving, err)
 		}
 	}
