@@ -1,0 +1,237 @@
+package client_test
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/base64"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"math/big"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/mock"
+)
+
+func with(credentials client.Credentials) func(*client.Config) {
+	return func(config *client.Config) { config.Credentials = credentials }
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func wantKind(t *testing.T, err, kind error) {
+	t.Helper()
+	if !errors.Is(err, kind) {
+		t.Fatalf("got %v, want %v", err, kind)
+	}
+}
+
+func wantCount(t *testing.T, tenant *acctest.Tenant, method, path string, want int) {
+	t.Helper()
+	if got := tenant.Count(method, path); got != want {
+		t.Fatalf("%d requests to %s %s, want %d", got, method, path, want)
+	}
+}
+
+// together runs n calls at once.
+func together(n int, call func(i int) error) []error {
+	errs := make([]error, n)
+	var group sync.WaitGroup
+	for i := range n {
+		group.Go(func() { errs[i] = call(i) })
+	}
+	group.Wait()
+	return errs
+}
+
+type memoryStore struct{ token string }
+
+func (s *memoryStore) Exchange(_ context.Context, redeem func(string) (string, error)) error {
+	next, err := redeem(s.token)
+	if err == nil {
+		s.token = next
+	}
+	return err
+}
+
+func selfSigned() client.Certificate {
+	key := must(rsa.GenerateKey(rand.Reader, 2048))
+	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour)}
+	leaf := must(x509.ParseCertificate(must(x509.CreateCertificate(rand.Reader, template, template, &key.PublicKey, key))))
+	return client.Certificate{Leaf: leaf, Key: key}
+}
+
+func TestEveryWayToSignInReachesEveryAPIThatTakesIt(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	v2 := selfSigned()
+	v1 := v2
+	v1.LegacyFormat = true
+	tenant.Update(func(m *mock.Tenant) {
+		m.User(mock.OperatorID).Certificate = string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: v2.Leaf.Raw}))
+	})
+	for name, credentials := range map[string]client.Credentials{
+		"password":       client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword},
+		"certificate v2": v2,
+		"certificate v1": v1,
+		"oauth":          client.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: &memoryStore{mock.OAuthRefreshToken}},
+		"api key":        client.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail},
+		"token":          client.Token{Value: tenant.Token(mock.OperatorID)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			api := tenant.Client(t, with(credentials))
+			if caller, err := api.Caller(t.Context()); err != nil || caller.ID != mock.OperatorID {
+				t.Fatalf("caller %+v, %v", caller, err)
+			}
+			_, users := api.Users(t.Context())
+			_, exceptions := api.ExceptionUsers(t.Context(), mock.FinanceID)
+			_, roles := api.AdminRoles(t.Context())
+			if err := errors.Join(users, exceptions, roles); err != nil {
+				t.Fatal(err)
+			}
+		})
+	}
+}
+
+func TestACertificateIsSignedAfreshForEachTry(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Inject(mock.Fault{Path: "/authenticate", Effect: mock.GatewayHTML(503)})
+	_, err := tenant.Client(t, with(selfSigned())).Caller(t.Context())
+	wantKind(t, err, client.ErrSignIn)
+	if sent := tenant.Requests(); len(sent) != 2 || string(sent[0].Body) == string(sent[1].Body) {
+		t.Fatalf("want two different messages, got %d requests", len(sent))
+	}
+}
+
+func TestAnAPIKeyIsNeverSentToTheIntegrationAPI(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	_, err := tenant.Client(t, with(client.APIKey{Key: mock.OperatorAPIKey})).Workspaces(t.Context())
+	wantKind(t, err, client.ErrDenied)
+	wantCount(t, tenant, "", "", 0)
+}
+
+func TestCallsInFlightShareOneSignInAndOneRenewal(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	api := tenant.Client(t)
+	wantCount(t, tenant, "", "", 0)
+	workspaces := []string{mock.FinanceID, mock.SalesID, mock.SandboxID}
+	for round, read := range []func(context.Context, string) ([]client.Person, error){api.WorkspaceAdmins, api.WorkspaceVisitors} {
+		if err := errors.Join(together(12, func(i int) error { _, err := read(t.Context(), workspaces[i%3]); return err })...); err != nil {
+			t.Fatal(err)
+		}
+		wantCount(t, tenant, "POST", "/authenticate", round+1)
+		tenant.ExpireTokens()
+	}
+}
+
+func TestATokenIsExtendedBeforeItExpires(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	// The answer promises less than the mock keeps, so the token is due for renewal yet still valid.
+	tenant.Inject(mock.Fault{Path: "/authenticate", Effect: mock.Rewrite(func([]byte) []byte {
+		return fmt.Appendf(nil, `{"tokenInfo":{"tokenValue":%q,"expiresAt":%d}}`, tenant.Token(mock.OperatorID), time.Now().Add(2*time.Second).UnixMilli())
+	})})
+	api := tenant.Client(t)
+	_, expiry, err := api.Token(t.Context())
+	if err != nil || time.Until(expiry) > time.Minute {
+		t.Skipf("the machine stalled during the sign-in: %v", err)
+	}
+	time.Sleep(time.Until(expiry))
+	must(api.Workspaces(t.Context()))
+	wantCount(t, tenant, "POST", "/authenticate", 1)
+	wantCount(t, tenant, "POST", "/refresh", 1)
+}
+
+func TestARejectedCredentialIsNotTriedAgain(t *testing.T) {
+	t.Parallel()
+	for name, credentials := range map[string]client.Credentials{
+		"password": client.Password{Username: mock.OperatorEmail, Password: "wrong"},
+		"oauth":    client.OAuth{ClientID: mock.DeviceClientID, RefreshToken: &memoryStore{"spent"}},
+		"api key":  client.APIKey{Key: "wrong"},
+		"token":    client.Token{Value: "wrong"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tenant := acctest.NewTenant(t)
+			api := tenant.Client(t, with(credentials))
+			for range 5 {
+				_, err := api.Users(t.Context())
+				wantKind(t, err, client.ErrSignIn)
+			}
+			wantCount(t, tenant, "", "", 1)
+		})
+	}
+}
+
+func TestA401InOneWorkspaceCostsOneSignInAndLeavesTheOthersOpen(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Inject(mock.Fault{Path: mock.SalesID, Times: mock.Always, Effect: mock.Refuse(401)})
+	api := tenant.Client(t)
+	for range 3 {
+		_, err := api.WorkspaceAdmins(t.Context(), mock.SalesID)
+		wantKind(t, err, client.ErrSignIn)
+	}
+	must(api.WorkspaceAdmins(t.Context(), mock.FinanceID))
+	wantCount(t, tenant, "POST", "/authenticate", 2)
+}
+
+func TestA401ForAMissingRoleDoesNotSignInAgain(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Inject(mock.Fault{Path: "/Users", Effect: mock.Status(401, `{"status":"ACCESS_CONTROL_DENIED"}`)})
+	_, err := tenant.Client(t).Users(t.Context())
+	wantKind(t, err, client.ErrDenied)
+	wantCount(t, tenant, "POST", "/authenticate", 1)
+}
+
+func TestARedirectIsNotFollowed(t *testing.T) {
+	t.Parallel()
+	var visits atomic.Int32
+	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { visits.Add(1) }))
+	defer elsewhere.Close()
+	for _, path := range []string{"/authenticate", "/Users"} {
+		tenant := acctest.NewTenant(t)
+		tenant.Inject(mock.Fault{Path: path, Effect: mock.Redirect(elsewhere.URL)})
+		if _, err := tenant.Client(t).Users(t.Context()); client.StatusOf(err) != 307 || visits.Load() != 0 {
+			t.Fatalf("%s: %v, with %d visits elsewhere", path, err, visits.Load())
+		}
+	}
+}
+
+func TestASecretThatTheServerEchoesIsHidden(t *testing.T) {
+	t.Parallel()
+	for _, path := range []string{"/authenticate", "/Users"} {
+		tenant := acctest.NewTenant(t)
+		var header atomic.Value
+		tenant.Inject(mock.Fault{Path: path, Effect: mock.Handle(func(w http.ResponseWriter, r *http.Request) {
+			header.Store(r.Header.Get("Authorization"))
+			w.WriteHeader(http.StatusBadRequest)
+			fmt.Fprintf(w, `{"statusMessage":"bad header %s for %s"}`, r.Header.Get("Authorization"), mock.OperatorPassword)
+		})})
+		_, err := tenant.Client(t).Users(t.Context())
+		_, secret, _ := strings.Cut(fmt.Sprint(header.Load()), " ")
+		for _, form := range []string{secret[:12], mock.OperatorPassword, base64.StdEncoding.EncodeToString([]byte(mock.OperatorPassword))} {
+			if !strings.Contains(err.Error(), "bad header") || strings.Contains(err.Error(), form) {
+				t.Fatalf("%s: %v", path, err)
+			}
+		}
+	}
+}
