@@ -1,0 +1,33 @@
+package provider_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
+	"github.com/hashicorp/terraform-plugin-testing/tfversion"
+
+	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/mock"
+)
+
+func TestImportByIdentity(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	exception, auditor := grantCases[1], grantCases[2]
+	admin := strings.Replace(grantCases[3].block(), `"it"`, `"workspace"`, 1)
+	config := tenant.Provider() + userBlock(etlEmail, "", mock.FinanceID) + grantCases[0].block() + exception.block() + auditor.block() + admin +
+		exception.listBlock(mock.OperatorID, mock.PlainID) + auditor.listBlock(mock.OperatorID, mock.PlainID)
+	steps := []resource.TestStep{{Config: config}}
+	for _, address := range []string{
+		etlUser, grantCases[0].address(), exception.address(), auditor.address(), fmt.Sprint("anaplan_", auditor.kind, ".workspace"),
+		exception.listAddress(), auditor.listAddress(),
+	} {
+		steps = append(steps, resource.TestStep{Config: config, ResourceName: address, ImportState: true, ImportStateKind: resource.ImportBlockWithResourceIdentity})
+	}
+	acctest.Test(t, resource.TestCase{
+		TerraformVersionChecks: []tfversion.TerraformVersionCheck{tfversion.SkipBelow(tfversion.Version1_12_0)},
+		Steps:                  steps,
+	})
+}

@@ -1,0 +1,50 @@
+package provider_test
+
+import (
+	"encoding/pem"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"terraform-provider-anaplan/internal/acctest"
+)
+
+// The endpoint has a name that is not loopback, and a proxy that leads every tunnel to the mock.
+func TestTheProvisionalFormatIsOneWarningAwayFromLoopback(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	secure := httptest.NewTLSServer(tenant.Server)
+	defer secure.Close()
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		upstream, err := new(net.Dialer).DialContext(r.Context(), "tcp", secure.Listener.Addr().String())
+		if err != nil {
+			return
+		}
+		defer upstream.Close()
+		downstream, _, err := http.NewResponseController(w).Hijack()
+		if err != nil {
+			return
+		}
+		defer downstream.Close()
+		_, _ = io.WriteString(downstream, "HTTP/1.1 200 OK\r\n\r\n")
+		go func() { _, _ = io.Copy(downstream, upstream) }()
+		_, _ = io.Copy(upstream, downstream)
+	}))
+	defer proxy.Close()
+
+	cli := acctest.NewCLIWithBinary(t)
+	cli.Env = append(cli.Env, "HTTPS_PROXY="+proxy.URL, "NO_PROXY=", "no_proxy=")
+	cli.Write("ca.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: secure.Certificate().Raw})))
+	remote := tenant.Provider(`endpoint = "https://example.com"`, `ca_file = "`+filepath.ToSlash(filepath.Join(cli.Dir, "ca.pem"))+`"`)
+	const warning = "wire format is provisional"
+
+	plan := cli.Config(remote, grantCases[2].block(), `data "anaplan_admin_roles" "all" {}`).Plan("-json").Changes()
+	if got := strings.Count(plan.Output, `"summary":"The roles API's `+warning); got != 1 {
+		t.Fatalf("%d warnings:\n%s", got, plan.Output)
+	}
+	cli.Config(remote, grantCases[1].block()).Plan().Changes().Lacks(warning)
+}
