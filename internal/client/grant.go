@@ -111,6 +111,12 @@ func (c *Client) Holds(ctx context.Context, g Grant) (bool, error) {
 
 // CheckAbsent is ErrExists for a grant that is already held.
 func (c *Client) CheckAbsent(ctx context.Context, g Grant) error {
+	// An Enforce under way shows in reads before it is recorded as ours.
+	unlock, err := c.locks.lock(ctx, fmt.Sprint(g))
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	if _, ours := c.enforced.Load(g); ours {
 		return nil
 	}

@@ -131,12 +131,16 @@ func (c *Client) Workspace(ctx context.Context, id string) (Workspace, error) {
 	return Workspace{}, workspaceNotVisible(id, nil)
 }
 
+// HiddenWorkspaceRemedy says how the caller comes to see a workspace.
+const HiddenWorkspaceRemedy = "Have a User Administrator add the caller to the workspace; " +
+	"if it uses SSO and this sign-in does not, the caller must also be an exception user there."
+
 func workspaceNotVisible(id string, cause error) *Refusal {
 	return &Refusal{
 		Kind: ErrNotVisible, Layer: permission.LayerWorkspace, Subject: SubjectWorkspace, Cause: cause,
 		Summary: "The workspace is gone or hidden from the caller",
-		Reason:  fmt.Sprintf("Either workspace %s does not exist, or the caller is not a member of it; Anaplan answers alike for both.", id),
-		Remedy:  "Check the ID, and have a User Administrator add the caller to the workspace.",
+		Reason:  fmt.Sprintf("Either workspace %s does not exist, or the caller has no access to it; Anaplan answers alike for both.", id),
+		Remedy:  "Check the ID. " + HiddenWorkspaceRemedy,
 	}
 }
 

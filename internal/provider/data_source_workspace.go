@@ -70,8 +70,8 @@ func workspaceNamed(ctx context.Context, api *client.Client, name string) (clien
 	refusal := &client.Refusal{
 		Kind: client.ErrNotVisible, Layer: permission.LayerWorkspace, Subject: client.SubjectWorkspace,
 		Summary: "The workspace is gone or hidden from the caller",
-		Reason:  "Either no workspace has that name, or the caller is not a member of it.",
-		Remedy:  "Check the name, and have a User Administrator add the caller to the workspace.",
+		Reason:  "Either no workspace has that name, or the caller has no access to it.",
+		Remedy:  "Check the name. " + client.HiddenWorkspaceRemedy,
 	}
 	if len(matches) > 1 {
 		ids := slices.Sorted(slices.Values(mapped(matches, func(w client.Workspace) string { return w.ID })))

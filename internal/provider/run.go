@@ -21,6 +21,7 @@ type run struct {
 	client   *client.Client
 	settings settings.Resolved
 	ledger   ledger
+	advice   adviceReads
 
 	provisionalWarning, unknownCallerWarning sync.Once
 }
