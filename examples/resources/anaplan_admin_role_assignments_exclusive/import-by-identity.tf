@@ -1,0 +1,6 @@
+import {
+  to = anaplan_admin_role_assignments_exclusive.auditors
+  identity = {
+    role = "tenant_auditor"
+  }
+}

@@ -1,0 +1,2 @@
+# workspace_id
+terraform import anaplan_exception_users_exclusive.finance 8a81b09d00000000000000000000f1a1

@@ -1,0 +1,7 @@
+import {
+  to = anaplan_workspace_member.planner
+  identity = {
+    workspace_id = "8a81b09d0000000000000000000005a2"
+    user_id      = "8a80da8f000000000000000000000b03"
+  }
+}
