@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 
@@ -40,11 +41,12 @@ func (r *Review) CSV() string {
 	row(columnGrantID, columnEmail, "name", "status", "account_type", columnKind, columnRole, columnWorkspace, columnModel,
 		columnDecision, columnComment, columnUserID, columnWorkspaceID, columnModelID)
 	for _, gap := range r.Gaps() {
-		row("", "", "", "", "", kindNotRead, string(gap.Source), gap.Workspace, gap.Model, "", gap.Reason, "", gap.WorkspaceID, gap.ModelID)
+		row("", "", "", "", "", kindNotRead, string(gap.Source), cmp.Or(gap.Workspace, gap.WorkspaceID), gap.Model,
+			"", gap.Reason, "", gap.WorkspaceID, gap.ModelID)
 	}
 	for _, person := range r.People {
 		for _, g := range person.Grants {
-			row(g.ID, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, g.Workspace, g.Model,
+			row(g.ID, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, cmp.Or(g.Workspace, g.WorkspaceID), g.Model,
 				string(g.Decision), g.Comment, g.UserID, g.WorkspaceID, g.ModelID)
 		}
 	}

@@ -1,0 +1,25 @@
+terraform {
+  required_providers {
+    anaplan = { source = "terraform.local/local/anaplan" }
+  }
+}
+
+# The credentials come from the ANAPLAN_* variables.
+provider "anaplan" {
+  read_only = true
+}
+
+locals {
+  approved_file = "${path.module}/${var.approved_file}"
+}
+
+data "anaplan_access_review" "this" {
+  models               = var.models
+  integration_accounts = var.integration_accounts
+  forbidden_role_pairs = var.forbidden_role_pairs
+  exemptions           = var.exemptions
+  as_of                = coalesce(var.as_of, plantimestamp())
+
+  # The first review has nothing to compare with.
+  approved_file = fileexists(local.approved_file) ? local.approved_file : null
+}

@@ -1,0 +1,7 @@
+list "anaplan_admin_role_assignment" "tenant_admins" {
+  provider = anaplan
+
+  config {
+    role = "tenant_admin"
+  }
+}

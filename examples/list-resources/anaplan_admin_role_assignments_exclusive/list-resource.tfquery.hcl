@@ -1,0 +1,3 @@
+list "anaplan_admin_role_assignments_exclusive" "all" {
+  provider = anaplan
+}

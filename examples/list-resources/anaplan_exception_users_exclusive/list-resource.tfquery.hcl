@@ -1,0 +1,3 @@
+list "anaplan_exception_users_exclusive" "all" {
+  provider = anaplan
+}

@@ -1,0 +1,3 @@
+list "anaplan_integration_user" "ours" {
+  provider = anaplan
+}

@@ -1,0 +1,8 @@
+list "anaplan_model_role_assignment" "budget" {
+  provider = anaplan
+
+  config {
+    workspace_id = "8a81b09d00000000000000000000f1a1"
+    model_id     = "B0D6E7000000000000000000000000A1"
+  }
+}
