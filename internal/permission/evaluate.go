@@ -1,6 +1,7 @@
 package permission
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -112,7 +113,7 @@ func (a Account) checkTenantRole(rule operationRule) Decision {
 	if rule.admin == adminSuffices {
 		held = append(held, a.Roles[WorkspaceAdmin], a.AdminElsewhere)
 	}
-	denial := refused(LayerRole, errForbidden,
+	denial := refused(LayerRole, cmp.Or(rule.roleFailure, errForbidden),
 		rule.withCaveat(fmt.Sprintf("Only %s may %s, and the user is not one.", rule.whoMay(), rule.doing)),
 		fmt.Sprintf("Assign the role %s (anaplan_admin_role_assignment).", rule.anyRole[0]))
 	return decide(anyFact(held...), denial, "whether the user is "+rule.whoMay(), remedyReadRoles)

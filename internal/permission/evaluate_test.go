@@ -105,7 +105,7 @@ func TestEachPermissionLevelOpensWhatAnaplanSays(t *testing.T) {
 		"a model role opens only what it lists": {
 			{member("Loader"), loadSales, "allowed"},
 			{member("Loader"), sendSales, "denied/action/notAuthorised"},
-			{member("Loader"), Request{Operation: ReadModule, Module: "Costs"}, "denied/object/403"},
+			{member("Loader"), Request{Operation: ReadModule, Module: "Costs"}, "denied/object/404"},
 		},
 		"a workspace administrator runs every action": {
 			{member("Empty", WorkspaceAdmin), loadSales, "allowed"},
@@ -135,7 +135,7 @@ func TestAdministrativeEndpointsTakeAWorkspaceAdministrator(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"closing and waking": adminOnly(do(CloseModel), do(WakeModel)),
 		"metadata, with read access too": append(adminOnly(do(ReadAdminMetadata), metadata),
-			outcome{member("Empty", WorkspaceAdmin), metadata, "denied/object/403"}),
+			outcome{member("Empty", WorkspaceAdmin), metadata, "denied/object/404"}),
 		"large reads":    adminOnly(Request{Operation: LargeRead, Module: "Sales"}),
 		"the calendar":   adminOnly(do(ReadCalendar), do(UpdateCalendar)),
 		"list indexes":   adminOnly(do(ResetListIndex)),
@@ -163,9 +163,9 @@ func TestTheModelRoleDecidesForOtherUsers(t *testing.T) {
 		"reading takes read access": {
 			{member("Viewer"), readSales, "allowed"},
 			{member("Loader"), Request{Operation: ReadView, Module: " sales"}, "allowed"},
-			{member("Empty"), Request{Operation: ReadView, Module: "Sales"}, "denied/object/403"},
+			{member("Empty"), Request{Operation: ReadView, Module: "Sales"}, "denied/object/404"},
 			{member("Power"), Request{Operation: ReadList, List: "Products"}, "allowed"},
-			{member("Viewer"), Request{Operation: ReadList, List: "Products"}, "denied/object/403"},
+			{member("Viewer"), Request{Operation: ReadList, List: "Products"}, "denied/object/404"},
 		},
 		"writing cells takes write access": {
 			{member("Loader"), writeSales, "allowed"},
@@ -200,7 +200,8 @@ func TestARoleCountsWithinItsConstraint(t *testing.T) {
 func TestEachFailureHasItsCause(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"401 is the sign-in":               {{member(FullAccess).but(func(a *Account) { a.Active = No }), readSales, "denied/sign-in/401"}},
-		"403 is a missing permission":      {{member(FullAccess), do(ReadAudit), "denied/role/403"}},
+		"403 is a missing permission":      {{member(FullAccess), do(ManageUsers), "denied/role/403"}},
+		"the Audit API says 401 for it":    {{member(FullAccess), do(ReadAudit), "denied/role/401"}},
 		"404 hides a workspace":            {{member(FullAccess).but(func(a *Account) { a.Member = No }), readSales, "denied/workspace/404"}},
 		"a target that cannot be written":  {{member("Loader"), Request{Operation: RunImport, Action: "Load", Module: "Costs"}, "denied/object/moduleImportNoWriteAccess"}},
 		"a source that cannot be read":     {{member("Starter"), sendSales, "denied/object/noAccessToModule"}},
@@ -212,8 +213,8 @@ func TestAuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
 	admin := member("Empty", WorkspaceAdmin)
 	expectOutcomes(t, map[string][]outcome{
 		"an administrator's role still governs objects": {
-			{admin, readSales, "denied/object/403"},
-			{admin, writeSales, "denied/object/403"},
+			{admin, readSales, "denied/object/404"},
+			{admin, writeSales, "denied/object/404"},
 			{member("no access", WorkspaceAdmin), loadSales, "denied/model/404"},
 		},
 		"the model's state binds an administrator": {

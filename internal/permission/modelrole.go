@@ -1,6 +1,7 @@
 package permission
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -45,7 +46,7 @@ const (
 // grantSteps stands for the actions of a process that were not listed.
 const grantSteps GrantKind = "steps"
 
-// ModelRole is one role's column in each Roles grid. A grid that was not given has no entry.
+// ModelRole is one role's column in each Roles grid. A grid that was not given is nil.
 type ModelRole map[GrantKind]map[string]Access
 
 // ModelRoles is a model's roles by name.
@@ -102,7 +103,7 @@ func (roles ModelRoles) meets(roleName string, n need) Decision {
 		layer = LayerAction
 	}
 	key, listed := findName(roles, roleName)
-	grid, given := roles[key][n.kind]
+	grid := roles[key][n.kind]
 	switch {
 	case SameName(roleName, FullAccess):
 		return passed
@@ -110,7 +111,7 @@ func (roles ModelRoles) meets(roleName string, n need) Decision {
 		return undecided(LayerAction, "A process has no permission of its own: the model role must allow each action in it.", "List its actions in steps.")
 	case n.name == "":
 		return undecided(layer, fmt.Sprintf("The answer depends on the %s, which was not named.", n.kind), fmt.Sprintf("Name the %s.", n.kind))
-	case len(roles) == 0 || listed && !given:
+	case len(roles) == 0 || listed && grid == nil:
 		return undecided(layer, fmt.Sprintf("No API says whether the model role %q has %s.", roleName, n),
 			fmt.Sprintf("Export the model's %s grid and pass it in model_roles.", n.kind.gridTitle()))
 	case !listed:
@@ -123,7 +124,12 @@ func (roles ModelRoles) meets(roleName string, n need) Decision {
 		return undecided(layer, fmt.Sprintf("The %s grid has no single %s %q.%s", n.kind.gridTitle(), n.kind, n.name, suggestName(grid, n.name)),
 			"Correct the name, or export the grid again.")
 	case grid[object] < n.access:
-		return refused(layer, n.failure, fmt.Sprintf("The model role %q lacks %s.", key, n),
+		// Outside a task, Anaplan hides an object that the role cannot read.
+		status := errForbidden
+		if grid[object] == None {
+			status = errNotFound
+		}
+		return refused(layer, cmp.Or(n.failure, status), fmt.Sprintf("The model role %q lacks %s.", key, n),
 			fmt.Sprintf("Give the role %q %s in the model's %s grid.", key, n, n.kind.gridTitle()))
 	}
 	return passed

@@ -67,6 +67,8 @@ type operationRule struct {
 	module, list Access
 	// objectOptional says that the operation need not involve a module or list at all.
 	objectOptional bool
+	// roleFailure replaces 403 as the answer to a user without the tenant role.
+	roleFailure string
 	// moduleFailure is the task failure for a module that the role does not open.
 	moduleFailure string
 	// caveat says where other sources differ from Anaplan's permissions page, which the rules follow.
@@ -120,7 +122,7 @@ var operationRules = []operationRule{
 	{operation: ManageUsers, doing: "create and change users", anyRole: []Role{UserAdmin}},
 	{operation: ManageExceptionUsers, doing: "manage exception users", anyRole: []Role{TenantSecurityAdmin}},
 	{operation: ManageAdminRoles, doing: "manage administration roles", anyRole: []Role{TenantAdmin, EncryptionAdmin}},
-	{operation: ReadAudit, doing: "read the audit log", anyRole: []Role{TenantAuditor}},
+	{operation: ReadAudit, doing: "read the audit log", anyRole: []Role{TenantAuditor}, roleFailure: errUnauthorized},
 }
 
 func viewAdminOrAnyTenantRole() []Role {

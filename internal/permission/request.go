@@ -75,9 +75,10 @@ func (r Request) Validate() error {
 
 // need is one permission that a request asks of the model role. An empty name was not given.
 type need struct {
-	kind    GrantKind
-	name    string
-	access  Access
+	kind   GrantKind
+	name   string
+	access Access
+	// failure is the task's failure type, and empty for a request that is no task.
 	failure string
 }
 
@@ -94,22 +95,18 @@ func (r Request) needs() []need {
 	case rule.action && r.Operation != RunProcess:
 		needs = append(needs, need{GrantAction, r.Action, Write, errNotAuthorised})
 	}
-	failure := errForbidden
+	listFailure := ""
 	if rule.action {
-		failure = errNotAuthorised
-	}
-	moduleFailure := failure
-	if rule.moduleFailure != "" {
-		moduleFailure = rule.moduleFailure
+		listFailure = errNotAuthorised
 	}
 	switch {
 	case rule.list != None && (r.List != "" || rule.module == None):
-		needs = append(needs, need{GrantList, r.List, rule.list, failure})
+		needs = append(needs, need{GrantList, r.List, rule.list, listFailure})
 	case rule.module != None && (r.Module != "" || !rule.objectOptional):
-		needs = append(needs, need{GrantModule, r.Module, rule.module, moduleFailure})
+		needs = append(needs, need{GrantModule, r.Module, rule.module, rule.moduleFailure})
 	}
 	if r.Version != "" {
-		needs = append(needs, need{GrantVersion, r.Version, rule.module, moduleFailure})
+		needs = append(needs, need{GrantVersion, r.Version, rule.module, rule.moduleFailure})
 	}
 	return needs
 }

@@ -5,6 +5,10 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/function"
 )
 
-func permissionDataSources() []func() datasource.DataSource { return nil }
+func permissionDataSources() []func() datasource.DataSource {
+	return []func() datasource.DataSource{newModelRolesDataSource, newPermissionCheckDataSource}
+}
 
-func permissionFunctions() []func() function.Function { return nil }
+func permissionFunctions() []func() function.Function {
+	return []func() function.Function{newRequiredAccessFunction}
+}

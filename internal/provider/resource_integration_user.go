@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"fmt"
+	"maps"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
@@ -39,12 +40,14 @@ type integrationUserModel struct {
 	LastName     types.String `tfsdk:"last_name"`
 	WorkspaceIDs types.Set    `tfsdk:"workspace_ids"`
 	Active       types.Bool   `tfsdk:"active"`
+	purposeModel
 }
 
 func (m *integrationUserModel) show(user client.User) {
 	m.ID, m.Email = types.StringValue(user.ID), spelledLike(m.Email, user.Email)
 	m.FirstName, m.LastName = types.StringValue(user.FirstName), types.StringValue(user.LastName)
 	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)
+	m.deriveRequiredAccess()
 }
 
 // changeFrom holds only what the plan showed, so that an apply takes nothing else away.
@@ -86,7 +89,9 @@ func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaReque
 		MarkdownDescription: "An account for an integration, with the whole set of its workspaces.\n\n" +
 			"Anaplan deletes no user, so destroying it removes its workspaces and deactivates it. A created account is marked with " +
 			"`externalId = \"terraform:<e-mail>\"`, and creating it again revives it; any other existing account must be imported. " +
-			"No API sets a password or registers a certificate: do that in Anaplan. The caller needs **User Administrator**.",
+			"No API sets a password or registers a certificate: do that in Anaplan. The caller needs **User Administrator**.\n\n" +
+			"With `operations` and `authentication`, each plan warns while the account holds more than they need. The warning covers what " +
+			"the caller can read: tenant roles take **Tenant Administrator** and the Administration Roles API, whose wire format is provisional.",
 		Attributes: map[string]schema.Attribute{
 			"id": computedIDAttribute("Anaplan's ID for the user."),
 			"email": schema.StringAttribute{
@@ -106,6 +111,7 @@ func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaReque
 			},
 		},
 	}
+	maps.Copy(resp.Schema.Attributes, purposeAttributes())
 }
 
 func (*integrationUserResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {

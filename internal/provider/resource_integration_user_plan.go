@@ -18,7 +18,14 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	var plan, prior *integrationUserModel
 	diags := &resp.Diagnostics
 	diags.Append(req.Plan.Get(ctx, &plan)...)
-	if diags.Append(req.State.Get(ctx, &prior)...); diags.HasError() || r.run == nil {
+	if diags.Append(req.State.Get(ctx, &prior)...); diags.HasError() {
+		return
+	}
+	if plan != nil {
+		plan.deriveRequiredAccess()
+		diags.Append(resp.Plan.SetAttribute(ctx, path.Root("required_access"), plan.RequiredAccess)...)
+	}
+	if r.run == nil {
 		return
 	}
 	switch {
@@ -31,6 +38,7 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	default:
 		r.ledger.keep(prior.ledgerKey())
 		r.planUpdate(ctx, diags, plan, prior)
+		r.warnExcess(ctx, diags, plan, prior)
 	}
 }
 

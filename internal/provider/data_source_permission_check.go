@@ -1,0 +1,137 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+type permissionCheckModel struct {
+	UserID         types.String               `tfsdk:"user_id"`
+	Email          types.String               `tfsdk:"email"`
+	WorkspaceID    types.String               `tfsdk:"workspace_id"`
+	ModelID        types.String               `tfsdk:"model_id"`
+	ModelRole      types.String               `tfsdk:"model_role"`
+	ModelState     types.String               `tfsdk:"model_state"`
+	ModelRoles     map[string]roleColumnModel `tfsdk:"model_roles"`
+	UsersExport    types.String               `tfsdk:"users_export"`
+	Authentication types.String               `tfsdk:"authentication"`
+	SSO            types.Bool                 `tfsdk:"sso"`
+	Operations     []checkedOperationModel    `tfsdk:"operations"`
+
+	AllAllowed        types.Bool         `tfsdk:"all_allowed"`
+	Explanation       types.String       `tfsdk:"explanation"`
+	Results           []checkResultModel `tfsdk:"results"`
+	Excess            []surplusModel     `tfsdk:"excess"`
+	Unread            []string           `tfsdk:"unread"`
+	SmallestModelRole *roleFitModel      `tfsdk:"smallest_model_role"`
+}
+
+type checkedStepModel struct {
+	Operation  types.String `tfsdk:"operation"`
+	Action     types.String `tfsdk:"action"`
+	Module     types.String `tfsdk:"module"`
+	List       types.String `tfsdk:"list"`
+	Version    types.String `tfsdk:"version"`
+	FileAccess types.String `tfsdk:"file_access"`
+}
+
+func (m checkedStepModel) request() permission.Request {
+	return permission.Request{
+		Operation: permission.Operation(m.Operation.ValueString()), Action: m.Action.ValueString(), Module: m.Module.ValueString(),
+		List: m.List.ValueString(), Version: m.Version.ValueString(), File: permission.FileAccess(m.FileAccess.ValueString()),
+	}
+}
+
+type checkedOperationModel struct {
+	checkedStepModel
+	Steps []checkedStepModel `tfsdk:"steps"`
+}
+
+func (m checkedOperationModel) request() permission.Request {
+	request := m.checkedStepModel.request()
+	request.Steps = mapped(m.Steps, checkedStepModel.request)
+	return request
+}
+
+type checkResultModel struct {
+	Operation    string       `tfsdk:"operation"`
+	Object       types.String `tfsdk:"object"`
+	Verdict      string       `tfsdk:"verdict"`
+	Layer        types.String `tfsdk:"layer"`
+	Reason       string       `tfsdk:"reason"`
+	AnaplanError types.String `tfsdk:"anaplan_error"`
+	Remedy       types.String `tfsdk:"remedy"`
+}
+
+func newCheckResultModel(request permission.Request, decision permission.Decision) checkResultModel {
+	return checkResultModel{
+		Operation: string(request.Operation), Object: optionalString(cmp.Or(request.Action, request.Module, request.List)),
+		Verdict: string(decision.Verdict), Layer: optionalString(string(decision.Layer)), Reason: decision.Reason,
+		AnaplanError: optionalString(decision.AnaplanError), Remedy: optionalString(decision.Remedy),
+	}
+}
+
+func (m checkResultModel) line() string {
+	subject, verdict := m.Operation, m.Verdict
+	if known(m.Object) {
+		subject += fmt.Sprintf(" %q", m.Object.ValueString())
+	}
+	if known(m.AnaplanError) {
+		verdict += " with " + m.AnaplanError.ValueString()
+	}
+	return fmt.Sprintf("%s is %s (layer: %s). %s %s", subject, verdict, m.Layer.ValueString(), m.Reason, m.Remedy.ValueString())
+}
+
+type surplusModel struct {
+	Kind   string       `tfsdk:"kind"`
+	Name   types.String `tfsdk:"name"`
+	Reason string       `tfsdk:"reason"`
+}
+
+type roleFitModel struct {
+	Name      string   `tfsdk:"name"`
+	Suffices  bool     `tfsdk:"suffices"`
+	Lacks     []string `tfsdk:"lacks"`
+	Unchecked []string `tfsdk:"unchecked"`
+}
+
+func newPermissionCheckDataSource() datasource.DataSource {
+	return newLookup("permission_check", permissionCheckSchema(), func(ctx context.Context, b *base, model *permissionCheckModel, diags *diag.Diagnostics) {
+		facts := newCheckFacts(b, model, diags)
+		if facts.read(ctx); !diags.HasError() {
+			model.answer(facts.account, facts.unread)
+		}
+	})
+}
+
+func (m *permissionCheckModel) answer(account permission.Account, unread []string) {
+	requests := mapped(m.Operations, checkedOperationModel.request)
+	var lines []string
+	for _, request := range requests {
+		decision := permission.Evaluate(account, request)
+		result := newCheckResultModel(request, decision)
+		if m.Results = append(m.Results, result); decision.Verdict != permission.Allowed {
+			lines = append(lines, result.line())
+		}
+	}
+	m.AllAllowed = types.BoolValue(len(lines) == 0)
+	if len(lines) > 0 {
+		lines = append(lines, unread...)
+	}
+	m.Explanation, m.Unread = types.StringValue(strings.Join(lines, "\n")), append([]string{}, unread...)
+	m.ModelRole, m.ModelState = optionalString(account.ModelRole), optionalString(string(account.ModelState))
+	m.Excess = mapped(permission.Excess(account, requests), func(surplus permission.Surplus) surplusModel {
+		return surplusModel{string(surplus.Kind), optionalString(surplus.Name), surplus.Reason}
+	})
+	if fit, found := permission.SmallestModelRole(account.ModelRoles, requests); found {
+		m.SmallestModelRole = &roleFitModel{fit.Name, fit.Verdict == permission.Allowed, append([]string{}, fit.Lacks...), append([]string{}, fit.Unchecked...)}
+	}
+}

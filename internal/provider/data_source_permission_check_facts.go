@@ -1,0 +1,208 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// checkFacts fills in from the tenant what a permission check was not told. What it cannot read stays unknown.
+type checkFacts struct {
+	*base
+	config *permissionCheckModel
+	diags  *diag.Diagnostics
+
+	// Until the account is read, only one of userID and email is known.
+	userID, email, workspaceID string
+
+	account permission.Account
+	unread  []string
+}
+
+func newCheckFacts(b *base, config *permissionCheckModel, diags *diag.Diagnostics) *checkFacts {
+	f := &checkFacts{
+		base: b, config: config, diags: diags, email: config.Email.ValueString(),
+		userID: strings.ToLower(config.UserID.ValueString()), workspaceID: strings.ToLower(config.WorkspaceID.ValueString()),
+		account: permission.Account{
+			Authentication: permission.Authentication(config.Authentication.ValueString()),
+			ModelRole:      config.ModelRole.ValueString(),
+			ModelState:     permission.ModelState(config.ModelState.ValueString()),
+			ModelRoles:     mappedValues(config.ModelRoles, roleColumnModel.role),
+			Roles:          map[permission.Role]permission.Fact{},
+		},
+	}
+	if known(config.SSO) {
+		f.account.SSO = permission.Known(config.SSO.ValueBool())
+	}
+	return f
+}
+
+func (f *checkFacts) read(ctx context.Context) {
+	for _, step := range []func(context.Context){f.readAccount, f.readRoles, f.readException, f.readModelState, f.readModelRole} {
+		if step(ctx); f.diags.HasError() {
+			return
+		}
+	}
+}
+
+func (f *checkFacts) subject() string { return cmp.Or(f.email, "user "+f.userID) }
+
+// got reports whether a read worked. Only a failed sign-in or an interruption fails the check.
+func (f *checkFacts) got(what string, err error) bool {
+	switch {
+	case errors.Is(err, client.ErrSignIn), errors.Is(err, context.Canceled):
+		f.failed(f.diags, doing("check the permissions of "+f.subject()), err)
+	case err != nil:
+		refusal := explain(err)
+		f.unread = append(f.unread, fmt.Sprintf("Not read: %s. %s. %s %s", what, refusal.Summary, refusal.Reason, refusal.Remedy))
+	}
+	return err == nil
+}
+
+func (f *checkFacts) readAccount(ctx context.Context) {
+	find, key := f.client.User, f.userID
+	if key == "" {
+		find, key = f.client.UserByEmail, f.email
+	}
+	user, err := find(ctx, key)
+	if errors.Is(err, client.ErrNotVisible) {
+		f.diags.AddWarning("The user to check was not found", fmt.Sprintf(
+			"This tenant shows no account for %s, so the answers are unknown. Either it does not exist yet, or it is a visitor's. "+
+				"For an account that this configuration creates, set user_id from its resource.", f.subject()))
+	}
+	if errors.Is(err, client.ErrDenied) && f.readCaller(ctx) || !f.got("the account", err) {
+		return
+	}
+	f.userID, f.email = user.ID, user.Email
+	f.account.Active, f.account.InTenant = permission.Known(user.Active), permission.Yes
+	if f.workspaceID != "" {
+		f.account.Member = permission.Known(user.InWorkspace(f.workspaceID))
+	}
+}
+
+// readCaller lets an integration without any role check itself.
+func (f *checkFacts) readCaller(ctx context.Context) bool {
+	caller, err := f.client.Caller(ctx)
+	if err != nil || caller.ID == "" || caller.ID != f.userID && !strings.EqualFold(caller.Email, f.email) {
+		return false
+	}
+	f.userID, f.email = caller.ID, caller.Email
+	f.account.Active, f.account.InTenant = permission.Yes, permission.Yes
+	if f.workspaceID != "" {
+		if _, err := f.client.Workspace(ctx, f.workspaceID); f.got("the workspace", err) {
+			f.account.Member = permission.Yes
+		}
+	}
+	return true
+}
+
+func (f *checkFacts) isSubject(holder client.Holder) bool {
+	if f.userID != "" {
+		return holder.UserID == f.userID
+	}
+	return strings.EqualFold(holder.Email, f.email)
+}
+
+func (f *checkFacts) readRoles(ctx context.Context) {
+	var (
+		held []client.RoleAssignment
+		err  error
+	)
+	if f.userID != "" {
+		held, err = f.client.RolesOf(ctx, f.userID)
+	} else {
+		held, err = f.client.RoleAssignments(ctx)
+	}
+	if !f.got("administration roles", err) {
+		f.readAdminList(ctx)
+		return
+	}
+	// Being on no list says nothing about someone who was not found: a visitor's roles are another tenant's.
+	if f.account.InTenant == permission.Yes {
+		for _, role := range permission.Roles() {
+			f.account.Roles[role] = permission.No
+		}
+		f.account.AdminElsewhere = permission.No
+	}
+	if f.workspaceID == "" && f.account.InTenant == permission.Yes && slices.ContainsFunc(held, isWorkspaceAdmin) {
+		f.account.Roles[permission.WorkspaceAdmin] = permission.Maybe
+	}
+	for _, assignment := range held {
+		switch {
+		case !f.isSubject(assignment.Holder):
+		case !assignment.Role.PerWorkspace(), assignment.WorkspaceID == f.workspaceID:
+			f.account.Roles[assignment.Role] = permission.Yes
+		case isWorkspaceAdmin(assignment):
+			f.account.AdminElsewhere = permission.Yes
+		}
+	}
+}
+
+func isWorkspaceAdmin(assignment client.RoleAssignment) bool {
+	return assignment.Role == permission.WorkspaceAdmin
+}
+
+// readAdminList stands in for the roles API as far as it can.
+func (f *checkFacts) readAdminList(ctx context.Context) {
+	if f.workspaceID == "" || f.email == "" || f.diags.HasError() {
+		return
+	}
+	if listed, err := f.listedAsAdmin(ctx, f.workspaceID, f.email); f.got("the workspace's administrators", err) {
+		f.account.Roles[permission.WorkspaceAdmin] = permission.Known(listed)
+	}
+}
+
+func (f *checkFacts) readException(ctx context.Context) {
+	if f.workspaceID == "" || f.account.SSO == permission.No {
+		return
+	}
+	holders, err := f.client.ExceptionUsers(ctx, f.workspaceID)
+	if !f.got("the workspace's exception users", err) {
+		return
+	}
+	nameless := slices.ContainsFunc(holders, func(holder client.Holder) bool { return holder.Email == "" })
+	if listed := slices.ContainsFunc(holders, f.isSubject); listed || f.userID != "" || !nameless {
+		f.account.Exception = permission.Known(listed)
+	}
+}
+
+func (f *checkFacts) model() client.ModelRef {
+	return client.NewModelRef(f.workspaceID, f.config.ModelID.ValueString())
+}
+
+func (f *checkFacts) readModelState(ctx context.Context) {
+	if f.config.ModelID.IsNull() || f.account.ModelState != "" {
+		return
+	}
+	if model, err := f.client.Model(ctx, f.model()); f.got("the model's state", err) {
+		f.account.ModelState = model.State()
+	}
+}
+
+func (f *checkFacts) readModelRole(ctx context.Context) {
+	if f.config.ModelID.IsNull() || f.account.ModelRole != "" {
+		return
+	}
+	actions := client.UsersActions(f.settings.ModelDefaults)
+	actions.UsersExport = cmp.Or(f.config.UsersExport.ValueString(), actions.UsersExport)
+	if f.userID != "" {
+		if role, err := f.client.ModelRole(ctx, f.model(), actions, f.userID); f.got("the model role", err) {
+			f.account.ModelRole = role
+		}
+		return
+	}
+	// The export lists only members, so a row in it also settles what the account could not.
+	users, err := f.client.ModelUsers(ctx, f.model(), actions)
+	row := slices.IndexFunc(users, func(user client.ModelUser) bool { return strings.EqualFold(user.Email, f.email) })
+	if f.got("the model role", err) && row >= 0 {
+		f.account.ModelRole, f.account.Member = users[row].Role, permission.Yes
+	}
+}

@@ -1,0 +1,154 @@
+package provider
+
+import (
+	"context"
+	"maps"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/mapvalidator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+	"github.com/hashicorp/terraform-plugin-framework/types/basetypes"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+func permissionCheckSchema() schema.Schema {
+	attributes := permissionCheckArguments()
+	maps.Copy(attributes, permissionCheckAnswers())
+	return schema.Schema{
+		MarkdownDescription: "May this user do these operations on these objects? It applies Anaplan's permission rules to what it can read from the tenant " +
+			"and to the facts given here, and tries none of the operations. Use it in a `check` block or a postcondition.\n\n" +
+			"The caller needs no role, but what the caller cannot read is unknown: the account and its workspaces take **User Administrator**, " +
+			"tenant roles take **Tenant Administrator**, and the model role takes **Workspace Administrator** and the model's saved Users export." + provisionalNote,
+		Attributes: attributes,
+	}
+}
+
+func optionalName(description string) schema.StringAttribute {
+	return schema.StringAttribute{MarkdownDescription: description, Optional: true, Validators: []validator.String{stringvalidator.LengthAtLeast(1)}}
+}
+
+func permissionCheckArguments() map[string]schema.Attribute {
+	userID, modelID := optionalID("The user's ID. Set this or `email`."), optionalID("The model, whose state and whose role for the user are read.")
+	userID.Validators = append(userID.Validators, stringvalidator.ExactlyOneOf(path.MatchRoot("email")))
+	modelID.Validators = append(modelID.Validators, stringvalidator.AlsoRequires(path.MatchRoot("workspace_id")))
+	modelRole := optionalName("The user's role in the model. If it is set, the model's Users export is not run; otherwise it is the role that was read, or null.")
+	modelRole.Computed = true
+
+	operation := checkedOperationAttributes(permission.Operations())
+	operation["steps"] = schema.ListNestedAttribute{
+		MarkdownDescription: "For `run_process`, the actions in the process. A process has no permission of its own.", Optional: true,
+		NestedObject: schema.NestedAttributeObject{Attributes: checkedOperationAttributes(permission.StepOperations())},
+		Validators:   []validator.List{listvalidator.NoNullValues()},
+	}
+	return map[string]schema.Attribute{
+		"user_id":        userID,
+		"email":          schema.StringAttribute{MarkdownDescription: "The user's e-mail address, in any case.", Optional: true, Validators: emailValidators()},
+		"workspace_id":   optionalID("The workspace. Operations in a model need it, and so does an SSO exception."),
+		"model_id":       modelID,
+		"model_role":     modelRole,
+		"users_export":   optionalName("Name or ID of the model's saved export of Users. Defaults to the provider's `users_export`."),
+		"authentication": schema.StringAttribute{MarkdownDescription: authenticationDescription, Optional: true, Validators: authenticationValidators()},
+		"sso":            schema.BoolAttribute{MarkdownDescription: "Whether the workspace uses single sign-on, which no API tells.", Optional: true},
+		"model_state": schema.StringAttribute{
+			MarkdownDescription: "One of " + codeList(permission.ModelStates()) + ". If it is set, it overrides the tenant; otherwise it is the state that was read, or null.",
+			Optional:            true, Computed: true, Validators: choiceValidators("model state", permission.ModelStates()),
+		},
+		"model_roles": schema.MapNestedAttribute{
+			MarkdownDescription: "What each of the model's roles permits: `roles` of `anaplan_model_roles`.", Optional: true,
+			Validators: []validator.Map{mapvalidator.NoNullValues()},
+			NestedObject: schema.NestedAttributeObject{Attributes: mappedValues(roleColumnAttributes(), func(column schema.MapAttribute) schema.Attribute {
+				column.Optional, column.Validators = true, []validator.Map{mapvalidator.NoNullValues()}
+				if column.ElementType == types.StringType {
+					column.Validators = append(column.Validators, mapvalidator.ValueStringsAre(choiceValidators("level of access", []string{"None", "Read", "Write"})...))
+				}
+				return column
+			})},
+		},
+		"operations": schema.ListNestedAttribute{
+			MarkdownDescription: "What the user is to do. Names are compared without regard to case or spacing. One that is needed and not given makes the answer unknown.",
+			Required:            true, Validators: []validator.List{listvalidator.SizeAtLeast(1), listvalidator.NoNullValues()},
+			NestedObject: schema.NestedAttributeObject{Attributes: operation, Validators: []validator.Object{namesApply{}}},
+		},
+	}
+}
+
+func checkedOperationAttributes(operations []permission.Operation) map[string]schema.Attribute {
+	return map[string]schema.Attribute{
+		"operation": schema.StringAttribute{MarkdownDescription: "One of " + codeList(operations) + ".", Required: true, Validators: choiceValidators("operation", operations)},
+		"action":    optionalName("The import, export, delete action or process."),
+		"module":    optionalName("The module that is read or written: an import's target, an export's source, or a view's module."),
+		"list":      optionalName("The list that is read or written, in place of a module."),
+		"version":   optionalName("The version in which the module is read or written. Without it, versions are not checked."),
+		"file_access": schema.StringAttribute{
+			MarkdownDescription: "For `download_file`, and for `run_import` where it matters, whose file it is: `own` or `other_user` for a private file, " +
+				"and `everyone` or `admins` for a default file that is shared with them.",
+			Optional: true, Validators: choiceValidators("kind of file access", permission.FileAccesses()),
+		},
+	}
+}
+
+func permissionCheckAnswers() map[string]schema.Attribute {
+	strings := func(description string) schema.ListAttribute {
+		return schema.ListAttribute{MarkdownDescription: description, Computed: true, ElementType: types.StringType}
+	}
+	return map[string]schema.Attribute{
+		"all_allowed": computedBool("Whether every operation is known to be allowed. An unknown one makes it false."),
+		"explanation": computedString("One line for each operation that is not allowed, with the reason and the remedy: made for an `error_message`."),
+		"results": computedList("One result for each of `operations`, in their order.", map[string]schema.Attribute{
+			"operation":     computedString("The operation."),
+			"object":        computedString("Its action, or else its module or list; null if none was named."),
+			"verdict":       computedString("`allowed`, `denied` or `unknown`."),
+			"layer":         computedString("What decided: `sign-in`, `tenant`, `workspace`, `model`, `model state`, `role`, `action`, `object` or `file`. Null if it is allowed."),
+			"reason":        computedString("Why."),
+			"anaplan_error": computedString("What Anaplan would answer to a denied operation: an HTTP status such as `404`, or a task failure such as `notAuthorised`."),
+			"remedy":        computedString("The smallest change that lifts the denial or settles the unknown."),
+		}),
+		"excess": computedList("What the user is known to hold and the operations do not need: tenant roles, and grants in this workspace and model.", map[string]schema.Attribute{
+			"kind":   computedString("`admin_role`, `sso_exception` or `model_role`; or, for a permission of the model role, `action`, `module`, `list` or `version`."),
+			"name":   computedString("The role or object, such as `workspace_admin`; null for an SSO exception."),
+			"reason": computedString("Why it is not needed."),
+		}),
+		"unread": strings("What could not be read from the tenant, and why. While it is not empty, `excess` may be incomplete."),
+		"smallest_model_role": schema.SingleNestedAttribute{
+			MarkdownDescription: "Of `model_roles`, the role with the fewest permissions that suffices, or else the nearest. It counts on workspace administrator " +
+				"authority only where an operation needs that anyway. Null without `model_roles`, or if no operation happens in a model.",
+			Computed: true,
+			Attributes: map[string]schema.Attribute{
+				"name":      computedString("The role."),
+				"suffices":  computedBool("Whether it is known to suffice."),
+				"lacks":     strings("The permissions that it would have to be given."),
+				"unchecked": strings("Why others could not be looked up."),
+			},
+		},
+	}
+}
+
+// namesApply refuses a name that its operation has no use for.
+type namesApply struct{}
+
+func (namesApply) Description(context.Context) string { return "each name must apply to the operation" }
+
+func (v namesApply) MarkdownDescription(ctx context.Context) string { return v.Description(ctx) }
+
+func (namesApply) ValidateObject(ctx context.Context, req validator.ObjectRequest, resp *validator.ObjectResponse) {
+	// Terraform validates again once every value is known.
+	if value, err := req.ConfigValue.ToTerraformValue(ctx); err != nil || value.IsNull() || !value.IsFullyKnown() {
+		return
+	}
+	var model checkedOperationModel
+	if req.ConfigValue.As(ctx, &model, basetypes.ObjectAsOptions{}).HasError() {
+		return
+	}
+	request := model.request()
+	if checkChoice("operation", string(request.Operation), permission.Operations()) != nil {
+		return
+	}
+	if err := request.Validate(); err != nil {
+		resp.Diagnostics.AddAttributeError(req.Path, "The operation cannot be checked as written", "In "+req.Path.String()+", "+err.Error()+".")
+	}
+}

@@ -1,0 +1,172 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// purposeModel is what an integration user is declared to do. Anaplan stores none of it.
+type purposeModel struct {
+	Authentication types.String `tfsdk:"authentication"`
+	Operations     types.Set    `tfsdk:"operations"`
+	SSO            types.Bool   `tfsdk:"sso"`
+	RequiredAccess types.Object `tfsdk:"required_access"`
+}
+
+func authenticationValidators() []validator.String {
+	return choiceValidators("way to sign in", permission.Authentications())
+}
+
+func purposeAttributes() map[string]schema.Attribute {
+	return map[string]schema.Attribute{
+		"authentication": schema.StringAttribute{
+			MarkdownDescription: authenticationDescription + " It changes nothing in Anaplan.", Optional: true, Validators: authenticationValidators(),
+		},
+		"operations": schema.SetAttribute{
+			MarkdownDescription: "What the integration does: any of " + codeList(permission.Operations()) + ". It grants nothing.",
+			ElementType:         types.StringType, Optional: true,
+			Validators: []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(choiceValidators("operation", permission.Operations())...)},
+		},
+		"sso": schema.BoolAttribute{
+			MarkdownDescription: "Whether any of the user's workspaces uses single sign-on, which no API tells. Unless it is `false`, `required_access` is worked out for one that does.",
+			Optional:            true,
+		},
+		"required_access": schema.SingleNestedAttribute{
+			MarkdownDescription: "The least access for `operations`, as the function `required_access` gives it; null without `operations`. It is known at plan.",
+			Computed:            true,
+			Attributes: map[string]schema.Attribute{
+				"workspace_admin": schema.BoolAttribute{MarkdownDescription: "Whether it takes a workspace administrator.", Computed: true},
+				"model_role":      schema.BoolAttribute{MarkdownDescription: "Whether it takes a model role other than No Access.", Computed: true},
+				"admin_roles":     schema.SetAttribute{MarkdownDescription: "The tenant roles that it takes.", Computed: true, ElementType: types.StringType},
+				"sso_exception": schema.BoolAttribute{
+					MarkdownDescription: "Whether it takes an exception in each workspace that uses SSO; null where that depends on an unset `authentication`.", Computed: true,
+				},
+				"reasons": schema.ListAttribute{MarkdownDescription: "The reason for each operation.", Computed: true, ElementType: types.StringType},
+			},
+		},
+	}
+}
+
+// operations gives the declared operations, and whether they are set and all known.
+func (m *purposeModel) operations() ([]permission.Operation, bool) {
+	names, whole := idsOf(m.Operations)
+	return mapped(names, func(name string) permission.Operation { return permission.Operation(name) }), whole && !m.Operations.IsNull()
+}
+
+func (m *purposeModel) authentication() permission.Authentication {
+	return permission.Authentication(m.Authentication.ValueString())
+}
+
+func (m *purposeModel) sso() permission.Fact {
+	return permission.Known(!known(m.SSO) || m.SSO.ValueBool())
+}
+
+// deriveRequiredAccess runs at refresh too, so that a reason reworded in a new version plans no change.
+func (m *purposeModel) deriveRequiredAccess() {
+	operations, whole := m.operations()
+	switch {
+	case m.Operations.IsNull():
+		m.RequiredAccess = types.ObjectNull(requiredAccessTypes)
+	case !whole, m.Authentication.IsUnknown(), m.SSO.IsUnknown():
+		m.RequiredAccess = types.ObjectUnknown(requiredAccessTypes)
+	default:
+		m.RequiredAccess = requiredAccessValue(permission.Require(operations, m.authentication(), m.sso()))
+	}
+}
+
+// warnExcess names what the account holds beyond its purpose. What cannot be read goes unmentioned.
+func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) {
+	user := client.User{ID: prior.ID.ValueString(), Email: prior.Email.ValueString()}
+	user.WorkspaceIDs, _ = idsOf(prior.WorkspaceIDs)
+	// A workspace that the user leaves takes its grants with it.
+	leaving := plan.changeFrom(prior).Leave
+	user.WorkspaceIDs = minus(user.WorkspaceIDs, leaving)
+
+	var lines []string
+	add := func(grant client.Grant, surplus permission.Surplus) {
+		if !slices.Contains(leaving, grant.WorkspaceID) {
+			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(r.grantName(ctx, grant)), surplus.Reason))
+		}
+	}
+	attribute := "authentication"
+	if operations, whole := plan.operations(); whole {
+		grants := r.adviceRoles(ctx, user)
+		held := map[permission.Role]permission.Fact{}
+		for _, grant := range grants {
+			held[grant.Role] = permission.Yes
+		}
+		for _, surplus := range permission.ExcessRoles(held, operations) {
+			for _, grant := range grants {
+				if string(grant.Role) == surplus.Name {
+					attribute = "operations"
+					add(grant, surplus)
+				}
+			}
+		}
+	}
+	for _, surplus := range permission.ExcessException(plan.authentication(), plan.sso()) {
+		for _, grant := range r.adviceExceptions(ctx, user) {
+			add(grant, surplus)
+		}
+	}
+	if len(lines) > 0 {
+		// Terraform folds warnings that share a summary, and would show only the first account.
+		diags.AddAttributeWarning(path.Root(attribute), user.Email+" holds more than it needs",
+			strings.Join(lines, "\n")+"\nRevoke it, or add to operations and authentication whatever needs it.")
+	}
+}
+
+func capitalizeFirst(phrase string) string { return strings.ToUpper(phrase[:1]) + phrase[1:] }
+
+// adviceRoles lists the user's roles or, without the roles API, the workspaces that they administer.
+func (r *run) adviceRoles(ctx context.Context, user client.User) (grants []client.Grant) {
+	if r.advice.try("roles", func() error {
+		held, err := r.client.RolesOf(ctx, user.ID)
+		grants = mapped(held, client.RoleAssignment.Grant)
+		return err
+	}) {
+		return grants
+	}
+	for _, workspaceID := range user.WorkspaceIDs {
+		r.advice.try("administrators of "+workspaceID, func() error {
+			listed, err := r.listedAsAdmin(ctx, workspaceID, user.Email)
+			if listed {
+				grants = append(grants, client.RoleGrant(user.ID, permission.WorkspaceAdmin, workspaceID))
+			}
+			return err
+		})
+	}
+	return grants
+}
+
+func (r *run) adviceExceptions(ctx context.Context, user client.User) (grants []client.Grant) {
+	for _, workspaceID := range user.WorkspaceIDs {
+		grant := client.ExceptionGrant(workspaceID, user.ID)
+		r.advice.try("exceptions of "+workspaceID, func() error {
+			held, err := r.client.Holds(ctx, grant)
+			if held {
+				grants = append(grants, grant)
+			}
+			return err
+		})
+	}
+	return grants
+}
+
+// listedAsAdmin asks the Integration API, which takes any tenant role but knows users only by address.
+func (r *run) listedAsAdmin(ctx context.Context, workspaceID, email string) (bool, error) {
+	admins, err := r.client.WorkspaceAdmins(ctx, workspaceID)
+	return slices.ContainsFunc(admins, func(admin client.Person) bool { return strings.EqualFold(admin.Email, email) }), err
+}
