@@ -33,7 +33,7 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 	config.UserAgent = p.userAgent()
 	p.printf("%s\nChecking %s with %s sign-in. Nothing is changed.\n\n", p.title(), cmp.Or(config.Endpoint, "region "+config.Region), config.Credentials.Method())
 
-	found, err := client.Probe(ctx, config, resolved.ModelDefaults.UsersImport, resolved.ModelDefaults.UsersExport)
+	found, err := client.Probe(ctx, config, client.UsersActions(resolved.ModelDefaults))
 	defer func() { p.warnAbout(resolved.LateWarnings()) }()
 	if err != nil {
 		return p.fail("The check could not be made", err)

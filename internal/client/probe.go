@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"time"
 
 	"terraform-provider-anaplan/internal/permission"
 )
@@ -80,22 +81,22 @@ func (s skipped) Error() string { return string(s) }
 
 type probe struct {
 	*Client
-	last                     *lastAnswer
-	found                    Diagnosis
-	workspaceID              string
-	models                   []probedModel
-	usersImport, usersExport string
+	last        *lastAnswer
+	found       Diagnosis
+	workspaceID string
+	models      []Model
+	actions     UsersActions
 }
 
 // Probe tries one read of each kind through the decoders that the provider uses, and changes
-// nothing. usersImport and usersExport name the saved actions to look for in models.
-func Probe(ctx context.Context, config Config, usersImport, usersExport string) (Diagnosis, error) {
+// nothing. actions names the saved actions to look for in models.
+func Probe(ctx context.Context, config Config, actions UsersActions) (Diagnosis, error) {
 	config.ReadOnly, config.MaxRetries = true, min(config.MaxRetries, probeRetries)
 	c, err := New(config)
 	if err != nil {
 		return Diagnosis{}, err
 	}
-	p := &probe{Client: c, last: &lastAnswer{next: c.transport.http.Transport}, usersImport: usersImport, usersExport: usersExport}
+	p := &probe{Client: c, last: &lastAnswer{next: c.transport.http.Transport}, actions: actions}
 	c.transport.http.Transport = p.last
 
 	if p.found.SignedIn = p.try(ctx, CheckSignIn, p.signIn) == OutcomeOK; !p.found.SignedIn {
@@ -113,7 +114,7 @@ func Probe(ctx context.Context, config Config, usersImport, usersExport string) 
 	p.try(ctx, CheckRoleHolders, p.readRoleHolders)
 	p.try(ctx, CheckUserRoles, p.readOwnRoles)
 	p.try(ctx, CheckModels, p.readModels)
-	p.try(ctx, CheckUserActions, p.findUserActions)
+	p.try(ctx, CheckUserActions, p.findUsersActions)
 	p.try(ctx, CheckAudit, p.readAudit)
 
 	p.found.Holds = map[permission.Role]permission.Fact{}
@@ -233,4 +234,14 @@ func (p *probe) readOwnRoles(ctx context.Context) error {
 		return skipped("The caller's user ID is not known.")
 	}
 	return errorOf(p.fetchRolesOf(ctx, p.found.Caller.ID))
+}
+
+// readAudit reads one page of the last day.
+func (p *probe) readAudit(ctx context.Context) error {
+	now := time.Now()
+	_, err := p.auditPage(ctx, auditCategory{name: "user_activity"}, now.AddDate(0, 0, -1).UnixMilli(), now.UnixMilli(), 0)
+	if lacksRole(err) && !explained(err) {
+		return &Refusal{Kind: ErrDenied, Cause: err, Reason: "That needs the Tenant Auditor role.", Remedy: "Ask a Tenant Administrator to assign it."}
+	}
+	return err
 }

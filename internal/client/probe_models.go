@@ -2,59 +2,54 @@ package client
 
 import (
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
-	"net/http"
-	"net/url"
-	"slices"
-	"strings"
+	"time"
+
+	"terraform-provider-anaplan/internal/permission"
 )
 
-// probedModels bounds the search for the saved actions: listing them can wake a model.
-const probedModels = 3
-
-type probedModel struct {
-	ID          string `json:"id"`
-	Name        string `json:"name"`
-	ActiveState string `json:"activeState"`
-}
+const (
+	// probedModels bounds the search for the saved actions, since listing them can wake a model.
+	probedModels = 3
+	// probedModelWait is how long a busy model is waited for.
+	probedModelWait = 20 * time.Second
+)
 
 func (p *probe) readModels(ctx context.Context) (err error) {
-	p.models, err = listIntegration(ctx, p.Client, get(integrationAPI, "models"), "models", func(m probedModel) string { return m.ID })
+	p.models, err = p.Models(ctx, "")
 	return err
 }
 
-// findUserActions looks for one model that is set up for model roles. It starts no task.
-func (p *probe) findUserActions(ctx context.Context) error {
-	models := slices.DeleteFunc(p.models, func(m probedModel) bool { return m.ActiveState == "ARCHIVED" })
-	if len(models) == 0 {
-		return skipped("The caller sees no model to try it in.")
-	}
-	models = models[:min(len(models), probedModels)]
-	for _, model := range models {
-		has := func(kind, wanted string) (bool, error) {
-			actions, err := listIntegration(ctx, p.Client, get(integrationAPI, "models", strings.ToUpper(model.ID), kind), kind, func(a probedModel) string { return a.ID })
-			if StatusOf(err)/100 == http.StatusBadRequest/100 {
-				return false, nil
-			}
-			return slices.ContainsFunc(actions, func(a probedModel) bool { return a.Name == wanted || a.ID == wanted }), err
+// findUsersActions looks for one model that is set up for model roles. It starts no task.
+func (p *probe) findUsersActions(ctx context.Context) error {
+	why, tried := skipped("The caller sees no open model to try it in."), 0
+	for _, model := range p.models {
+		if tried == probedModels || model.State() == permission.StateArchived {
+			continue
 		}
-		found, err := has("imports", p.usersImport)
-		if found {
-			found, err = has("exports", p.usersExport)
-		}
-		if found || err != nil {
+		tried++
+		err := p.checkUsersActions(ctx, model.Ref())
+		refusal, explained := errors.AsType[*Refusal](err)
+		switch {
+		case errors.As(err, new(*ShapeError)):
+			return err
+		case errors.Is(err, context.DeadlineExceeded):
+			why = skipped(fmt.Sprintf("Model %q stayed busy.", model.Name))
+		case explained:
+			why = skipped(fmt.Sprintf("None of the models tried (%d) can be used for model roles. In %q: %s %s", tried, model.Name, refusal.Reason, refusal.Remedy))
+		default:
 			return err
 		}
 	}
-	return skipped(fmt.Sprintf("None of the %d models tried shows the caller both %q and %q. Model roles need those saved actions, and a workspace administrator.",
-		len(models), p.usersImport, p.usersExport))
+	return why
 }
 
-func (p *probe) readAudit(ctx context.Context) error {
-	r := get(auditAPI, "events")
-	r.query = url.Values{"intervalInHours": {"1"}, "limit": {"1"}}
-	return errorOf(fetch[struct {
-		Response []json.RawMessage `json:"response"`
-	}](ctx, p.Client, r))
+func (p *probe) checkUsersActions(ctx context.Context, ref ModelRef) error {
+	ctx, cancel := context.WithTimeout(ctx, probedModelWait)
+	defer cancel()
+	if _, err := p.findAction(ctx, ref, exportActions, p.actions.UsersExport); err != nil {
+		return err
+	}
+	return errorOf(p.findUsersImport(ctx, ref, p.actions))
 }
