@@ -233,12 +233,16 @@ var stateRefusals = map[int]struct {
 }
 
 func explainModelState(err error) error {
-	refused, ok := stateRefusals[StatusOf(err)]
-	if !ok || explained(err) {
+	if _, ok := stateRefusals[StatusOf(err)]; !ok || explained(err) {
 		return err
 	}
+	return refusedByState(StatusOf(err), err)
+}
+
+func refusedByState(status int, cause error) error {
+	refused := stateRefusals[status]
 	return &Refusal{
-		Kind: ErrModelState, Layer: permission.LayerModelState, Subject: SubjectModel, Cause: err,
+		Kind: ErrModelState, Layer: permission.LayerModelState, Subject: SubjectModel, Cause: cause,
 		Summary: "The model is " + string(refused.state),
 		Reason:  "In that state Anaplan refuses the request, even from a workspace administrator.",
 		Remedy:  fmt.Sprintf("Have a workspace administrator %s, then run Terraform again.", refused.remedy),

@@ -16,16 +16,16 @@ const DefaultModelPatience = 10 * time.Minute
 
 // usersExport is the file of one export task that this run started.
 type usersExport struct {
-	content []byte
-	arrived time.Time
-	rosters shared[exportHeadings, *roster]
+	content          []byte
+	started, arrived time.Time
+	rosters          shared[exportHeadings, *roster]
 }
 
 // usersView is an export, read with the user's headings.
 type usersView struct {
 	*roster
-	action  savedAction
-	arrived time.Time
+	action           savedAction
+	started, arrived time.Time
 }
 
 func withModelPatience(ctx context.Context) (context.Context, context.CancelFunc) {
@@ -87,8 +87,9 @@ func (c *Client) viewUsers(ctx context.Context, ref ModelRef, actions UsersActio
 		return usersView{}, err
 	}
 	export, err := c.models.open(ref).exports.get(ctx, action.ID, func(ctx context.Context) (*usersExport, error) {
+		started := time.Now()
 		content, err := c.runExport(ctx, action)
-		return &usersExport{content: content, arrived: time.Now()}, c.explainInModel(ctx, ref, err)
+		return &usersExport{content: content, started: started, arrived: time.Now()}, c.explainInModel(ctx, ref, err)
 	})
 	if err != nil {
 		return usersView{}, err
@@ -104,7 +105,7 @@ func (c *Client) viewUsers(ctx context.Context, ref ModelRef, actions UsersActio
 			Remedy: "Check that users_export names an export of the Users tab, and email_column and role_column its headings. " + setUpGuide,
 		}
 	}
-	view := usersView{users, action, export.arrived}
+	view := usersView{users, action, export.started, export.arrived}
 	return view, c.checkShowsCaller(ctx, view)
 }
 

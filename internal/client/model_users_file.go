@@ -30,20 +30,22 @@ type ModelUser struct {
 type roster struct {
 	users         []ModelUser
 	byID, byEmail map[string]int
+	// roles are those known to exist: Full Access, and any that someone holds.
+	roles []string
 }
 
 // hasAllIDs reports whether an ID that is not in byID is surely not in the export.
 func (r *roster) hasAllIDs() bool { return len(r.byID) == len(r.users) }
 
-// roles lists the roles that are known to exist: those in use, and Full Access.
-func (r *roster) roles() []string {
-	roles := []string{permission.FullAccess}
-	for _, user := range r.users {
-		if user.Role != permission.NoAccess && !slices.Contains(roles, user.Role) {
-			roles = append(roles, user.Role)
-		}
+// spell gives the model's own spelling of a role, and whether the role is known to exist.
+func (r *roster) spell(role string) (spelled string, known bool) {
+	if role == permission.NoAccess || slices.Contains(r.roles, role) {
+		return role, true
 	}
-	return roles
+	if at := slices.IndexFunc(r.roles, func(other string) bool { return strings.EqualFold(other, role) }); at >= 0 {
+		return r.roles[at], true
+	}
+	return role, false
 }
 
 type exportColumns struct{ email, role, id, firstName, lastName int }
@@ -95,7 +97,7 @@ func parseRoster(name string, content []byte, headings exportHeadings) (*roster,
 	if cutShort(table, columns, content) {
 		return nil, table.Errorf(table.Rows[len(table.Rows)-1], "the file ends in the middle of this row")
 	}
-	r := &roster{byID: map[string]int{}, byEmail: map[string]int{}}
+	r := &roster{byID: map[string]int{}, byEmail: map[string]int{}, roles: []string{permission.FullAccess}}
 	for _, row := range table.Rows {
 		if err := r.add(columns.user(row)); err != nil {
 			return nil, table.Errorf(row, "%v", err)
@@ -168,6 +170,9 @@ func (r *roster) add(user ModelUser) error {
 		r.byID[user.ID] = len(r.users)
 	}
 	r.users = append(r.users, user)
+	if user.Role != permission.NoAccess && !slices.Contains(r.roles, user.Role) {
+		r.roles = append(r.roles, user.Role)
+	}
 	return nil
 }
 

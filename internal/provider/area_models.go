@@ -5,6 +5,10 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 )
 
-func modelResources() []func() resource.Resource { return nil }
+func modelResources() []func() resource.Resource {
+	return []func() resource.Resource{newModelRoleAssignmentResource}
+}
 
-func modelDataSources() []func() datasource.DataSource { return nil }
+func modelDataSources() []func() datasource.DataSource {
+	return []func() datasource.DataSource{newModelDataSource, newModelsDataSource, newModelUsersDataSource}
+}

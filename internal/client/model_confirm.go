@@ -1,0 +1,121 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// confirmRows judges each row by a fresh export, and looks again while a missing one has no explanation.
+func (r *importRound) confirmRows(ctx context.Context, report importReport) error {
+	for looks := 0; ; looks++ {
+		view, err := r.viewUsers(ctx, r.ref, r.actions)
+		if err != nil {
+			return err
+		}
+		r.pending = slices.DeleteFunc(r.pending, func(entry *queuedChange) bool { return r.judge(ctx, view, entry, report) })
+		if len(r.pending) == 0 {
+			return nil
+		}
+		if looks == 0 && report.lostAnswer == nil {
+			stored, err := r.holdsFile(ctx, r.ref, r.saved.FileID, r.file)
+			if err == nil && !stored {
+				report.lostAnswer = errors.New("another run with the same account replaced the uploaded file")
+			}
+		}
+		if report.lostAnswer != nil {
+			// The rows may never have been read. The next round sends them again, while tries remain.
+			r.pending = slices.DeleteFunc(r.pending, func(entry *queuedChange) bool { return entry.imports <= r.config.MaxRetries })
+			return report.lostAnswer
+		}
+		if report.ignored > 0 || looks >= r.config.MaxRetries {
+			for _, entry := range r.pending {
+				r.model.queue.settle(entry, r.rows[entry].had, r.unchanged(entry, report))
+			}
+			return nil
+		}
+		if err := r.pause(ctx, r.ref, looks, "the export to show an import"); err != nil {
+			return err
+		}
+		r.model.exports.forgetAll()
+	}
+}
+
+// judge reports whether the round is done with a change. It is not while the role is unchanged for no stated reason.
+func (r *importRound) judge(ctx context.Context, view usersView, entry *queuedChange, report importReport) bool {
+	queue, row := &r.model.queue, r.rows[entry]
+	user, member, err := r.findInModel(ctx, view, entry.UserID, r.rereadUser)
+	reason, rejected := report.rejected[strings.ToLower(row.email)]
+	switch {
+	case err != nil:
+		queue.abort(err, entry)
+	case strings.EqualFold(user.Role, entry.To):
+		queue.settle(entry, user.Role, nil)
+	case !member:
+		queue.settle(entry, user.Role, notInWorkspace())
+	case rejected:
+		queue.settle(entry, user.Role, r.rowFailed("The import rejected the user's row", SubjectUser,
+			fmt.Sprintf("Its dump says: %s. The user holds %q.", strings.TrimSuffix(reason, "."), user.Role), "Correct what it names, then apply again."))
+	case user.Role == row.had && report.failure == nil:
+		return false
+	case user.Role == row.had:
+		queue.settle(entry, user.Role, report.failure)
+	case user.Role == permission.NoAccess:
+		queue.restore(entry, row.had)
+	default:
+		queue.settle(entry, user.Role, &Refusal{
+			Kind: ErrUnconfirmed, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The user has another role than the one imported",
+			Reason: fmt.Sprintf("After the import the user holds %q, not %q. Someone may have changed it at the same time.", user.Role, entry.To),
+			Remedy: "Plan again to see what the model holds now, then apply.",
+		})
+	}
+	return true
+}
+
+const spellRole = "Spell role exactly as in the model's Roles tab."
+
+func (r *importRound) unchanged(entry *queuedChange, report importReport) error {
+	row := r.rows[entry]
+	switch {
+	case report.ignored > 0:
+		return r.rowFailed("The import ignored the user's row", SubjectUser,
+			fmt.Sprintf("It reports success with %d of its rows ignored, and the user still holds %q.", report.ignored, row.had),
+			"Check that the import's mapping ignores no user or role, and that the role exists. "+setUpGuide)
+	case row.had == permission.NoAccess && !row.roleKnown:
+		return r.rowFailed("The model does not seem to have that role", SubjectRole,
+			fmt.Sprintf("It left the user at No Access, as Anaplan does for a role that it does not know, and nobody holds %q. Nothing was lost.", entry.To), spellRole)
+	}
+	return &Refusal{
+		Kind: ErrUnconfirmed, Layer: permission.LayerAction, Subject: SubjectImport, Summary: "Anaplan does not show the change",
+		Reason: fmt.Sprintf("The %s reports success, but a fresh export still shows %q.", r.saved.savedAction, row.had),
+		Remedy: "Check that the import maps the Model Role column, then plan again. " + setUpGuide,
+	}
+}
+
+func (r *importRound) rowFailed(summary string, subject Subject, reason, remedy string) error {
+	return &Refusal{
+		Kind: ErrDenied, Layer: permission.LayerAction, Subject: subject, Summary: summary,
+		Reason: fmt.Sprintf("The %s ran. %s", r.saved.savedAction, reason), Remedy: remedy,
+	}
+}
+
+// restoration words the end of a change that left its user at No Access. failure is that of putting the old role back.
+func (e *queuedChange) restoration(failure error) error {
+	refusal := &Refusal{
+		Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The model does not seem to have that role", Cause: failure,
+		Reason: fmt.Sprintf("Importing %q left the user at No Access, as Anaplan does for a role that it does not know. "+
+			"That wiped any selective access that they had in this model. ", e.mistyped),
+		Remedy: spellRole + " Give the selective access again in the model.",
+	}
+	if failure == nil {
+		refusal.Reason += fmt.Sprintf("Their role %q has been restored.", e.To)
+	} else {
+		refusal.Summary = "The user has lost their role in the model"
+		refusal.Reason += fmt.Sprintf("Their role %q could not be restored.", e.To)
+	}
+	return refusal
+}

@@ -1,0 +1,188 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// maxExportAge is how old an export may be and still show what an import is about to replace.
+const maxExportAge = 5 * time.Second
+
+// importRound is one import with the exports before and after it. A change that it does not
+// settle stays in the queue for the next.
+type importRound struct {
+	*Client
+	ref     ModelRef
+	model   *openModel
+	actions UsersActions
+	saved   usersImport
+
+	// pending are the changes that a failure of the whole round would fail.
+	pending []*queuedChange
+	rows    map[*queuedChange]importRow
+	file    []byte
+}
+
+// importRow is what the round knew of a change's user when it wrote their row.
+type importRow struct {
+	email, had string
+	// roleKnown is false for a role that nobody holds, which may be mistyped.
+	roleKnown bool
+}
+
+// run reports whether the model was too busy to take the import.
+func (r *importRound) run(ctx context.Context) (busy bool) {
+	if r.pending = r.model.queue.batch(ctx); len(r.pending) == 0 {
+		return false
+	}
+	r.actions = r.pending[0].Actions
+	err := r.importPending(ctx)
+	if modelBusy(err) {
+		return true
+	}
+	if err != nil {
+		r.model.queue.abort(r.explainInModel(ctx, r.ref, err), r.pending...)
+	}
+	return false
+}
+
+func (r *importRound) importPending(ctx context.Context) (err error) {
+	if r.saved, err = r.findUsersImport(ctx, r.ref, r.actions); err != nil {
+		return err
+	}
+	unlock, err := r.lockImports(ctx, r.ref)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if err := r.awaitIdle(ctx, r.saved.savedAction); err != nil {
+		return err
+	}
+	if err := r.compose(ctx); err != nil || len(r.pending) == 0 {
+		return err
+	}
+	if err := r.upload(ctx, r.ref, r.saved.FileID, r.file); err != nil {
+		return err
+	}
+	if !r.model.queue.commit(r.pending) {
+		return nil
+	}
+	report, err := r.runImport(ctx)
+	r.model.exports.forgetAll()
+	if err != nil {
+		return err
+	}
+	return r.confirmRows(ctx, report)
+}
+
+// compose writes the file, and leaves pending the changes that have a row in it.
+func (r *importRound) compose(ctx context.Context) error {
+	view, err := r.viewUsers(ctx, r.ref, r.actions)
+	if err == nil && time.Since(view.arrived) > maxExportAge {
+		r.model.exports.forgetAll()
+		view, err = r.viewUsers(ctx, r.ref, r.actions)
+	}
+	if err != nil {
+		return err
+	}
+	if r.file, err = r.saved.header(); err != nil {
+		return err
+	}
+	// Those who arrived during the waits so far come along.
+	batch := r.model.queue.batch(ctx)
+	r.pending, r.rows = nil, map[*queuedChange]importRow{}
+	for _, entry := range batch {
+		if entry.Actions != r.actions {
+			continue
+		}
+		user, member, err := r.findInModel(ctx, view, entry.UserID, r.rereadUser)
+		write := false
+		if err == nil {
+			write, err = entry.needsRow(user.Role, member)
+		}
+		switch {
+		case write:
+			r.addRow(ctx, view, entry, user)
+		case view.started.Before(entry.queued):
+			// Only an export newer than the change can excuse it from being written, or refuse it.
+			r.model.exports.forgetAll()
+		case user.Role == "":
+			r.model.queue.abort(err, entry)
+		default:
+			r.model.queue.settle(entry, user.Role, err)
+		}
+	}
+	return nil
+}
+
+// needsRow decides what a change needs of a user who holds a role now.
+func (e *queuedChange) needsRow(held string, member bool) (bool, error) {
+	isNew := e.From == permission.NoAccess && e.mistyped == ""
+	switch {
+	case strings.EqualFold(held, e.To) && (!isNew || e.imports > 0 || held == permission.NoAccess):
+		return false, nil
+	case !member:
+		return false, notInWorkspace()
+	case held == permission.NoAccess || strings.EqualFold(held, e.From):
+		return true, nil
+	case isNew:
+		return false, e.exists(held)
+	}
+	return false, &Refusal{
+		Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The role has changed since the plan",
+		Reason: fmt.Sprintf("The plan showed %q, but the user now holds %q, which was left as it is.", e.From, held),
+		Remedy: "Plan again, and apply if that role should go too.",
+	}
+}
+
+func (r *importRound) addRow(ctx context.Context, view usersView, entry *queuedChange, user ModelUser) {
+	if garbled(user.Email) {
+		user.Email = cmp.Or(r.emailOf(ctx, entry.UserID), user.Email)
+	}
+	role, known := view.spell(entry.To)
+	line, err := r.saved.row(user.Email, role)
+	if err != nil {
+		r.model.queue.settle(entry, user.Role, err)
+		return
+	}
+	r.file, r.pending = append(r.file, line...), append(r.pending, entry)
+	r.rows[entry] = importRow{email: user.Email, had: user.Role, roleKnown: known}
+}
+
+// importReport is what Anaplan said of an import. Only an export tells what it did.
+type importReport struct {
+	// lostAnswer is set where the task's end was not seen, and it may never have started.
+	lostAnswer error
+	failure    error
+	ignored    int
+	rejected   map[string]string
+}
+
+// runImport returns once the import, if it started at all, has ended.
+func (r *importRound) runImport(ctx context.Context) (importReport, error) {
+	action := r.saved.savedAction
+	started, err := r.startTask(ctx, action)
+	if err != nil && !lost(err) {
+		r.model.queue.uncommit(r.pending)
+		return importReport{}, err
+	}
+	var ended task
+	if err == nil {
+		ended, err = r.awaitTask(ctx, action, started.ID)
+	}
+	if err != nil {
+		return importReport{lostAnswer: err}, r.awaitIdle(ctx, action)
+	}
+	failure := r.taskFailure(action, ended)
+	if errors.Is(failure, ErrDenied) {
+		r.model.queue.uncommit(r.pending)
+		return importReport{}, failure
+	}
+	return importReport{failure: failure, ignored: ended.ignoredRows(), rejected: r.rejectedRows(ctx, r.saved, ended)}, nil
+}

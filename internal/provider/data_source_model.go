@@ -1,0 +1,99 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/suggest"
+)
+
+type modelModel struct {
+	ID            types.String `tfsdk:"id"`
+	Name          types.String `tfsdk:"name"`
+	WorkspaceID   types.String `tfsdk:"workspace_id"`
+	WorkspaceName types.String `tfsdk:"workspace_name"`
+	State         types.String `tfsdk:"state"`
+}
+
+func newModelModel(model client.Model) modelModel {
+	return modelModel{
+		types.StringValue(model.ID), types.StringValue(model.Name), types.StringValue(model.WorkspaceID),
+		types.StringValue(model.WorkspaceName), optionalString(string(model.State())),
+	}
+}
+
+func modelStateAttribute() schema.StringAttribute {
+	return computedString("One of " + codeList(permission.ModelStates()) + "; null for a state that Anaplan does not document.")
+}
+
+func newModelDataSource() datasource.DataSource {
+	return newLookup("model", schema.Schema{
+		MarkdownDescription: "One model, by name or ID. The caller must be a member of its workspace and cannot use an API key. " +
+			"A lookup by name also needs any role but No Access in the model.",
+		Attributes: map[string]schema.Attribute{
+			"id": schema.StringAttribute{
+				MarkdownDescription: "The model's ID. Set this or `name`.", Optional: true, Computed: true,
+				Validators: append(idValidators(), stringvalidator.ExactlyOneOf(path.MatchRoot("name"))),
+			},
+			"name": schema.StringAttribute{MarkdownDescription: "The exact name. One that two models share is an error.", Optional: true, Computed: true},
+			workspaceIDField: schema.StringAttribute{
+				MarkdownDescription: "ID of the workspace to look in. Without it, all of the caller's are searched.",
+				Optional:            true, Computed: true, Validators: idValidators(),
+			},
+			"workspace_name": computedString("The workspace's name."),
+			"state":          modelStateAttribute(),
+		},
+	}, func(ctx context.Context, b *base, config *modelModel, diags *diag.Diagnostics) {
+		var model client.Model
+		var err error
+		attribute, key, workspaceID := "id", config.ID, config.WorkspaceID.ValueString()
+		if key.IsNull() {
+			attribute, key = "name", config.Name
+			model, err = modelNamed(ctx, b.client, workspaceID, key.ValueString())
+		} else {
+			model, err = b.client.Model(ctx, client.NewModelRef(workspaceID, key.ValueString()))
+		}
+		if b.failed(diags, doing("look up model "+key.String()).blaming(client.SubjectModel, attribute).blaming(client.SubjectWorkspace, workspaceIDField), err) {
+			return
+		}
+		found := newModelModel(model)
+		found.ID, found.WorkspaceID = spelledLike(config.ID, model.ID), spelledLike(config.WorkspaceID, model.WorkspaceID)
+		*config = found
+	})
+}
+
+func modelNamed(ctx context.Context, api *client.Client, workspaceID, name string) (client.Model, error) {
+	all, err := api.Models(ctx, workspaceID)
+	if err != nil {
+		return client.Model{}, err
+	}
+	matches := slices.DeleteFunc(slices.Clone(all), func(m client.Model) bool { return m.Name != name })
+	if len(matches) == 1 {
+		return matches[0], nil
+	}
+	refusal := &client.Refusal{Kind: client.ErrNotVisible, Layer: permission.LayerModel, Subject: client.SubjectModel}
+	if len(matches) > 1 {
+		places := mapped(matches, func(m client.Model) string { return fmt.Sprintf("%s in %q", m.ID, m.WorkspaceName) })
+		refusal.Summary, refusal.Remedy = "Several models have that name", "Set workspace_id, or set id in place of name."
+		refusal.Reason = "They are " + strings.Join(slices.Sorted(slices.Values(places)), ", ") + "."
+		return client.Model{}, refusal
+	}
+	refusal.Summary = "The model is gone or hidden from the caller"
+	refusal.Reason = "Either no model has that name, or the caller has No Access to it or is not in its workspace."
+	refusal.Remedy = "Check the name, and have a workspace administrator give the caller a role in the model."
+	if nearest := suggest.Nearest(name, mapped(all, func(m client.Model) string { return m.Name })); nearest != "" {
+		refusal.Reason += fmt.Sprintf(" The nearest name is %q.", nearest)
+	}
+	return client.Model{}, refusal
+}

@@ -1,0 +1,44 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+type modelsModel struct {
+	WorkspaceID types.String `tfsdk:"workspace_id"`
+	Models      []modelModel `tfsdk:"models"`
+}
+
+func newModelsDataSource() datasource.DataSource {
+	return newLookup("models", schema.Schema{
+		MarkdownDescription: "The models that the caller can open, which need not be all: Anaplan may leave out those in which the caller has No Access. " +
+			"The caller needs no administration role, but cannot use an API key.",
+		Attributes: map[string]schema.Attribute{
+			workspaceIDField: optionalID("Lists only this workspace's models. The caller must be a member of it."),
+			"models": computedList("The models, by workspace and name.", map[string]schema.Attribute{
+				"id":             computedString("The model's ID."),
+				"name":           computedString("The model's name."),
+				workspaceIDField: computedString("The workspace's ID."),
+				"workspace_name": computedString("The workspace's name."),
+				"state":          modelStateAttribute(),
+			}),
+		},
+	}, func(ctx context.Context, b *base, config *modelsModel, diags *diag.Diagnostics) {
+		models, err := b.client.Models(ctx, config.WorkspaceID.ValueString())
+		if b.failed(diags, doing("list models").blaming(client.SubjectWorkspace, workspaceIDField), err) {
+			return
+		}
+		config.Models = mapped(slices.SortedFunc(slices.Values(models), func(a, b client.Model) int {
+			return cmp.Or(compareFolded(a.WorkspaceName, b.WorkspaceName), compareFolded(a.Name, b.Name), cmp.Compare(a.ID, b.ID))
+		}), newModelModel)
+	})
+}

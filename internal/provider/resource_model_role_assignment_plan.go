@@ -1,0 +1,167 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/suggest"
+)
+
+func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	var prior, plan *modelRoleAssignmentModel
+	diags := &resp.Diagnostics
+	diags.Append(req.State.Get(ctx, &prior)...)
+	if diags.Append(req.Plan.Get(ctx, &plan)...); diags.HasError() || r.run == nil {
+		return
+	}
+	switch {
+	case prior == nil:
+		r.planCreate(ctx, diags, *plan)
+	case plan == nil || plan.key() != prior.key():
+		r.giveUp(diags, r.ledgerKey(prior.key()))
+		r.planRevoke(ctx, diags, *prior)
+	default:
+		r.ledger.keep(r.ledgerKey(prior.key()))
+		r.planUpdate(ctx, diags, *prior, *plan)
+	}
+}
+
+func (r *modelRoleAssignmentResource) ledgerKey(key client.ModelRoleChange) string {
+	return r.name + " " + key.ID()
+}
+
+func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan modelRoleAssignmentModel) {
+	change := r.change(plan, permission.NoAccess, plan.Role.ValueString())
+	if change.Check() == nil && r.ledger.recreates(r.ledgerKey(change)) {
+		r.planRevoke(ctx, diags, plan)
+		return
+	}
+	r.assess(ctx, diags, plan, plan.Timeouts.Create, r.changing(ctx, change), func(ctx context.Context) error {
+		return r.client.AssessModelRole(ctx, change)
+	})
+}
+
+func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel) {
+	change := r.change(m, m.Role.ValueString(), permission.NoAccess)
+	r.assess(ctx, diags, m, m.Timeouts.Delete, r.changing(ctx, change), func(ctx context.Context) error {
+		if err := r.client.AssessModelRole(ctx, change); !errors.Is(err, client.ErrModelGone) {
+			return err
+		}
+		return nil
+	})
+	if !diags.HasError() {
+		diags.AddWarning("Selective access will be wiped", fmt.Sprintf(
+			"This plan sets %s to No Access in %s. Anaplan then erases their selective access there, and giving them a role again does not bring it back.\n"+
+				"To stop managing the role and leave it as it is, use a removed block. If the resource is only tainted, `terraform untaint` keeps it.",
+			r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model)))
+	}
+}
+
+func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *diag.Diagnostics, prior, plan modelRoleAssignmentModel) {
+	change := r.change(plan, prior.Role.ValueString(), plan.Role.ValueString())
+	switch {
+	case known(plan.Role) && !plan.Role.Equal(prior.Role):
+		r.assess(ctx, diags, plan, plan.Timeouts.Update, r.changing(ctx, change), func(ctx context.Context) error {
+			err := r.client.AssessModelRole(ctx, change)
+			if err == nil {
+				r.warnIfNobodyHolds(ctx, diags, change)
+			}
+			return err
+		})
+	case change.Actions != r.usersActions(prior.UsersImport, prior.usersExportModel):
+		// Nothing is written, but a wrong name in state would fail every later refresh.
+		using := attempt{action: func() string {
+			return "use other saved actions or columns in " + r.client.ModelLabel(ctx, change.Model)
+		}}
+		r.assess(ctx, diags, plan, plan.Timeouts.Update, blamingAssignment(using), func(ctx context.Context) error {
+			return r.client.AssessUsersActions(ctx, change.Model, change.Actions)
+		})
+	}
+}
+
+// assess reports what check finds. Terraform plans again during apply, so the write's timeout bounds it too.
+func (r *modelRoleAssignmentResource) assess(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel, write timeoutOf, tried attempt, check func(context.Context) error) {
+	if slices.ContainsFunc([]types.String{m.UsersImport, m.UsersExport, m.EmailColumn, m.RoleColumn}, types.String.IsUnknown) {
+		return
+	}
+	ctx, cancelRead := timeoutOf(m.Timeouts.Read).bound(ctx, client.DefaultModelPatience, diags)
+	defer cancelRead()
+	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
+	defer cancelWrite()
+	switch err := check(ctx); {
+	case errors.Is(err, client.ErrModelGone):
+		r.refusedAtPlan(diags, tried, amended(err, func(refusal *client.Refusal) { refusal.Kind = client.ErrDenied }))
+	case r.refusedAtPlan(diags, tried, err):
+	case errors.Is(err, client.ErrNotVisible), errors.Is(err, client.ErrUnavailable):
+		r.warnAbout(diags, tried, err)
+	}
+}
+
+// warnIfNobodyHolds comes before the one import that can lose something to a typing error.
+func (r *modelRoleAssignmentResource) warnIfNobodyHolds(ctx context.Context, diags *diag.Diagnostics, change client.ModelRoleChange) {
+	roles, err := r.client.ModelRolesInUse(ctx, change.Model, change.Actions)
+	if err != nil || slices.ContainsFunc(roles, func(role string) bool { return strings.EqualFold(role, change.To) }) {
+		return
+	}
+	diags.AddAttributeWarning(path.Root(roleField), "Nobody holds this role yet", fmt.Sprintf(
+		"No API lists a model's roles, so %q cannot be checked; the nearest in use is %q. If %s has no such role, Anaplan sets %s to No Access. "+
+			"Their role is then restored, but their selective access is lost. Compare the spelling with the model's Roles tab.",
+		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model), r.client.UserLabel(ctx, change.UserID)))
+}
+
+func blamingAssignment(tried attempt) attempt {
+	return inModel(tried).blaming(client.SubjectUser, userIDField).blaming(client.SubjectRole, roleField).blaming(client.SubjectImport, usersImportField)
+}
+
+func (r *modelRoleAssignmentResource) changing(ctx context.Context, change client.ModelRoleChange) attempt {
+	return blamingAssignment(attempt{kept: change.To == permission.NoAccess, action: func() string {
+		user, model := r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model)
+		switch change.To {
+		case permission.NoAccess:
+			return fmt.Sprintf("set %s to No Access in %s", user, model)
+		case "":
+			return fmt.Sprintf("give %s a role in %s", user, model)
+		}
+		return fmt.Sprintf("give %s the role %q in %s", user, change.To, model)
+	}})
+}
+
+func (r *modelRoleAssignmentResource) reading(ctx context.Context, key client.ModelRoleChange) attempt {
+	return blamingAssignment(attempt{kept: true, action: func() string {
+		return fmt.Sprintf("read the role of %s in %s", r.client.UserLabel(ctx, key.UserID), r.client.ModelLabel(ctx, key.Model))
+	}})
+}
+
+// adviseOnRename says why correcting the resource's own arguments does not help a refresh, which sees only state.
+func adviseOnRename(err error, state modelRoleAssignmentModel) error {
+	return amended(err, func(refusal *client.Refusal) {
+		switch {
+		case refusal.Subject != client.SubjectExport:
+		case state.Role.IsNull():
+			refusal.Remedy += " An import reads the provider's users_export and column names, not the resource's."
+		case state.usersExportModel != usersExportModel{}:
+			refusal.Remedy += " A refresh reads the names in state: after changing them on the resource, apply once with -refresh=false."
+		}
+	})
+}
+
+// amended edits a copy of the refusal in err, which other resources may share.
+func amended(err error, edit func(*client.Refusal)) error {
+	refusal, explained := errors.AsType[*client.Refusal](err)
+	if !explained {
+		return err
+	}
+	copied := *refusal
+	edit(&copied)
+	return &copied
+}
