@@ -64,13 +64,14 @@ func (r *importRound) judge(ctx context.Context, view usersView, entry *queuedCh
 		return false
 	case user.Role == row.had:
 		queue.settle(entry, user.Role, report.failure)
-	case user.Role == permission.NoAccess:
+	case user.Role == permission.NoAccess && !row.roleKnown:
 		queue.restore(entry, row.had)
 	default:
+		// Even No Access stands here: for a role that exists, it can be someone's revocation.
 		queue.settle(entry, user.Role, &Refusal{
 			Kind: ErrUnconfirmed, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The user has another role than the one imported",
 			Reason: fmt.Sprintf("After the import the user holds %q, not %q. Someone may have changed it at the same time.", user.Role, entry.To),
-			Remedy: "Plan again to see what the model holds now, then apply.",
+			Remedy: "Check their role and selective access in the model, then plan again.",
 		})
 	}
 	return true

@@ -1,0 +1,2 @@
+# workspace_id/model_id/user_id
+terraform import anaplan_model_role_assignment.etl 8a81b09d00000000000000000000f1a1/B0D6E7000000000000000000000000A1/8a80da8f000000000000000000000f06

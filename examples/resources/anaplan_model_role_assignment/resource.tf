@@ -1,0 +1,17 @@
+data "anaplan_model" "budget" {
+  name = "Budget"
+}
+
+resource "anaplan_integration_user" "etl" {
+  email         = "svc-etl@example.com"
+  first_name    = "Nightly"
+  last_name     = "Load"
+  workspace_ids = [data.anaplan_model.budget.workspace_id]
+}
+
+resource "anaplan_model_role_assignment" "etl" {
+  workspace_id = data.anaplan_model.budget.workspace_id
+  model_id     = data.anaplan_model.budget.id
+  user_id      = anaplan_integration_user.etl.id
+  role         = "Loader"
+}
