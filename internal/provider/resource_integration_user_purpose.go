@@ -133,7 +133,7 @@ func capitalizeFirst(phrase string) string { return strings.ToUpper(phrase[:1]) 
 // adviceRoles lists the user's roles or, without the roles API, the workspaces that they administer.
 func (r *run) adviceRoles(ctx context.Context, user client.User) (grants []client.Grant) {
 	if r.advice.try("roles", func() error {
-		held, err := r.client.RolesOf(ctx, user.ID)
+		held, err := r.rolesOf(ctx, user.ID)
 		grants = mapped(held, client.RoleAssignment.Grant)
 		return err
 	}) {
@@ -149,6 +149,31 @@ func (r *run) adviceRoles(ctx context.Context, user client.User) (grants []clien
 		})
 	}
 	return grants
+}
+
+// rolesOf goes straight to each role's holders where the plan has too many users to ask about any by ID.
+func (r *run) rolesOf(ctx context.Context, userID string) ([]client.RoleAssignment, error) {
+	if !r.ledger.hasManyUsers() {
+		return r.client.RolesOf(ctx, userID)
+	}
+	all, err := r.client.RoleAssignments(ctx)
+	return slices.DeleteFunc(slices.Clone(all), func(a client.RoleAssignment) bool { return a.UserID != userID }), err
+}
+
+// hasManyUsers reports whether the run has met more integration users than the client would ask about one by one.
+func (l *ledger) hasManyUsers() bool {
+	const few = 3
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	users := 0
+	for key := range l.entries {
+		if strings.HasPrefix(key, "user ") {
+			if users++; users > few {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (r *run) adviceExceptions(ctx context.Context, user client.User) (grants []client.Grant) {
