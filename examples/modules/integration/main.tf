@@ -1,0 +1,66 @@
+locals {
+  sso      = anytrue([for workspace in var.workspaces : workspace.sso])
+  required = provider::anaplan::required_access(var.operations, var.authentication, local.sso)
+
+  needs_exception = local.required.sso_exception || (var.authentication == "certificate" && var.certificate_needs_exception)
+
+  model_roles = merge([
+    for workspace_id, workspace in var.workspaces : {
+      for model_id, role in workspace.model_roles : upper(model_id) => { workspace_id = workspace_id, role = role }
+    }
+  ]...)
+}
+
+resource "anaplan_integration_user" "this" {
+  email          = var.email
+  first_name     = var.first_name
+  last_name      = var.last_name
+  workspace_ids  = keys(var.workspaces)
+  authentication = var.authentication
+  operations     = var.operations
+  sso            = local.sso
+
+  lifecycle {
+    precondition {
+      condition     = !local.required.model_role || length(local.model_roles) > 0
+      error_message = "The operations happen in a model, where a new user has No Access. Name a role for the model in the workspace's model_roles."
+    }
+
+    precondition {
+      condition     = local.required.model_role || length(local.model_roles) == 0
+      error_message = "None of the operations happens in a model, so a model role would be excess. Remove model_roles, or add the operations that need it."
+    }
+  }
+}
+
+# Keys have one case, so that respelling an ID replaces no grant.
+resource "anaplan_exception_user" "this" {
+  for_each = toset([for id, workspace in var.workspaces : lower(id) if workspace.sso && local.needs_exception])
+
+  workspace_id = each.key
+  user_id      = anaplan_integration_user.this.id
+}
+
+resource "anaplan_admin_role_assignment" "tenant" {
+  for_each = local.required.admin_roles
+
+  user_id = anaplan_integration_user.this.id
+  role    = each.key
+}
+
+resource "anaplan_admin_role_assignment" "workspace" {
+  for_each = toset([for id, workspace in var.workspaces : lower(id) if local.required.workspace_admin && length(workspace.model_roles) > 0])
+
+  user_id      = anaplan_integration_user.this.id
+  role         = "workspace_admin"
+  workspace_id = each.key
+}
+
+resource "anaplan_model_role_assignment" "this" {
+  for_each = local.model_roles
+
+  workspace_id = each.value.workspace_id
+  model_id     = each.key
+  user_id      = anaplan_integration_user.this.id
+  role         = each.value.role
+}

@@ -1,0 +1,72 @@
+package provider_test
+
+import (
+	"bufio"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/mock"
+)
+
+// withIntegrationExamples copies the module and the quickstart into the working directory, and moves to one folder of it.
+func withIntegrationExamples(t *testing.T, cli *acctest.CLI, folder string) *acctest.CLI {
+	t.Helper()
+	for _, example := range []string{"modules/integration", "quickstart"} {
+		if err := os.CopyFS(filepath.Join(cli.Dir, example), os.DirFS(filepath.Join(acctest.Root(), "examples", example))); err != nil {
+			t.Fatal(err)
+		}
+	}
+	cli.Dir = filepath.Join(cli.Dir, folder)
+	return cli
+}
+
+// mockProgramVariables starts anaplan-mock for the length of the test, and gives the variables that it prints.
+func mockProgramVariables(t *testing.T) (variables []string) {
+	t.Helper()
+	program := exec.CommandContext(t.Context(), acctest.MockBinary(t)) //nolint:gosec // Built by the test.
+	output, err := program.StdoutPipe()
+	if err == nil {
+		err = program.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = program.Wait() }) // It ends by being killed.
+	for lines := bufio.NewScanner(output); len(variables) < 3; {
+		if !lines.Scan() {
+			t.Fatalf("anaplan-mock stopped after %q", variables)
+		}
+		variables = append(variables, strings.NewReplacer("export ", "", "'", "").Replace(lines.Text()))
+	}
+	return variables
+}
+
+func TestTheIntegrationModulePassesItsOwnTests(t *testing.T) {
+	t.Parallel()
+	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), "modules/integration")
+	cli.Env = append(cli.Env, mockProgramVariables(t)...)
+	cli.Run("get").OK()
+	cli.Run("test").OK("8 passed, 0 failed")
+}
+
+func TestTheQuickstartGrantsOnlyWhatTheNightlyLoadNeeds(t *testing.T) {
+	t.Parallel()
+	const email = "svc-nightly-load@example.com"
+	tenant := acctest.NewTenant(t)
+	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), "quickstart")
+	cli.Env = append(cli.Env, "ANAPLAN_ENDPOINT="+tenant.URL, "ANAPLAN_USERNAME="+mock.OperatorEmail, "ANAPLAN_PASSWORD="+mock.OperatorPassword)
+	cli.Run("get").OK()
+	cli.Apply().OK("upload_file: allowed", "run_process: allowed", "read_module: denied", "close_model: denied").Lacks("holds more than it needs", "Roles grid")
+	if user := tenant.User(email); len(user.Workspaces) != 1 || !user.IsException(mock.FinanceID) || len(user.Roles) > 0 || user.ModelRole(mock.BudgetID) != "Loader" {
+		t.Errorf("after apply: %+v", user)
+	}
+	cli.Plan().OK()
+	cli.Destroy().OK()
+	if user := tenant.User(email); !user.Deactivated || len(user.Workspaces) > 0 {
+		t.Errorf("after destroy: %+v", user)
+	}
+}
