@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Shared by the scripts, which make runs from the repository's root.
 set -euo pipefail
-: "${ADDRESS:?run this through make}"
+: "${ADDRESS:?run this through make}" "${NAME:?}"
 
 root=$PWD
 exe=$(go env GOEXE)

@@ -18,7 +18,7 @@ leave_out() {
   [ "$count" = 0 ] || echo "Skipping $count files named $1, which $product $version cannot read."
 }
 [ "$minor" -ge 12 ] || leave_out import-by-identity.tf
-[ "$product" = Terraform ] && [ "$minor" -ge 14 ] || leave_out '*.tfquery.hcl'
+if [ "$product" != Terraform ] || [ "$minor" -lt 14 ]; then leave_out '*.tfquery.hcl'; fi
 
 passed=0
 while IFS= read -r example; do
