@@ -16,10 +16,13 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
-var password = client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword}
+var (
+	password = client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword}
+	actions  = client.UsersActions{UsersImport: mock.UsersImport, UsersExport: mock.UsersExport, EmailColumn: "Email Address", RoleColumn: "Model Role"}
+)
 
-// connect gives a client whose every request and answer is checked. Small pages make it page.
-func connect(t *testing.T, credentials client.Credentials) (*client.Client, *mock.Server) {
+// serve starts a tenant whose every request and answer is checked. Its small pages make the client page.
+func serve(t *testing.T, credentials client.Credentials) (client.Config, *mock.Server) {
 	t.Helper()
 	SkipIfOff(t)
 	server, err := mock.New(mock.Sample(), mock.Options{PageLimit: 2, TaskPolls: 1, ChunkSize: 301})
@@ -28,7 +31,13 @@ func connect(t *testing.T, credentials client.Credentials) (*client.Client, *moc
 	}
 	listener := httptest.NewServer(Wrap(t, server))
 	t.Cleanup(listener.Close)
-	c, err := client.New(client.Config{Endpoint: listener.URL, Credentials: credentials, RequestsPerMinute: 600_000, RetryWait: time.Millisecond})
+	return client.Config{Endpoint: listener.URL, Credentials: credentials, RequestsPerMinute: 600_000, RetryWait: time.Millisecond}, server
+}
+
+func connect(t *testing.T, credentials client.Credentials) (*client.Client, *mock.Server) {
+	t.Helper()
+	config, server := serve(t, credentials)
+	c, err := client.New(config)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -152,4 +161,41 @@ func TestRefusalsFollowTheFiles(t *testing.T) {
 			t.Errorf("call %d was not refused", i+1)
 		}
 	}
+}
+
+func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
+	c, server := connect(t, password)
+	ctx, budget := t.Context(), client.NewModelRef(mock.FinanceID, mock.BudgetID)
+	makeLoader := func(userID string) error {
+		return errorOf(c.SetModelRole(ctx, client.ModelRoleChange{Model: budget, Actions: actions, UserID: userID, From: mock.NoAccess, To: "Loader"}))
+	}
+	server.Update(func(t *mock.Tenant) {
+		t.Model(mock.BudgetID).Action(mock.UsersImport).FailRows = []string{mock.VisitorEmail}
+	})
+	succeed(t,
+		errorOf(c.Models(ctx, "")),
+		errorOf(c.Models(ctx, mock.FinanceID)),
+		errorOf(c.Model(ctx, budget)),
+		errorOf(c.ModelUsers(ctx, budget, actions)),
+		c.AssessUsersActions(ctx, budget, actions),
+		makeLoader(mock.PlainID),
+		errorOf(c.AccessEvents(ctx, 30, client.AccessActions())),
+	)
+	if err := makeLoader(mock.VisitorID); err == nil || server.Count("GET", "/dump") == 0 {
+		t.Errorf("a failed row should be refused after reading its dump, got %v", err)
+	}
+}
+
+func TestTheProbeAndTheDeviceGrantFollowTheFiles(t *testing.T) {
+	config, server := serve(t, password)
+	diagnosis, err := client.Probe(t.Context(), config, actions)
+	if err != nil || !diagnosis.SignedIn {
+		t.Errorf("the probe did not sign in: %v", err)
+	}
+
+	c, err := client.New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	succeed(t, errorOf(c.DeviceLogin(t.Context(), mock.DeviceClientID, func(client.DevicePrompt) { server.ApproveDevice(mock.OperatorID) })))
 }
