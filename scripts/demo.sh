@@ -25,12 +25,13 @@ step "2. Create an integration user with only the access that a nightly load nee
 cd "$scratch/examples/quickstart"
 echo "$bold\$ $cli init$plain"
 quietly terraform init
-shown apply -auto-approve
+# The check's long arguments would push the three grants off the screen.
+shown apply -auto-approve | sed '/config refers to values not yet known/,/^    }/d'
 
 step "3. Plan again: the tenant matches, so there is nothing to do"
 shown plan -detailed-exitcode
 
-step "4. See a refusal explained: a planner with no role tries to become Tenant Administrator"
+step "4. See a refusal explained: a planner with no role tries to become User Administrator"
 mkdir "$scratch/refusal"
 cd "$scratch/refusal"
 cat >main.tf <<END
@@ -44,7 +45,7 @@ data "anaplan_caller" "planner" {}
 
 resource "anaplan_admin_role_assignment" "promotion" {
   user_id = data.anaplan_caller.planner.id
-  role    = "tenant_admin"
+  role    = "user_admin"
 }
 END
 quietly terraform init
@@ -53,6 +54,7 @@ if ANAPLAN_USERNAME=planner@example.com ANAPLAN_PASSWORD=mock-planner-password s
 fi
 cat refusal.log
 grep -q "cannot manage" refusal.log || fail "The plan failed for another reason than the refusal."
+echo
 echo "That error was meant: the plan stopped before anything was changed."
 
 step "5. Destroy: the grants are revoked and the account is deactivated, since Anaplan deletes none"
@@ -66,7 +68,7 @@ cd "$scratch/examples/access-review"
 quietly terraform init
 echo "$bold\$ $cli apply -auto-approve -var-file=sample/sample.tfvars$plain"
 quietly terraform apply -auto-approve -var-file="$root/examples/access-review/sample/sample.tfvars"
-shown output counts
+shown output -raw markdown
 terraform output -raw html >"$report"
 
 step "Done. The mock is stopped and its state removed. Open the review in a browser:"
