@@ -20,7 +20,12 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
-const modelWriteTimeout = 20 * time.Minute
+const (
+	modelWriteTimeout = 20 * time.Minute
+	// destroyWarning is an attribute's value because Terraform drops the warnings of the one call that tells
+	// -replace from no change. Unknown in the new object, it shows in the diff of every replacement.
+	destroyWarning = "Destroying or replacing this wipes the user's selective access in the model."
+)
 
 type modelRoleAssignmentResource struct{ resourceBase }
 
@@ -44,10 +49,11 @@ type modelRoleIdentity struct {
 type modelRoleAssignmentModel struct {
 	modelRoleIdentity
 	usersExportModel
-	ID          types.String   `tfsdk:"id"`
-	Role        types.String   `tfsdk:"role"`
-	UsersImport types.String   `tfsdk:"users_import"`
-	Timeouts    timeouts.Value `tfsdk:"timeouts"`
+	ID             types.String   `tfsdk:"id"`
+	Role           types.String   `tfsdk:"role"`
+	UsersImport    types.String   `tfsdk:"users_import"`
+	DestroyWarning types.String   `tfsdk:"destroy_warning"`
+	Timeouts       timeouts.Value `tfsdk:"timeouts"`
 }
 
 // key is a change of this assignment that lacks its roles and actions. Unknown IDs stay empty.
@@ -89,10 +95,11 @@ func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.Schem
 				MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's selective access.",
 				Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 			},
-			usersImportField: name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
-			usersExportField: name(usersExportDescription),
-			"email_column":   name(emailColumnDescription),
-			"role_column":    name(roleColumnDescription),
+			usersImportField:  name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
+			usersExportField:  name(usersExportDescription),
+			"email_column":    name(emailColumnDescription),
+			"role_column":     name(roleColumnDescription),
+			"destroy_warning": computedIDAttribute("A fixed notice that shows in the plan of a replacement. Terraform prints no provider warning for `-replace` or `replace_triggered_by`."),
 		},
 		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{
 			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelPatience),
@@ -136,7 +143,7 @@ func (r *modelRoleAssignmentResource) Create(ctx context.Context, req resource.C
 	if _, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Create, change); err != nil && !errors.Is(err, client.ErrUnconfirmed) {
 		return
 	}
-	plan.ID = types.StringValue(change.ID())
+	plan.ID, plan.DestroyWarning = types.StringValue(change.ID()), types.StringValue(destroyWarning)
 	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
 	resp.Diagnostics.Append(resp.Identity.Set(ctx, plan.canonical())...)
 }
@@ -162,7 +169,7 @@ func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.Rea
 		resp.State.RemoveResource(ctx)
 	default:
 		r.ledger.keep(r.ledgerKey(key))
-		state.Role = spelledLike(state.Role, role)
+		state.Role, state.DestroyWarning = spelledLike(state.Role, role), types.StringValue(destroyWarning)
 		resp.Diagnostics.Append(resp.State.Set(ctx, state)...)
 	}
 }

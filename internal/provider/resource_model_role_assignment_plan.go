@@ -62,7 +62,7 @@ func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *dia
 	if !diags.HasError() {
 		diags.AddWarning("Selective access will be wiped", fmt.Sprintf(
 			"This plan sets %s to No Access in %s. Anaplan then erases their selective access there, and giving them a role again does not bring it back.\n"+
-				"To stop managing the role and leave it as it is, use a removed block. If the resource is only tainted, `terraform untaint` keeps it.",
+				"To leave the role as it is, use a removed block or, for a tainted resource, `terraform untaint`.",
 			r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model)))
 	}
 }
