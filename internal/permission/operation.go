@@ -32,13 +32,12 @@ const (
 	ReadAudit            Operation = "read_audit"
 )
 
-// authority is what being a workspace administrator does for an operation.
+// authority is what being a workspace administrator does for an operation. The zero value is nothing.
 type authority int8
 
 const (
-	adminIrrelevant authority = iota
 	// adminSuffices stands in for the model role's grants, or for the tenant role.
-	adminSuffices
+	adminSuffices authority = iota + 1
 	adminRequired
 )
 

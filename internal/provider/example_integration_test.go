@@ -27,7 +27,7 @@ func withIntegrationExamples(t *testing.T, cli *acctest.CLI, folder string) *acc
 // mockProgramVariables starts anaplan-mock for the length of the test, and gives the variables that it prints.
 func mockProgramVariables(t *testing.T) (variables []string) {
 	t.Helper()
-	program := exec.CommandContext(t.Context(), acctest.MockBinary(t)) //nolint:gosec // Built by the test.
+	program := exec.CommandContext(t.Context(), acctest.MockBinary(t))
 	output, err := program.StdoutPipe()
 	if err == nil {
 		err = program.Start()

@@ -141,7 +141,7 @@ func ReadFile(path string, format Format) (*Table, error) {
 }
 
 func readAtMost(path string, limit int) ([]byte, error) {
-	file, err := os.Open(path) //nolint:gosec // The path is the user's own argument.
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}

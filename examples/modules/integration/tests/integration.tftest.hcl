@@ -58,12 +58,12 @@ run "an_administrator_with_a_password" {
   }
 
   assert {
-    condition     = keys(anaplan_exception_user.this) == [run.sample.finance]
+    condition     = [for id, grant in anaplan_exception_user.this : var.workspaces[id].sso] == [true]
     error_message = "Only the workspace that uses SSO takes an exception."
   }
 
   assert {
-    condition     = keys(anaplan_admin_role_assignment.workspace) == [run.sample.finance]
+    condition     = [for id, grant in anaplan_admin_role_assignment.workspace : length(var.workspaces[id].model_roles)] == [1]
     error_message = "Only the workspace with the model takes an administrator."
   }
 
