@@ -17,5 +17,6 @@ func reviewListResources() []func() list.ListResource {
 		newAdminRoleAssignmentList,
 		newExceptionUsersExclusiveList,
 		newAdminRoleAssignmentsExclusiveList,
+		newModelRoleAssignmentList,
 	}
 }

@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -58,6 +59,8 @@ func newAccessReviewDataSource() datasource.DataSource {
 }
 
 func readAccessReview(ctx context.Context, b *base, model *accessReviewModel, diags *diag.Diagnostics) {
+	// Sending the reports copies them several times. Collecting first lets the copies reuse the review's memory.
+	defer runtime.GC()
 	options := model.options(diags)
 	if diags.HasError() {
 		return
@@ -68,6 +71,7 @@ func readAccessReview(ctx context.Context, b *base, model *accessReviewModel, di
 		return
 	}
 	result := review.New(tenant, options)
+	runtime.GC() // Likewise for the approved file, which the reports replace.
 	warnOfGaps(diags, result)
 	model.show(result, diags)
 	model.render(result, diags)

@@ -86,7 +86,7 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 		Role:     cell(columnRole),
 		Place:    Place{strings.ToLower(cell(columnWorkspaceID)), cell(columnWorkspace), strings.ToUpper(cell(columnModelID)), cell(columnModel)},
 		Decision: Decision(sheet.Fold(cell(columnDecision))),
-		Comment:  cell(columnComment),
+		Comment:  strings.Clone(cell(columnComment)), // A slice would keep the whole file in memory.
 	}
 	if grant.Kind == KindAdminRole {
 		grant.Role = sheet.Fold(grant.Role)

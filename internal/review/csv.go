@@ -60,9 +60,14 @@ var convertible = regexp.MustCompile(`(?i)^'*\s*(true|false|` +
 	`(\d+[\s./-]*)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s.,/-]*\d[\d\s.,/-]*|` +
 	`\d+[\s./-]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\s*$`)
 
+// isConvertible spares the pattern the many cells that cannot match it.
+func isConvertible(cell string) bool {
+	return cell != "" && !strings.ContainsAny(cell, "@_") && convertible.MatchString(cell)
+}
+
 // guard puts an apostrophe before convertible text.
 func guard(cell string) string {
-	if convertible.MatchString(cell) {
+	if isConvertible(cell) {
 		return "'" + cell
 	}
 	return cell
@@ -70,7 +75,7 @@ func guard(cell string) string {
 
 // unguard undoes guard and the sheet's own guard against formulas.
 func unguard(cell string) string {
-	if convertible.MatchString(cell) {
+	if isConvertible(cell) {
 		return strings.TrimPrefix(cell, "'")
 	}
 	return sheet.Unescape(cell)

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -34,7 +35,7 @@ func (r *Review) ImportBlocks() string {
 		text.WriteString("# The review is incomplete: grants in the sources that it did not read are missing here.\n")
 	}
 
-	groups, skipped := map[importGroup]map[string]cty.Value{}, 0
+	groups, skipped := map[importGroup][]*Person{}, 0
 	var owned []*Account
 	for _, person := range r.People {
 		// An anaplan_integration_user owns its memberships, so they get no resource of their own.
@@ -49,10 +50,7 @@ func (r *Review) ImportBlocks() string {
 				skipped++
 			default:
 				group := importGroup{grant.Kind, grant.Role, grant.Place}
-				if groups[group] == nil {
-					groups[group] = map[string]cty.Value{}
-				}
-				groups[group][person.key] = cty.StringVal(grant.UserID)
+				groups[group] = append(groups[group], person)
 			}
 		}
 	}
@@ -106,10 +104,10 @@ func (g importGroup) resource() (resourceType, before, after string) {
 	}
 }
 
-func (g importGroup) blocks(name string, userIDs map[string]cty.Value) *hclwrite.File {
+func (g importGroup) blocks(name string, holders []*Person) *hclwrite.File {
 	resourceType, before, after := g.resource()
 	file := hclwrite.NewEmptyFile()
-	appendBlock(file, "locals").SetAttributeValue(name, cty.MapVal(userIDs))
+	appendBlock(file, "locals").SetAttributeRaw(name, userIDMap(holders))
 
 	imported := appendBlock(file, "import")
 	imported.SetAttributeTraversal("for_each", reference("local", name))
@@ -129,6 +127,29 @@ func (g importGroup) blocks(name string, userIDs map[string]cty.Value) *hclwrite
 	}
 	resource.SetAttributeTraversal("user_id", reference("each", "value"))
 	return file
+}
+
+var plainText = regexp.MustCompile(`^[\w.@+-]*$`)
+
+// userIDMap maps addresses to IDs. It lays the lines out itself, as one token: hclwrite's formatter
+// allocates 4 KiB for each token, which comes to gigabytes for a large tenant.
+func userIDMap(holders []*Person) hclwrite.Tokens {
+	literal := func(text string) string {
+		if plainText.MatchString(text) {
+			return `"` + text + `"`
+		}
+		return string(hclwrite.TokensForValue(cty.StringVal(text)).Bytes())
+	}
+	keys, width := make([]string, len(holders)), 0
+	for i, holder := range holders {
+		keys[i] = literal(holder.key)
+		width = max(width, utf8.RuneCountInString(keys[i]))
+	}
+	var lines strings.Builder
+	for i, holder := range holders {
+		fmt.Fprintf(&lines, "    %-*s = %s\n", width, keys[i], literal(holder.UserID))
+	}
+	return token(hclsyntax.TokenIdent, "{\n"+lines.String()+"  }")
 }
 
 func appendBlock(file *hclwrite.File, blockType string, labels ...string) *hclwrite.Body {

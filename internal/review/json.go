@@ -11,9 +11,13 @@ import (
 // jsonFormatVersion rises only if a field goes or changes its meaning. Fields may be added within a version.
 const jsonFormatVersion = 1
 
+// jsonBytesPerGrant is a guess that spares a large document most of its regrowing.
+const jsonBytesPerGrant = 200
+
 // JSON is the whole review, one record to a line so that a diff of two reviews can be read.
 func (r *Review) JSON() (string, error) {
 	var doc jsonObject
+	doc.text.Grow(r.GrantCount() * jsonBytesPerGrant)
 	doc.field("format", "anaplan-access-review")
 	doc.field("format_version", jsonFormatVersion)
 	doc.field("digest", r.Digest())

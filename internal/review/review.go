@@ -47,6 +47,7 @@ func New(tenant Tenant, options Options) *Review {
 	r.find(tenant.SignIns)
 	if options.Approved != nil {
 		r.compare(options.Approved)
+		r.options.Approved = nil // It is as large as the tenant, and the reports do not need it.
 	}
 	return r
 }

@@ -180,11 +180,12 @@ func TestMarkdownFitsACommentWhateverTheTenant(t *testing.T) {
 
 func TestImportBlocksAreFormattedAndLeaveOutWhatCannotBeImported(t *testing.T) {
 	tenant := cleanTenant()
+	tenant.Accounts = append(tenant.Accounts, Account{ID: userID("odd"), Email: `"zoë ${x}"@example.com`, WorkspaceIDs: []string{finance}})
 	tenant.Workspaces[1].Name = "finance!" // The same label as Finance.
 	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: "workspace_admin", WorkspaceID: sales, Email: email("cy"), Unmanageable: true})
 	text := New(*tenant, Options{}).ImportBlocks()
 	same(t, "formatted", string(hclwrite.Format([]byte(text))), text)
-	contains(t, "import blocks", text, "Left out: 2 grants", `"anaplan_workspace_member" "finance_members"`, `"anaplan_workspace_member" "finance_members_2"`,
+	contains(t, "import blocks", text, "Left out: 2 grants", `"\"zoë $${x}\"@example.com" = "`, `"anaplan_workspace_member" "finance_members"`, `"anaplan_workspace_member" "finance_members_2"`,
 		`"${each.value}/workspace_admin/`+finance+`"`, `"${each.value}/tenant_admin"`, `"`+finance+"/"+budget+`/${each.value}"`)
 	same(t, "mentions of the integration user's ID: its import, exception and model role", strings.Count(text, userID("etl")), 3)
 }
