@@ -3,21 +3,21 @@ data "anaplan_model_roles" "budget" {
   actions_file = "${path.module}/budget/Roles Actions.csv"
 }
 
+data "anaplan_permission_check" "sales_load" {
+  email          = "svc-sales-load@example.com"
+  workspace_id   = "8a81b09d00000000000000000000f1a1"
+  model_id       = "B0D6E7000000000000000000000000A1"
+  model_roles    = data.anaplan_model_roles.budget.roles
+  authentication = "basic"
+  sso            = true
+
+  operations = [
+    { operation = "upload_file" },
+    { operation = "run_import", action = "Load sales", module = "Sales" },
+  ]
+}
+
 check "sales_load" {
-  data "anaplan_permission_check" "sales_load" {
-    email          = "svc-sales-load@example.com"
-    workspace_id   = "8a81b09d00000000000000000000f1a1"
-    model_id       = "B0D6E7000000000000000000000000A1"
-    model_roles    = data.anaplan_model_roles.budget.roles
-    authentication = "basic"
-    sso            = true
-
-    operations = [
-      { operation = "upload_file" },
-      { operation = "run_import", action = "Load sales", module = "Sales" },
-    ]
-  }
-
   assert {
     condition     = data.anaplan_permission_check.sales_load.all_allowed
     error_message = data.anaplan_permission_check.sales_load.explanation
