@@ -43,6 +43,9 @@ func ReadApproved(path string) (*Approved, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, heading := range table.Header.Cells {
+		table.Header.Cells[i] = strings.ReplaceAll(sheet.Fold(heading), " ", "_") // "Workspace ID" will do.
+	}
 	columns := map[string]int{}
 	for _, heading := range slices.Concat(requiredColumns, optionalColumns) {
 		if slices.Contains(optionalColumns, heading) && table.Header.Index(heading) < 0 {

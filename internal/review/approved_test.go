@@ -143,6 +143,7 @@ func TestApprovedFileIsReadAsSpreadsheetsSaveIt(t *testing.T) {
 		"decisions typed by people": strings.NewReplacer(",keep,", ",Keep ,", ",revoke,", ", REVOKE,").Replace(plain),
 		"apostrophes dropped":       strings.ReplaceAll(plain, ",'", ","),
 		"a code page without kanji": strings.ReplaceAll(plain, "閲覧者", "???"),
+		"headings as words":         strings.Replace(plain, "workspace_id,model_id", "Workspace ID,Model ID", 1),
 		"a row twice":               plain + joinRows(rows()[1:2], ','),
 	} {
 		approved, err := ReadApproved(writeFile(t, "approved.csv", text))

@@ -109,6 +109,13 @@ func (r *Review) cover(reported []Coverage) {
 	})
 }
 
+// reopen makes a gap of a tenant-wide source that turns out to be incomplete.
+func (r *Review) reopen(source Source, reason string) {
+	gap := Coverage{Source: source, Reason: reason}
+	r.coverage[gap.key()] = gap
+	r.Coverage[slices.IndexFunc(r.Coverage, func(c Coverage) bool { return c.Source == source })] = gap
+}
+
 // Gaps lists what is in scope and was not read.
 func (r *Review) Gaps() []Coverage {
 	return slices.DeleteFunc(slices.Clone(r.Coverage), func(c Coverage) bool { return c.Read })

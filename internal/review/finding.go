@@ -66,13 +66,18 @@ func (r *Review) findDeactivated(person *Person) {
 }
 
 func (r *Review) findDormant(person *Person, signIns map[string]time.Time) {
-	last, listed := signIns[person.UserID]
-	if r.options.DormantDays == 0 || !listed || person.Status == StatusDeactivated {
+	if r.options.DormantDays == 0 || person.Status == StatusDeactivated {
 		return
 	}
 	held := titles(person, (*Grant).privileged)
+	last, listed := signIns[person.UserID]
 	switch cutoff := r.options.AsOf.AddDate(0, 0, -r.options.DormantDays); {
 	case held == "":
+	case !listed:
+		// Anaplan does not list visitors' sign-ins, but it should list every account's.
+		if person.account != nil && r.wasRead(SourceSignIns) {
+			r.reopen(SourceSignIns, "Anaplan's list of sign-ins lacks "+person.Email+", a privileged account, and perhaps others.")
+		}
 	case last.IsZero():
 		r.report(RuleDormantPrivileged, person, Place{}, fmt.Sprintf("No sign-in is on record. Holds %s.", held))
 	case day(last) <= day(cutoff):

@@ -81,6 +81,16 @@ func TestDeactivatedTenantAdministratorIsNoSecondOne(t *testing.T) {
 	same(t, "findings", findingLines(New(*tenant, Options{}).Findings), []string{"deactivated_with_grants bo", "single_tenant_admin ada"})
 }
 
+func TestPrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
+	tenant := cleanTenant()
+	delete(tenant.SignIns, userID("cy"))
+	same(t, "complete without an ordinary user's sign-in", New(*tenant, everyRuleOn).Complete(), true)
+	delete(tenant.SignIns, userID("ada"))
+	r := New(*tenant, everyRuleOn)
+	same(t, "findings", findingLines(r.Findings), nil)
+	same(t, "partly checked rules", r.PartialRuleIDs(), []RuleID{RuleDormantPrivileged})
+}
+
 func TestGapNeverMakesAFinding(t *testing.T) {
 	for _, source := range sources {
 		tenant := cleanTenant()
