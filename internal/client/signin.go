@@ -31,6 +31,7 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 	switch credentials := c.config.Credentials.(type) {
 	case Password:
 		basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
+		c.transport.secrets.add(basic)
 		fresh, err := c.requestToken(ctx, "authenticate", "Basic "+basic, nil)
 		return fresh, explainSignIn(err, "Anaplan rejected the password",
 			"The password is wrong or has expired, or the account is locked, deactivated or must use SSO. "+
@@ -38,7 +39,8 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 			"Sign in to Anaplan as that user to see which, then correct username, password or region.")
 	case Certificate:
 		leaf := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: credentials.Leaf.Raw})
-		fresh, err := c.requestToken(ctx, "authenticate", "CACertificate "+base64.StdEncoding.EncodeToString(leaf), credentials.signedMessage)
+		message := func() ([]byte, error) { return credentials.signedMessage(&c.transport.secrets) }
+		fresh, err := c.requestToken(ctx, "authenticate", "CACertificate "+base64.StdEncoding.EncodeToString(leaf), message)
 		return fresh, explainSignIn(err, "Anaplan rejected the certificate",
 			"The certificate is not registered for an active user, this machine's clock is off, or the tenant expects the other message format.",
 			"Check its registration in Anaplan Administration, then the clock, then certificate_message_format.")
@@ -91,7 +93,7 @@ func (c *Client) requestToken(ctx context.Context, route, authorization string, 
 }
 
 // signedMessage makes the body of one certificate sign-in. Anaplan wants a fresh one for each.
-func (credentials Certificate) signedMessage() ([]byte, error) {
+func (credentials Certificate) signedMessage(hidden *secrets) ([]byte, error) {
 	message := struct {
 		Data      []byte `json:"encodedData"`
 		Signature []byte `json:"encodedSignedData"`
@@ -112,6 +114,8 @@ func (credentials Certificate) signedMessage() ([]byte, error) {
 		return nil, err
 	}
 	message.Signature = signature
+	// Whoever has the signature can sign in with it for a while.
+	hidden.add(base64.StdEncoding.EncodeToString(signature))
 	return json.Marshal(message)
 }
 

@@ -38,6 +38,7 @@ type transport struct {
 	config  Config
 	http    *http.Client
 	pace    *pace
+	breaker breaker
 	secrets secrets
 }
 
@@ -59,6 +60,17 @@ func newTransport(config Config) *transport {
 }
 
 func (t *transport) send(ctx context.Context, address string, r request, authorization string) (answer, error) {
+	if err := t.breaker.refusal(r); err != nil {
+		return answer{}, err
+	}
+	result, err := t.sendWithRetries(ctx, address, r, authorization)
+	if ctx.Err() == nil {
+		t.breaker.record(r, err)
+	}
+	return result, err
+}
+
+func (t *transport) sendWithRetries(ctx context.Context, address string, r request, authorization string) (answer, error) {
 	req, err := t.build(ctx, address, r, authorization)
 	if err != nil {
 		return answer{}, err

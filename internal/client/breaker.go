@@ -1,0 +1,77 @@
+package client
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"sync"
+	"time"
+)
+
+const (
+	// hopelessRequests in a row, each after all its tries, show that an API is out of service.
+	hopelessRequests = 5
+	// breakerPause is ample for the rest of a run to fail at once.
+	breakerPause = time.Minute
+)
+
+// breaker stops asking a server that is out of service or wants to be left alone. Errors are not
+// shared between resources, so each of a thousand would otherwise sit out the same timeouts.
+type breaker struct {
+	mu      sync.Mutex
+	outages map[api]outage
+}
+
+type outage struct {
+	failures int
+	last     error
+	until    time.Time
+}
+
+// refusal is nil if the request may be sent.
+func (b *breaker) refusal(r request) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	current := b.outages[r.api]
+	switch {
+	case !time.Now().Before(current.until):
+		return nil
+	case r.effect == reads:
+		return fmt.Errorf("not asked again after %d failures in a row, the last being: %w", current.failures, current.last)
+	}
+	// Explained here, so that a write which never left is not taken for one whose answer was lost.
+	return &Refusal{
+		Kind: ErrUnavailable, Summary: "Anaplan is not answering", Cause: current.last,
+		Reason: fmt.Sprintf("The last %d requests to this API failed, so this one was not sent.", current.failures),
+		Remedy: "Run Terraform again later; the next plan shows what the tenant holds.",
+	}
+}
+
+// record takes note of how a request ended.
+func (b *breaker) record(r request, err error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch {
+	case !outOfService(err):
+		delete(b.outages, r.api)
+	case r.effect == reads || !lost(err): // A write whose answer was lost has had one try only, and reads follow it.
+		current := outage{failures: b.outages[r.api].failures + 1, last: err}
+		if current.failures >= hopelessRequests {
+			current.until = time.Now().Add(breakerPause)
+		}
+		if b.outages == nil {
+			b.outages = map[api]outage{}
+		}
+		b.outages[r.api] = current
+	}
+}
+
+// outOfService leaves out 500, with which some routes refuse a caller.
+func outOfService(err error) bool {
+	switch StatusOf(err) {
+	case http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
+		return true
+	}
+	_, unanswered := errors.AsType[*TransportError](err)
+	return unanswered
+}
