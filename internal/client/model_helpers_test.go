@@ -146,3 +146,19 @@ func (b budgetRun) uploads() (files []string) {
 	}
 	return files
 }
+
+// fromAnotherMachine sends a request below Budget with the operator's account, past every lock.
+func (b budgetRun) fromAnotherMachine(method, path, contentType, body string) {
+	address := b.URL + "/2/0/workspaces/" + mock.FinanceID + "/models/" + mock.BudgetID + path
+	req, _ := http.NewRequestWithContext(b.t.Context(), method, address, strings.NewReader(body))
+	req.Header = http.Header{"Authorization": {"AnaplanAuthToken " + b.Token(mock.OperatorID)}, "Content-Type": {contentType}}
+	resp, err := http.DefaultClient.Do(req)
+	if err != nil {
+		b.t.Error(err)
+		return
+	}
+	defer resp.Body.Close()
+	if resp.StatusCode/100 != 2 {
+		b.t.Errorf("%s %s: %s", method, path, resp.Status)
+	}
+}

@@ -180,7 +180,9 @@ func (c *Client) findInModel(ctx context.Context, view usersView, id string, acc
 	}
 	outside := ModelUser{ID: id, Role: permission.NoAccess}
 	known, err := account(ctx, id)
-	switch {
+	switch user, listed := view.lookUp(id, known.Email); {
+	case listed:
+		return user, true, nil
 	case err == nil && known.InWorkspace(view.action.model.WorkspaceID):
 		return ModelUser{}, false, view.lacks(known.Email)
 	case err == nil, errors.Is(err, ErrNotVisible) && c.listsAllVisitors(ctx, view):

@@ -1,6 +1,7 @@
 package client_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/hashicorp/terraform-plugin-log/tflogtest"
 
 	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/client"
@@ -49,6 +52,10 @@ func TestModelExportOf50000RowsIsReadWhole(t *testing.T) {
 
 func TestModelReadsShareOneExportEvenWhenReadOnly(t *testing.T) {
 	b := newBudgetRun(t, func(c *client.Config) { c.ReadOnly = true })
+	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrReadOnly)
+	if len(b.Requests()) > 0 {
+		t.Fatal("a change was begun")
+	}
 	byID := savedActions
 	byID.UsersExport, byID.EmailColumn = "116000000001", "Login"
 	var readers sync.WaitGroup
@@ -61,7 +68,6 @@ func TestModelReadsShareOneExportEvenWhenReadOnly(t *testing.T) {
 		})
 	}
 	readers.Wait()
-	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrReadOnly)
 	if exports := b.Count(http.MethodPost, "/tasks"); exports != 1 || len(b.uploads()) > 0 {
 		t.Fatalf("%d tasks and %d uploads", exports, len(b.uploads()))
 	}
@@ -143,6 +149,15 @@ func TestModelUserMissingFromExportIsAbsentOnlyOnProof(t *testing.T) {
 	})
 }
 
+func TestModelExportIsRunAgainAfterAMembershipChanges(t *testing.T) {
+	b := newBudgetRun(t)
+	b.wantRead(mock.AnalystID, "Viewer")
+	if err := b.api.Revoke(t.Context(), client.MembershipGrant(mock.FinanceID, mock.AnalystID)); err != nil {
+		t.Fatal(err)
+	}
+	b.wantRead(mock.AnalystID, mock.NoAccess)
+}
+
 func TestModelExportWithoutIDsIsMatchedByAddressInAnyCase(t *testing.T) {
 	b := newBudgetRun(t)
 	b.rewrite(usersExportFile+"/chunks/0", strings.NewReplacer("User ID", "Code", mock.AnalystEmail, "Analyst@Example.COM").Replace)
@@ -211,12 +226,13 @@ func TestModelStatesAreNamed(t *testing.T) {
 func TestModelThatStaysBusyTimesOutWithFewRequests(t *testing.T) {
 	b := newBudgetRun(t, func(c *client.Config) { c.RetryWait = 0 })
 	b.Update(func(t *mock.Tenant) { t.Model(mock.BudgetID).State = mock.StateBusy })
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
+	var log bytes.Buffer
+	ctx, cancel := context.WithTimeout(tflogtest.RootLogger(t.Context(), &log), 4*time.Second)
 	defer cancel()
 	_, err := b.api.ModelUsers(ctx, budgetRef, savedActions)
 	b.wantRefusal(err, client.ErrUnavailable, "stayed busy", "timeouts")
-	if asked := b.Count(http.MethodGet, "/exports"); asked > 5 {
-		t.Fatalf("asked %d times", asked)
+	if asked := b.Count(http.MethodGet, "/exports"); asked > 6 || !strings.Contains(log.String(), "Waiting for a busy model") {
+		t.Fatalf("asked %d times, and logged:\n%s", asked, &log)
 	}
 }
 

@@ -161,7 +161,7 @@ func TestModelRoleAssignmentTellsNoAccessFromGone(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(budgetRoleHCL("a", mock.AnalystID, "Viewer"), budgetImportHCL("a", mock.AnalystID)).Apply().OK()
 	b.giveRole(mock.OperatorID, mock.NoAccess)
-	b.with().Apply().Fails("The caller has No Access to the model")
+	b.with().Apply("-refresh-only").Fails("The caller has No Access to the model")
 
 	b.Update(func(t *mock.Tenant) {
 		t.Models = t.Models[1:]
