@@ -80,7 +80,7 @@ func benchmarkReview(b *testing.B, users int, signedOff bool) {
 
 // measureReviewProvider starts the provider for the CLI to attach to, so that it can be measured apart from Terraform.
 func measureReviewProvider(b *testing.B, cli *acctest.CLI, run func()) (peakMB float64, cpu time.Duration) {
-	cmd := exec.CommandContext(b.Context(), acctest.ProviderBinary(b), "-debug") //nolint:gosec // The test's own build.
+	cmd := exec.CommandContext(b.Context(), acctest.ProviderBinary(b), "-debug")
 	stdout, err := cmd.StdoutPipe()
 	if err == nil {
 		err = cmd.Start()

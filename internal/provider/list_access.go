@@ -107,7 +107,7 @@ func newWorkspaceMemberList() list.ListResource {
 			in := workspaceNamer(ctx, b)
 			for _, user := range users {
 				for _, id := range user.WorkspaceIDs {
-					if !(user.Marked() && user.Active) && cmp.Or(filter.id(), id) == id {
+					if (!user.Marked() || !user.Active) && cmp.Or(filter.id(), id) == id {
 						found = append(found, listedGrant(client.MembershipGrant(id, user.ID), user.Email+in(id)))
 					}
 				}

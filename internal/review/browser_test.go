@@ -53,7 +53,7 @@ func startBrowser(t *testing.T) *browser {
 	must(0, err)
 
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
-	cmd := exec.CommandContext(ctx, path, flags...) //nolint:gosec // The browser on PATH.
+	cmd := exec.CommandContext(ctx, path, flags...)
 	cmd.ExtraFiles = []*os.File{theirCommands, theirAnswers}
 	must(0, cmd.Start())
 	must(0, theirCommands.Close())

@@ -62,7 +62,7 @@ func TestUnchangedTenantGivesTheSameBytes(t *testing.T) {
 	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindVisitor, WorkspaceID: finance, Email: "GUEST@example.com", Name: "A guest"})
 	options := Options{Approved: signOff(t, cleanTenant(), "ada workspace_member Sales")}
 	want := outputs(New(*tenant, options))
-	random := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // A seeded shuffle.
+	random := rand.New(rand.NewPCG(1, 2))
 	for range 10 {
 		shuffle(random, tenant.Accounts)
 		shuffle(random, tenant.Holdings)
