@@ -16,6 +16,7 @@ for platform in "$@"; do
     suffix=$(go env GOEXE)
     mv "$out/$NAME$suffix" "$out/${NAME}_v$VERSION$suffix"
   )
+  if compgen -G 'LICENSE*' >/dev/null; then cp LICENSE* "$out"; fi
   zip -q -X -j "dist/${release}_$platform.zip" "$out"/*
 done
 
