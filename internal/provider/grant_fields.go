@@ -112,6 +112,9 @@ func (b *grantBase) setFields(ctx context.Context, to attributeWriter, g client.
 // identify sets the ID and the identity, which the framework wants even of a Read that removes the resource.
 func (b *grantBase) identify(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, g client.Grant, diags *diag.Diagnostics) {
 	diags.Append(state.SetAttribute(ctx, path.Root("id"), b.importID(g))...)
+	if b.area == permission.Accounts {
+		diags.Append(state.SetAttribute(ctx, path.Root(destroyWarningField), workspaceLossWarning)...)
+	}
 	b.setFields(ctx, identity, g, diags)
 }
 

@@ -57,7 +57,10 @@ func TestAGrantCanReplaceItselfButNotBeforeItIsDestroyed(t *testing.T) {
 	eachGrant(t, grantCases[:3], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 		cli.Apply().OK()
-		cli.Apply("-replace="+g.address(), "-refresh=false").OK("1 added, 0 changed, 1 destroyed")
+		replaced := cli.Apply("-replace="+g.address(), "-refresh=false").OK("1 added, 0 changed, 1 destroyed")
+		if g.kind == "workspace_member" {
+			replaced.OK("erases model roles")
+		}
 		cli.Run("taint", g.address()).OK()
 		cli.Apply().OK("1 added, 0 changed, 1 destroyed")
 		g.want(t, tenant, true)

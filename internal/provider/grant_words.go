@@ -11,6 +11,8 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
+const workspaceLossWarning = "Destroying or replacing this erases model roles and selective access for good."
+
 // grantName completes "holds": `an SSO exception in "Finance"`.
 func (r *run) grantName(ctx context.Context, g client.Grant) string {
 	switch {

@@ -34,12 +34,13 @@ func newIntegrationUserResource() resource.Resource {
 }
 
 type integrationUserModel struct {
-	ID           types.String `tfsdk:"id"`
-	Email        types.String `tfsdk:"email"`
-	FirstName    types.String `tfsdk:"first_name"`
-	LastName     types.String `tfsdk:"last_name"`
-	WorkspaceIDs types.Set    `tfsdk:"workspace_ids"`
-	Active       types.Bool   `tfsdk:"active"`
+	ID             types.String `tfsdk:"id"`
+	Email          types.String `tfsdk:"email"`
+	FirstName      types.String `tfsdk:"first_name"`
+	LastName       types.String `tfsdk:"last_name"`
+	WorkspaceIDs   types.Set    `tfsdk:"workspace_ids"`
+	Active         types.Bool   `tfsdk:"active"`
+	DestroyWarning types.String `tfsdk:"destroy_warning"`
 	purposeModel
 }
 
@@ -47,6 +48,7 @@ func (m *integrationUserModel) show(user client.User) {
 	m.ID, m.Email = types.StringValue(user.ID), spelledLike(m.Email, user.Email)
 	m.FirstName, m.LastName = types.StringValue(user.FirstName), types.StringValue(user.LastName)
 	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)
+	m.DestroyWarning = types.StringValue(workspaceLossWarning)
 	m.deriveRequiredAccess()
 }
 
@@ -93,7 +95,8 @@ func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaReque
 			"With `operations` and `authentication`, each plan warns while the account holds more than they need. The warning covers what " +
 			"the caller can read: tenant roles take **Tenant Administrator** and the Administration Roles API, whose wire format is provisional.",
 		Attributes: map[string]schema.Attribute{
-			"id": computedIDAttribute("Anaplan's ID for the user."),
+			"id":                computedIDAttribute("Anaplan's ID for the user."),
+			destroyWarningField: destroyWarningAttribute(),
 			"email": schema.StringAttribute{
 				MarkdownDescription: "The address that the account signs in with, at most 60 characters. A new address is a new account.",
 				Required:            true, Validators: emailValidators(), PlanModifiers: keyModifiers(),
@@ -139,7 +142,7 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 	if user.ID == "" {
 		return
 	}
-	if plan.ID = types.StringValue(user.ID); failed {
+	if plan.ID, plan.DestroyWarning = types.StringValue(user.ID), types.StringValue(workspaceLossWarning); failed {
 		plan.show(user)
 	}
 	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)

@@ -65,7 +65,7 @@ func TestAnExistingUserMustBeImportedAndKeepsItsExternalID(t *testing.T) {
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock("SVC-ETL@example.com", "", mock.FinanceID))
 	cli.Plan().Fails("The user already exists", `id = "`+etlID+`"`)
 	cli.Config(tenant.Provider(), userBlock("SVC-ETL@example.com", "", mock.FinanceID), importBlock(etlUser, etlID)).Apply().OK("1 imported, 0 added, 1 changed")
-	cli.Apply("-replace=" + etlUser).OK("1 added, 0 changed, 1 destroyed")
+	cli.Apply("-replace="+etlUser).OK("1 added, 0 changed, 1 destroyed", "erases model roles")
 	if user := tenant.User(etlEmail); user.ExternalID != "okta:7" || user.Deactivated || !inWorkspaces(user, mock.FinanceID) {
 		t.Fatalf("%+v", user)
 	}

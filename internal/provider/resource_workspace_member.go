@@ -18,9 +18,10 @@ func newWorkspaceMemberResource() resource.Resource {
 				"Destroying it erases the user's model roles and selective access in that workspace for good. " +
 				"Visitors, and users in more than 50 workspaces, cannot be managed. The caller needs **User Administrator**.",
 			Attributes: map[string]schema.Attribute{
-				"id":             computedIDAttribute("`workspace_id/user_id`."),
-				workspaceIDField: keyIDAttribute("ID of the workspace."),
-				userIDField:      keyIDAttribute("ID of the user."),
+				"id":                computedIDAttribute("`workspace_id/user_id`."),
+				workspaceIDField:    keyIDAttribute("ID of the workspace."),
+				userIDField:         keyIDAttribute("ID of the user."),
+				destroyWarningField: destroyWarningAttribute(),
 			},
 		},
 	}}

@@ -54,6 +54,14 @@ func computedIDAttribute(description string) schema.StringAttribute {
 	}
 }
 
+const destroyWarningField = "destroy_warning"
+
+// destroyWarningAttribute exists because Terraform drops the warnings of the one call that tells
+// -replace from no change. Unknown in the new object, its text shows in the diff of every replacement.
+func destroyWarningAttribute() schema.StringAttribute {
+	return computedIDAttribute("A fixed notice that shows in the plan of a replacement. Terraform prints no provider warning for `-replace` or `replace_triggered_by`.")
+}
+
 // idsOf gives the known IDs of a set, sorted and in lower case, and whether those are all.
 func idsOf(set types.Set) (ids []string, whole bool) {
 	whole = !set.IsUnknown()
