@@ -68,7 +68,11 @@ func listedGrant(g client.Grant, displayName string) listed {
 	if g.Area == permission.AdminRoles {
 		identity[roleField] = string(g.Role)
 	}
-	return listed{displayName: displayName, identity: identity, id: g.ID()}
+	object := listed{displayName: displayName, identity: identity, id: g.ID()}
+	if g.Area == permission.Accounts {
+		object.others = map[string]attr.Value{destroyWarningField: types.StringValue(workspaceLossWarning)}
+	}
+	return object
 }
 
 func newIntegrationUserList() list.ListResource {
@@ -85,7 +89,8 @@ func newIntegrationUserList() list.ListResource {
 				found = append(found, listed{user.Email, map[string]string{"id": user.ID}, user.ID, map[string]attr.Value{
 					"email": types.StringValue(user.Email), "active": types.BoolValue(user.Active),
 					"first_name": types.StringValue(user.FirstName), "last_name": types.StringValue(user.LastName),
-					"workspace_ids": idSetLike(types.SetNull(types.StringType), user.WorkspaceIDs),
+					"workspace_ids":     idSetLike(types.SetNull(types.StringType), user.WorkspaceIDs),
+					destroyWarningField: types.StringValue(workspaceLossWarning),
 				}})
 			}
 			return sortedByName(found), err

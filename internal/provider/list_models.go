@@ -56,7 +56,7 @@ func findModelRoles(ctx context.Context, b *base, filter modelListFilter, diags 
 			displayName: user.Email + " as " + user.Role,
 			identity:    map[string]string{workspaceIDField: ref.WorkspaceID, "model_id": ref.ModelID, userIDField: user.ID},
 			id:          ref.WorkspaceID + "/" + ref.ModelID + "/" + user.ID,
-			others:      map[string]attr.Value{roleField: types.StringValue(user.Role)},
+			others:      map[string]attr.Value{roleField: types.StringValue(user.Role), destroyWarningField: types.StringValue(destroyWarning)},
 		})
 	}
 	return sortedByName(found), nil
