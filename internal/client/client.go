@@ -38,6 +38,8 @@ type Client struct {
 	retired     sync.Map // IDs of the users that this run retired
 	locks       keyedLocks
 
+	workspaceNames sync.Map // workspace ID to name, from users' entitlements
+
 	models modelCache
 }
 

@@ -51,8 +51,9 @@ type scimName struct {
 }
 
 type scimEntitlement struct {
-	Type  string `json:"type"`
-	Value string `json:"value"`
+	Type    string `json:"type"`
+	Value   string `json:"value"`
+	Display string `json:"display,omitempty"`
 }
 
 type scimUser struct {
@@ -106,7 +107,7 @@ func idSet(ids []string) []string {
 func entitlements(workspaceIDs []string) []scimEntitlement {
 	list := make([]scimEntitlement, len(workspaceIDs))
 	for i, id := range workspaceIDs {
-		list[i] = scimEntitlement{workspaceEntitlement, id}
+		list[i] = scimEntitlement{Type: workspaceEntitlement, Value: id}
 	}
 	return list
 }
@@ -146,8 +147,21 @@ func (c *Client) scimPage(ctx context.Context, filter string, offset int) (page[
 		if result.rows[i], err = wire.user(r); err != nil {
 			return page[User]{}, err
 		}
+		for _, entitlement := range wire.Entitlements {
+			if entitlement.Type == workspaceEntitlement && entitlement.Display != "" {
+				c.workspaceNames.LoadOrStore(strings.ToLower(entitlement.Value), entitlement.Display)
+			}
+		}
 	}
 	return result, nil
+}
+
+// EntitledWorkspaceName is the name that the users listed so far give a workspace, even one that
+// the caller cannot see. It is empty if they gave none.
+func (c *Client) EntitledWorkspaceName(id string) string {
+	stored, _ := c.workspaceNames.Load(strings.ToLower(id))
+	name, _ := stored.(string)
+	return name
 }
 
 func (c *Client) scimSearch(ctx context.Context, filter string) ([]User, error) {

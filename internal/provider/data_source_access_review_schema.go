@@ -124,7 +124,7 @@ func accessReviewArguments() map[string]schema.Attribute {
 
 func withPlace(attributes map[string]schema.Attribute) map[string]schema.Attribute {
 	attributes[workspaceIDField] = computedString("The workspace's ID, or null for the tenant.")
-	attributes["workspace"] = computedString("The workspace's name, or null where there is none or the caller cannot see it.")
+	attributes["workspace"] = computedString("The workspace's name, or null for the tenant and where no source gave it.")
 	attributes["model_id"] = computedString("The model's ID, or null.")
 	attributes["model"] = computedString("The model's name, or null.")
 	return attributes

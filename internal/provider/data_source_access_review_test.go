@@ -162,7 +162,7 @@ func TestAccessReviewOfAnUnchangedTenantPlansNoChange(t *testing.T) {
 
 func TestAccessReviewTurnsEachRefusalIntoAGap(t *testing.T) {
 	t.Parallel()
-	hidden := []string{"workspace_visitors 0e04", "sso_exceptions 0e04"}
+	hidden := []string{"workspace_visitors People", "sso_exceptions People"}
 	for name, test := range map[string]struct {
 		settings, arguments []string
 		arrange             func(*acctest.Tenant)
@@ -175,24 +175,24 @@ func TestAccessReviewTurnsEachRefusalIntoAGap(t *testing.T) {
 					return []byte(strings.Join(slices.DeleteFunc(strings.Split(string(body), "\n"), func(row string) bool { return strings.Contains(row, "analyst") }), "\n"))
 				})})
 			},
-			gaps:    append(hidden, "model_roles Finance Budget", "model_roles Finance Legacy Plan"),
+			gaps:    append([]string{"model_roles Finance Budget", "model_roles Finance Legacy Plan"}, hidden...),
 			reasons: []string{"cannot see this workspace", "Export Users", "lacks analyst@example.com"},
-			held:    []string{"admin workspace_member 0e04", "admin admin_role workspace_admin 0e04", "leaver model_role Viewer Finance Budget"},
+			held:    []string{"admin workspace_member People", "admin admin_role workspace_admin People", "leaver model_role Viewer Finance Budget"},
 		},
 		"no roles API": {
 			arrange: func(tenant *acctest.Tenant) {
 				tenant.Configure(func(o *mock.Options) { o.RolesAPI = mock.RolesAbsent })
 			},
-			gaps:    append([]string{"admin_roles", "workspace_admins 0e04"}, hidden...),
+			gaps:    append([]string{"admin_roles", "workspace_admins People"}, hidden...),
 			reasons: []string{"provisional", "HTTP 404"},
 			held:    []string{"ci admin_role workspace_admin Finance", "ci sso_exception Sales"},
 		},
 		"an API key": {
 			settings:  []string{"username = null", "password = null", fmt.Sprintf("api_key = %q", mock.OperatorAPIKey)},
 			arguments: []string{fmt.Sprintf("workspace_ids = [%q, %q]", mock.FinanceID, mock.SandboxID), `as_of = "2026-12-15"`},
-			gaps:      []string{"sign_ins", "workspace_visitors 0b03", "sso_exceptions 0b03", "workspace_visitors f1a1"},
+			gaps:      []string{"sign_ins", "workspace_visitors Finance", "workspace_visitors Sandbox", "sso_exceptions Sandbox"},
 			reasons:   []string{"API keys work for users"},
-			held:      []string{"planner workspace_member f1a1", "ci admin_role workspace_admin f1a1", "ci sso_exception f1a1"},
+			held:      []string{"planner workspace_member Finance", "ci admin_role workspace_admin Finance", "ci sso_exception Finance"},
 		},
 		"a failing route and a mistyped workspace": {
 			arguments: []string{fmt.Sprintf("workspace_ids = [%q, %q]", strings.ToUpper(mock.SalesID), strings.Repeat("9", 32))},
@@ -246,7 +246,7 @@ func TestAccessReviewComparesWithItsOwnSignedOffCSV(t *testing.T) {
 	cli.Config(tenant.Provider(reviewUnthrottled), reviewBlock(fmt.Sprintf("approved_file = %q", filepath.Join(cli.Dir, "approved.csv")), `formats = ["markdown"]`, "list_limit = 4")).Apply().OK()
 	got := reviewOutput[reviewed](t, cli, "r")
 	reviewWants(t, "new", got.New.lines(), []string{"planner sso_exception Finance"})
-	reviewWants(t, "not revoked", got.NotRevoked.lines(), []string{"etl workspace_member 05a2", "leaver workspace_member Finance"})
+	reviewWants(t, "not revoked", got.NotRevoked.lines(), []string{"etl workspace_member Sales", "leaver workspace_member Finance"})
 	reviewWants(t, "gone", got.Gone.lines(), []string{"etl account", "etl workspace_member Finance", "etl sso_exception Finance", "ci workspace_member Sales"})
 	reviewWants(t, "unverified", got.Unverified.lines(), []string{"ci admin_role workspace_admin Sales", "ci sso_exception Sales"})
 	reviewHas(t, got.Markdown, "**Not revoked: 2.**")

@@ -59,7 +59,7 @@ func workspaceNamer(ctx context.Context, b *base) func(id string) string {
 		if id == "" {
 			return ""
 		}
-		return " in " + cmp.Or(names[id], id)
+		return " in " + cmp.Or(names[id], b.client.EntitledWorkspaceName(id), id)
 	}
 }
 

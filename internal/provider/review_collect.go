@@ -59,6 +59,9 @@ func collect(ctx context.Context, b *base, options review.Options, models []revi
 
 	var reads []func(context.Context)
 	for _, id := range c.workspacesInScope(models) {
+		if !c.visible[id] {
+			c.tenant.Workspaces = append(c.tenant.Workspaces, review.Workspace{ID: id, Name: c.client.EntitledWorkspaceName(id)})
+		}
 		reads = append(reads, func(ctx context.Context) { c.readWorkspace(ctx, id) })
 	}
 	for _, model := range models {
