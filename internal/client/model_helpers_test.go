@@ -141,7 +141,7 @@ func (b budgetRun) filterExport(email string) {
 func (b budgetRun) uploads() (files []string) {
 	for _, r := range b.Requests() {
 		if r.Method == http.MethodPut {
-			files = append(files, string(r.Body))
+			files = append(files, r.Body)
 		}
 	}
 	return files

@@ -26,7 +26,7 @@ func (c *Client) lockImports(ctx context.Context, ref ModelRef) (unlock func(), 
 		switch {
 		case err != nil:
 			tflog.Debug(ctx, "Imports are not locked against other processes", map[string]any{"error": err.Error()})
-			return unlockRun, nil
+			return unlockRun, nil //nolint:nilerr // A read-only temporary directory must not stop an apply.
 		case locked && stillLinked(lock):
 			return func() {
 				_ = os.Remove(lock.Path()) // A file that stays behind serves the next run.

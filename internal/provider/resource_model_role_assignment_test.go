@@ -161,7 +161,7 @@ func TestModelRoleAssignmentTellsNoAccessFromGone(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(budgetRoleHCL("a", mock.AnalystID, "Viewer"), budgetImportHCL("a", mock.AnalystID)).Apply().OK()
 	b.giveRole(mock.OperatorID, mock.NoAccess)
-	b.with().Apply("-refresh-only").Fails("The caller has No Access to the model")
+	b.Apply("-refresh-only").Fails("The caller has No Access to the model")
 
 	b.Update(func(t *mock.Tenant) {
 		t.Models = t.Models[1:]
@@ -170,7 +170,7 @@ func TestModelRoleAssignmentTellsNoAccessFromGone(t *testing.T) {
 			delete(u.SelectiveAccess, mock.BudgetID)
 		}
 	})
-	b.Apply().OK("The model no longer exists")
+	b.with().Apply().OK("The model no longer exists")
 	if len(b.Managed()) != 0 {
 		t.Fatal(b.State())
 	}
