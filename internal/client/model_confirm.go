@@ -32,7 +32,7 @@ func (r *importRound) confirmRows(ctx context.Context, report importReport) erro
 			r.pending = slices.DeleteFunc(r.pending, func(entry *queuedChange) bool { return entry.imports <= r.config.MaxRetries })
 			return report.lostAnswer
 		}
-		if report.ignored > 0 || looks >= r.config.MaxRetries {
+		if report.ignored >= len(r.pending) || looks >= r.config.MaxRetries {
 			for _, entry := range r.pending {
 				r.model.queue.settle(entry, r.rows[entry].had, r.unchanged(entry, report))
 			}
@@ -79,25 +79,32 @@ func (r *importRound) judge(ctx context.Context, view usersView, entry *queuedCh
 
 const spellRole = "Spell role exactly as in the model's Roles tab."
 
+// unchanged words a row without effect. A late export looks the same, so the row may have landed
+// unless the import ignored enough rows to account for all such.
 func (r *importRound) unchanged(entry *queuedChange, report importReport) error {
 	row := r.rows[entry]
+	var refusal *Refusal
 	switch {
 	case report.ignored > 0:
-		return r.rowFailed("The import ignored the user's row", SubjectUser,
+		refusal = r.rowFailed("The import ignored the user's row", SubjectUser,
 			fmt.Sprintf("It reports success with %d of its rows ignored, and the user still holds %q.", report.ignored, row.had),
 			"Check that the import's mapping ignores no user or role, and that the role exists. "+setUpGuide)
 	case row.had == permission.NoAccess && !row.roleKnown:
-		return r.rowFailed("The model does not seem to have that role", SubjectRole,
-			fmt.Sprintf("It left the user at No Access, as Anaplan does for a role that it does not know, and nobody holds %q. Nothing was lost.", entry.To), spellRole)
+		refusal = r.rowFailed("The model does not seem to have that role", SubjectRole, fmt.Sprintf(
+			"Unless the export is late, it left the user at No Access, as Anaplan does for a role that it does not know, and nobody holds %q. Nothing was lost.",
+			entry.To), spellRole)
+	default:
+		refusal = r.rowFailed("Anaplan does not show the change", SubjectImport,
+			fmt.Sprintf("It reports success, but a fresh export still shows %q.", row.had),
+			"Check that the import maps the Model Role column, then plan again. "+setUpGuide)
 	}
-	return &Refusal{
-		Kind: ErrUnconfirmed, Layer: permission.LayerAction, Subject: SubjectImport, Summary: "Anaplan does not show the change",
-		Reason: fmt.Sprintf("The %s reports success, but a fresh export still shows %q.", r.saved.savedAction, row.had),
-		Remedy: "Check that the import maps the Model Role column, then plan again. " + setUpGuide,
+	if report.ignored < len(r.pending) {
+		refusal.Kind = ErrUnconfirmed
 	}
+	return refusal
 }
 
-func (r *importRound) rowFailed(summary string, subject Subject, reason, remedy string) error {
+func (r *importRound) rowFailed(summary string, subject Subject, reason, remedy string) *Refusal {
 	return &Refusal{
 		Kind: ErrDenied, Layer: permission.LayerAction, Subject: subject, Summary: summary,
 		Reason: fmt.Sprintf("The %s ran. %s", r.saved.savedAction, reason), Remedy: remedy,

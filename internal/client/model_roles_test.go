@@ -42,6 +42,15 @@ func TestModelRoleChangesShareAnImportAndFailAlone(t *testing.T) {
 	}
 }
 
+func TestModelRoleBesideAnIgnoredRowMayHaveLanded(t *testing.T) {
+	b := newBudgetRun(t, lingeringLong)
+	b.editAction(mock.UsersImport, func(a *mock.Action) { a.IgnoreRows = []string{mock.VisitorEmail} })
+	b.Inject(mock.Fault{Method: http.MethodPost, Path: usersImportTasks, Effect: mock.Lag(10)})
+	errs := b.setTogether(budgetChange(mock.PlainID, mock.NoAccess, "Loader"), budgetChange(mock.VisitorID, mock.NoAccess, "Viewer"))
+	b.wantRefusal(errs[0], client.ErrUnconfirmed)
+	b.wantRole(mock.PlainID, "Loader")
+}
+
 func TestModelRoleIsNeverTakenOver(t *testing.T) {
 	b := newBudgetRun(t, lingeringLong)
 	for _, role := range []string{"Viewer", "Loader"} {
@@ -115,7 +124,7 @@ func TestModelRoleThatIsMistyped(t *testing.T) {
 	})
 	t.Run("loses a new user nothing", func(t *testing.T) {
 		b := newBudgetRun(t)
-		b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loadr"), client.ErrDenied, "Nothing was lost")
+		b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loadr"), client.ErrUnconfirmed, "Nothing was lost")
 		b.wantImports(1)
 	})
 	t.Run("in case alone takes the model's spelling", func(t *testing.T) {

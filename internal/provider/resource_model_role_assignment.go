@@ -22,9 +22,7 @@ import (
 
 const (
 	modelWriteTimeout = 20 * time.Minute
-	// destroyWarning is an attribute's value because Terraform drops the warnings of the one call that tells
-	// -replace from no change. Unknown in the new object, it shows in the diff of every replacement.
-	destroyWarning = "Destroying or replacing this wipes the user's selective access in the model."
+	destroyWarning    = "Destroying or replacing this wipes the user's selective access in the model."
 )
 
 type modelRoleAssignmentResource struct{ resourceBase }
@@ -95,11 +93,11 @@ func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.Schem
 				MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's selective access.",
 				Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 			},
-			usersImportField:  name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
-			usersExportField:  name(usersExportDescription),
-			"email_column":    name(emailColumnDescription),
-			"role_column":     name(roleColumnDescription),
-			"destroy_warning": computedIDAttribute("A fixed notice that shows in the plan of a replacement. Terraform prints no provider warning for `-replace` or `replace_triggered_by`."),
+			usersImportField:    name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
+			usersExportField:    name(usersExportDescription),
+			"email_column":      name(emailColumnDescription),
+			"role_column":       name(roleColumnDescription),
+			destroyWarningField: destroyWarningAttribute(),
 		},
 		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{
 			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelPatience),
