@@ -100,7 +100,8 @@ func (b *base) diagnose(severity diag.Severity, verb string, tried attempt, err 
 	if refusal.ImportID != "" {
 		lines = append(lines, "", "  import {",
 			fmt.Sprintf("    to = %s.NAME", b.typeName()), fmt.Sprintf("    id = %q", refusal.ImportID), "  }",
-			"", "Put this resource's address after \"to\". If it only changed its address, use a moved block instead.")
+			"", "Put this resource's address after \"to\". If it only changed its address, use a moved block instead.",
+			"If it replaces something that is in state under that address, rename the resource too: Terraform would ignore the block.")
 	}
 	if evidence := evidence(refusal); evidence != "" {
 		lines = append(lines, "("+evidence+")")
