@@ -10,6 +10,7 @@ import (
 	"text/tabwriter"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/mock"
 )
 
 const (
@@ -25,6 +26,7 @@ const (
 )
 
 type results struct {
+	advisedPlan                    figures
 	apply, plan, importedPlan      figures
 	floorApply, floorPlan, naive   figures
 	tenthApply, tenthPlan          figures
@@ -80,8 +82,12 @@ func measureAll(b *testing.B, meter, product, baseline string) (r results) {
 		tenthPlans = append(tenthPlans, hundred.emptyPlan())
 	}
 	r.plan, r.floorPlan, r.tenthPlan = medians(plans), medians(floorPlans), medians(tenthPlans)
+	marked := tenant.Snapshot()
 	unmark(tenant)
 	r.importedPlan = thousand.emptyPlan()
+	tenant.Update(func(t *mock.Tenant) { *t = *marked })
+	thousand.Config(tenant.Provider(defaultSettings...), withOperations(enterprise.hcl())).Apply().OK()
+	r.advisedPlan = thousand.emptyPlan()
 
 	progress("a plan at one request per resource")
 	floor.Env = append(floor.Env, "BASELINE_ENDPOINT="+tenant.URL)
@@ -102,6 +108,7 @@ func (r results) printRuns(table io.Writer) {
 	row("", floor, r.floorPlan)
 	row("", "one request per resource", r.naive)
 	row("1,000 resources, the same with imported users", this, r.importedPlan)
+	row("1,000 resources, the same with operations set", this, r.advisedPlan)
 	row("1,000 resources, first apply with its plan", this, r.apply)
 	row("", floor, r.floorApply)
 	row("100 resources, plan with no changes", this, r.tenthPlan)
@@ -130,6 +137,7 @@ func (r results) printTargets(table io.Writer) (missed []string) {
 		binding(measure, float64(len(f.requests))/float64(per), most, breakdown(f.requests))
 	}
 	requests("Requests, plan with no changes", r.plan, 1, emptyPlanTarget)
+	requests("Requests, the same with operations set", r.advisedPlan, 1, emptyPlanTarget)
 	requests("Requests, the same with imported users", r.importedPlan, 1, importedPlanTarget)
 	requests("Requests per resource, first apply", r.apply, enterprise.resources(), applyPerResourceLimit)
 	requests("Requests, 3 resources among 50,000 users", medians([]figures{r.smallFirstPlan, r.smallEmptyPlan}), 1, smallPlanTarget)
@@ -145,6 +153,6 @@ func (r results) printTargets(table io.Writer) (missed []string) {
 	binding("Growth from 100 to 1,000, memory of a plan", r.plan.megabytes()/r.tenthPlan.megabytes(), linear, "")
 	binding("Growth from 100 to 1,000, memory of an apply", r.apply.megabytes()/r.tenthApply.megabytes(), linear, "")
 	binding("Provider memory in MB, the most of any run",
-		max(r.plan.megabytes(), r.importedPlan.megabytes(), r.apply.megabytes(), r.smallEmptyPlan.megabytes(), r.smallFirstPlan.megabytes()), megabytesTarget, "")
+		max(r.plan.megabytes(), r.advisedPlan.megabytes(), r.importedPlan.megabytes(), r.apply.megabytes(), r.smallEmptyPlan.megabytes(), r.smallFirstPlan.megabytes()), megabytesTarget, "")
 	return missed
 }

@@ -79,6 +79,11 @@ func (e estate) hcl() string {
 	return text.String()
 }
 
+// withOperations makes each plan look for what the users hold in excess.
+func withOperations(hcl string) string {
+	return strings.ReplaceAll(hcl, "  first_name ", "  authentication = \"oauth\"\n  operations = [\"run_import\"]\n  first_name ")
+}
+
 // wantApplied checks the tenant, so that no figure comes from a run that skipped its work.
 func (e estate) wantApplied(tb testing.TB, tenant *acctest.Tenant) {
 	tb.Helper()

@@ -20,6 +20,8 @@ import (
 // anaplanLike is the latency and the rate limit of every measurement.
 var anaplanLike = mock.Options{Latency: 50 * time.Millisecond, RequestsPerMinute: 600}
 
+var defaultSettings = []string{"max_retries = null", "requests_per_minute = null"}
+
 // figures are what one command cost. Processor time is that of all its provider processes, and memory that of the largest.
 type figures struct {
 	requests  []mock.Request
@@ -72,7 +74,7 @@ func newRig(b *testing.B, meter, program string, tenant *acctest.Tenant, e estat
 	cli := acctest.NewCLIWithBinary(b)
 	cli.Write("cli.tfrc", fmt.Sprintf("provider_installation {\n  dev_overrides { %q = %q }\n}\n", provider.Address, filepath.Dir(meter)))
 	cli.Env = append(cli.Env, "METER_PROGRAM="+program, "METER_FILE="+filepath.Join(cli.Dir, "usage"))
-	return rig{cli.Config(tenant.Provider("max_retries = null", "requests_per_minute = null"), e.hcl()), b, tenant}
+	return rig{cli.Config(tenant.Provider(defaultSettings...), e.hcl()), b, tenant}
 }
 
 func (r rig) apply() figures { return r.measure(func() { r.Apply().OK() }) }

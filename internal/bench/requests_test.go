@@ -63,6 +63,12 @@ func TestRequestsGrowWithCollectionsAndNotWithResources(t *testing.T) {
 	unmark(tenant)
 	cli.Plan().OK()
 	wantAtMost(t, tenant, 2+collections+lookups+pages, "a plan of imported users")
+
+	// Looking for excess reads the holders of all twelve roles and the workspaces' names, and asks about three users first.
+	cli.Config(tenant.Provider(unpaced), withOperations(e.hcl())).Apply().OK("holds more than it needs")
+	tenant.ClearRequests()
+	cli.Plan().OK("holds more than it needs")
+	wantAtMost(t, tenant, 2+e.workspaces+1+12+1+3+lookups+pages, "a plan that looks for excess")
 }
 
 func TestASmallPlanDoesNotPayForALargeTenant(t *testing.T) {

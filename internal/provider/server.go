@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"os"
+	"os/signal"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -15,23 +16,31 @@ import (
 
 // Serve is the provider's process. With debug it waits for a Terraform that is told to attach.
 func Serve(version string, debug bool) error {
-	var options []tf6server.ServeOpt
 	if debug {
-		options = append(options, tf6server.WithManagedDebug())
-	} else if !slices.ContainsFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "TF_LOG") }) {
+		// It serves one run after another, so no run's stop may last.
+		return tf6server.Serve(Address, providerserver.NewProtocol6(New(version)()), tf6server.WithManagedDebug())
+	}
+	if !slices.ContainsFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "TF_LOG") }) {
 		// The plugin SDK writes its trace whether or not Terraform keeps it, which costs more than a plan's own work.
 		if err := os.Setenv("TF_LOG_SDK", "off"); err != nil {
 			return err
 		}
 	}
-	return tf6server.Serve(Address, func() tfprotov6.ProviderServer { return NewServer(version) }, options...)
+	// While `terraform apply` is still planning, it tells no provider of Ctrl-C; but the signal comes here too.
+	interrupted, release := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer release()
+	return tf6server.Serve(Address, func() tfprotov6.ProviderServer { return newServer(interrupted, version) })
 }
 
 // NewServer is the provider as Terraform sees it.
 func NewServer(version string) tfprotov6.ProviderServer {
+	return newServer(context.Background(), version)
+}
+
+func newServer(interrupted context.Context, version string) *server {
 	inner, _ := providerserver.NewProtocol6(New(version)())().(frameworkServer)
 	s := &server{frameworkServer: inner}
-	s.stopped, s.stop = context.WithCancel(context.Background())
+	s.stopped, s.stop = context.WithCancel(interrupted)
 	return s
 }
 

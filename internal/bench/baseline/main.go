@@ -32,6 +32,10 @@ func serve() error {
 		return err
 	}
 	s := &server{ProviderServer: original, schema: schema}
+	// The floor is Terraform's own, without the trace log that the plugin SDK writes by default.
+	if err := os.Setenv("TF_LOG_SDK", "off"); err != nil {
+		return err
+	}
 	if endpoint := os.Getenv("BASELINE_ENDPOINT"); endpoint != "" {
 		s.tenant = newTenant(endpoint)
 	}
