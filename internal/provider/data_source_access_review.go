@@ -73,6 +73,10 @@ func readAccessReview(ctx context.Context, b *base, model *accessReviewModel, di
 	result := review.New(tenant, options)
 	runtime.GC() // Likewise for the approved file, which the reports replace.
 	warnOfGaps(diags, result)
+	if strangers := result.UnknownIntegrationAccounts(); len(strangers) > 0 {
+		diags.AddAttributeWarning(path.Root("integration_accounts"), "An integration account was not found", fmt.Sprintf(
+			"No account has the address %s, so the rules for integrations pass it over. Correct or remove it.", strings.Join(strangers, " or ")))
+	}
 	model.show(result, diags)
 	model.render(result, diags)
 }

@@ -182,7 +182,7 @@ func accessReviewResults() map[string]schema.Attribute {
 				"unverified_grants":  computedCount("Grants that could not be verified."),
 			},
 		},
-		"csv":           computedString("A row for each gap and each grant, for the reviewer to fill in. Decisions and comments carry over from `approved_file`."),
+		"csv":           computedString("A row for each gap and each grant, for the reviewer to fill in. Decisions and comments carry over from `approved_file`, those of unverified grants too."),
 		"json":          computedString("The whole review as a JSON document with a `format_version`."),
 		"markdown":      computedString("A summary that fits a pull-request comment."),
 		"html":          computedString("One self-contained, printable page with search and filters."),
@@ -205,7 +205,7 @@ func accessReviewComparison() map[string]schema.Attribute {
 		"undecided_grants":   grantList("Held, and in the file without a decision." + orNull),
 		"not_revoked_grants": grantList("Held, although the file says `revoke`." + orNull),
 		"gone_grants":        grantList("In the file, and proven no longer held." + orNull),
-		"unverified_grants":  grantList("In the file, but their source was not read or is out of scope; they may still be held." + orNull),
+		"unverified_grants":  grantList("In the file, but their source was not read or is out of scope, or it is not certain whom the row means; they may still be held." + orNull),
 		"approved_exception_users": userIDs("By workspace ID, the exception users who are marked `keep`: " +
 			"the `user_ids` of an `anaplan_exception_users_exclusive`."),
 		"approved_role_holders": userIDs("By `role` or `role/workspace_id`, the holders who are marked `keep`: " +

@@ -120,6 +120,9 @@ func (c *collector) readAccounts(ctx context.Context) {
 
 func (c *collector) readRoles(ctx context.Context) {
 	assignments, err := c.client.RoleAssignments(ctx)
+	if err == nil {
+		c.tenant.UnlistedRoles, err = c.unlistedRoles(ctx)
+	}
 	var holdings []review.Holding
 	for _, a := range assignments {
 		if a.Role == permission.WorkspaceAdmin {
@@ -130,6 +133,17 @@ func (c *collector) readRoles(ctx context.Context) {
 		})
 	}
 	c.record(review.SourceAdminRoles, review.Place{}, err, holdings...)
+}
+
+// unlistedRoles are those of our roles that the roles API does not offer. The console may still give them.
+func (r *run) unlistedRoles(ctx context.Context) ([]permission.Role, error) {
+	catalog, err := r.client.AdminRoles(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(permission.Roles(), func(role permission.Role) bool {
+		return slices.ContainsFunc(catalog, func(offered client.AdminRole) bool { return offered.Role == role })
+	}), nil
 }
 
 func (c *collector) readWorkspaces(ctx context.Context) {

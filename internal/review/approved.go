@@ -101,6 +101,12 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	if !slices.Contains([]Decision{Keep, Revoke, ""}, grant.Decision) {
 		return nil, fmt.Errorf("the decision is %q; write keep or revoke, and put any remark in the comment column", cell(columnDecision))
 	}
+	if !slices.Contains(kinds, grant.Kind) {
+		return nil, fmt.Errorf("the kind is %q; it must be one of %v", grant.Kind, kinds)
+	}
+	if !anaplanID.MatchString(grant.UserID) {
+		grant.UserID = "" // A spreadsheet made a number of it. The address still names the holder.
+	}
 	if grant.ID = grant.computeID(); grant.ID == written {
 		return grant, nil
 	}
@@ -109,10 +115,10 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	}
 	switch {
 	case written == "":
-		grant.UserID = "" // A row written by hand is often a copy of someone else's.
+		grant.byHand, grant.UserID = true, "" // A row written by hand is often a copy of someone else's.
 	case strings.Contains(grant.Email+grant.Role, "?") && len(written) == len(grant.ID):
 		// Excel's plain CSV format writes "?" for the letters that its code page lacks.
-		grant.ID = written
+		grant.lostLetters, grant.ID = true, written
 	default:
 		return nil, errors.New("the email, kind, role, workspace_id or model_id is not the one that the grant_id was written for. " +
 			"If you changed the row on purpose, empty its grant_id; otherwise start again from the review's csv, sort whole rows only, and save as CSV UTF-8")
@@ -122,9 +128,6 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 
 // checkShape refuses a row that could match no grant, and whose revocation would therefore look done.
 func (g *Grant) checkShape() error {
-	if !slices.Contains(kinds, g.Kind) {
-		return fmt.Errorf("the kind is %q; it must be one of %v", g.Kind, kinds)
-	}
 	if !strings.Contains(g.Email, "@") && !anaplanID.MatchString(g.Email) {
 		return fmt.Errorf("the email %q is not an e-mail address", g.Email)
 	}

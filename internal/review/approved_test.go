@@ -116,7 +116,7 @@ func TestNextCSVCarriesTheDecisionsAndItsGapRowsAreNoGrants(t *testing.T) {
 	tenant.lose(SourceVisitors)
 	next := New(*tenant, Options{Approved: signOff(t, cleanTenant(), "cy account")}).CSV()
 	r := New(*cleanTenant(), Options{Approved: must(ReadApproved(writeFile(t, "next.csv", next)))})
-	same(t, "changes", changeLines(r), []string{"not_revoked: cy account", "new: guest workspace_visitor Sales"})
+	same(t, "changes", changeLines(r), []string{"not_revoked: cy account"})
 }
 
 func TestApprovedFileIsReadAsSpreadsheetsSaveIt(t *testing.T) {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/permission"
-	"terraform-provider-anaplan/internal/sheet"
 )
 
 // Changes holds the tenant against the approved file. No grant is in two of the lists.
@@ -19,7 +18,7 @@ type Changes struct {
 	NotRevoked []*Grant
 	// Gone grants are in the file, and proven absent from the tenant.
 	Gone []*Grant
-	// Unverified grants are in the file, and their source was not read or is out of scope.
+	// Unverified grants are in the file, and their source was not read or is out of scope, or their row is in doubt.
 	Unverified []*Grant
 }
 
@@ -35,7 +34,7 @@ func (c *Changes) Lists() []ChangeList {
 		{"not_revoked", "Not revoked", "Marked revoke at the last sign-off, and still held.", c.NotRevoked},
 		{"new", "New", "Held now, and not in the signed-off file.", c.New},
 		{"undecided", "Undecided", "In the signed-off file, with neither keep nor revoke.", c.Undecided},
-		{"unverified", "Not verified", "In the signed-off file, but this review did not read their source. They may still be held.", c.Unverified},
+		{"unverified", "Not verified", "In the signed-off file, but this review did not read their source, or cannot tell whom the row means. They may still be held.", c.Unverified},
 		{"gone", "Gone", "In the signed-off file, and no longer held.", c.Gone},
 	}
 }
@@ -56,7 +55,8 @@ func (r *Review) compare(approved *Approved) {
 		}
 	}
 	for _, row := range approved.grants {
-		if grant := cmp.Or(held[row.ID], held[r.idAfterRename(row)]); grant != nil {
+		grant, ambiguous := r.match(row, held)
+		if grant != nil {
 			if grant.Decision != Revoke {
 				grant.Decision, grant.Comment = row.Decision, row.Comment
 			}
@@ -66,19 +66,33 @@ func (r *Review) compare(approved *Approved) {
 		missing := *row
 		missing.Workspace = cmp.Or(r.workspaceNames[row.WorkspaceID], row.Workspace)
 		missing.Model = cmp.Or(r.modelNames[row.ModelID], row.Model)
-		if r.provesAbsence(row) {
+		if !ambiguous && !r.namesNobody(row) && r.provesAbsence(row) {
 			r.Changes.Gone = append(r.Changes.Gone, &missing)
-		} else {
-			r.Changes.Unverified = append(r.Changes.Unverified, &missing)
+			continue
+		}
+		r.Changes.Unverified = append(r.Changes.Unverified, &missing)
+		// What an ambiguous row may mean is listed as new, and so gets a fresh decision.
+		if !ambiguous {
+			r.carry(&missing)
 		}
 	}
 	r.sortOutHeld()
 	for _, list := range r.Changes.Lists() {
-		slices.SortFunc(list.Grants, func(a, b *Grant) int {
-			// Revocations lead, so that a short report shows those that could not be verified.
-			return cmp.Or(strings.Compare(string(b.Decision), string(a.Decision)),
-				strings.Compare(strings.ToLower(a.Email), strings.ToLower(b.Email)), compareGrants(a, b), strings.Compare(a.ID, b.ID))
-		})
+		slices.SortFunc(list.Grants, compareChanges)
+	}
+	slices.SortFunc(r.carried, compareChanges)
+}
+
+// compareChanges puts revocations first, so that a short report shows those that could not be verified.
+func compareChanges(a, b *Grant) int {
+	return cmp.Or(strings.Compare(string(b.Decision), string(a.Decision)),
+		strings.Compare(strings.ToLower(a.Email), strings.ToLower(b.Email)), compareGrants(a, b), strings.Compare(a.ID, b.ID))
+}
+
+// carry keeps for the next CSV the reviewer's word on a grant that this review does not list.
+func (r *Review) carry(grant *Grant) {
+	if grant.Decision != "" || grant.Comment != "" {
+		r.carried = append(r.carried, grant)
 	}
 }
 
@@ -97,23 +111,15 @@ func (r *Review) sortOutHeld() {
 			if grant.Decision == Revoke {
 				r.Changes.NotRevoked = append(r.Changes.NotRevoked, grant)
 			}
+			if !r.lists(person) {
+				r.carry(grant)
+			}
 		}
 	}
 }
 
-// idAfterRename is the row's ID under its holder's present address, so that a new address revokes nothing.
-func (r *Review) idAfterRename(row *Grant) string {
-	person := r.byUserID[row.UserID]
-	if person == nil || person.key == sheet.Fold(row.Email) {
-		return ""
-	}
-	renamed := *row
-	renamed.Email = person.Email
-	return renamed.computeID()
-}
-
 func (r *Review) provesAbsence(row *Grant) bool {
-	if !r.inScope(row.WorkspaceID) {
+	if !r.inScope(row.WorkspaceID) || slices.ContainsFunc(r.UnlistedRoles, row.isRole) {
 		return false
 	}
 	if entry, listed := r.coverage[row.source()]; listed {

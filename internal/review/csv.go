@@ -26,10 +26,14 @@ const (
 // kindNotRead marks a row that stands for a gap, so that the file alone shows what is missing from it.
 const kindNotRead = "not_read"
 
+// statusUnverified marks a row that is there only to keep its decision.
+const statusUnverified Status = "unverified"
+
 // byteOrderMark is what makes Excel open a CSV file as UTF-8.
 const byteOrderMark = "\ufeff"
 
 // CSV has a row for each gap and then one for each grant, with the decisions made so far.
+// It is the next approved file, so it ends with the decided rows that this review could not check.
 func (r *Review) CSV() string {
 	var w sheet.Writer
 	row := func(cells ...string) {
@@ -44,11 +48,21 @@ func (r *Review) CSV() string {
 		row("", "", "", "", "", kindNotRead, string(gap.Source), cmp.Or(gap.Workspace, gap.WorkspaceID), gap.Model,
 			"", gap.Reason, "", gap.WorkspaceID, gap.ModelID)
 	}
+	grantRow := func(person *Person, g *Grant) {
+		id := g.ID
+		if g.byHand {
+			id = "" // A checksum would vouch for an address that may be mistyped.
+		}
+		row(id, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, cmp.Or(g.Workspace, g.WorkspaceID), g.Model,
+			string(g.Decision), g.Comment, g.UserID, g.WorkspaceID, g.ModelID)
+	}
 	for _, person := range r.People {
 		for _, g := range person.Grants {
-			row(g.ID, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, cmp.Or(g.Workspace, g.WorkspaceID), g.Model,
-				string(g.Decision), g.Comment, g.UserID, g.WorkspaceID, g.ModelID)
+			grantRow(person, g)
 		}
+	}
+	for _, g := range r.carried {
+		grantRow(&Person{Status: statusUnverified}, g)
 	}
 	return byteOrderMark + w.String()
 }

@@ -88,7 +88,7 @@ func (r *Review) findDormant(person *Person, signIns map[string]time.Time) {
 func (r *Review) findInGrant(person *Person, grant *Grant) {
 	switch {
 	case person.Type == TypeVisitor && grant.administers():
-		r.report(RuleVisitorAdmin, person, grant.Place, "Belongs to another tenant and is "+grant.Title()+".")
+		r.report(RuleVisitorAdmin, person, grant.Place, "Belongs to another tenant and is "+grant.plainTitle()+".")
 	case person.Type == TypeVisitor && grant.Kind == KindSSOException:
 		r.report(RuleVisitorSSOException, person, grant.Place, "Belongs to another tenant and is an exception user.")
 	case person.Type == TypeUser && grant.Kind == KindSSOException:
@@ -144,11 +144,7 @@ func (r *Review) findSingleTenantAdmin() {
 func titles(person *Person, keep func(*Grant) bool) string {
 	var held []string
 	for _, grant := range person.Grants {
-		title := grant.Kind.Title()
-		if grant.Kind == KindAdminRole {
-			title = grant.Title()
-		}
-		if keep(grant) && !slices.Contains(held, title) {
+		if title := grant.plainTitle(); keep(grant) && !slices.Contains(held, title) {
 			held = append(held, title)
 		}
 	}

@@ -73,6 +73,8 @@ type Grant struct {
 	Comment  string   `json:"comment,omitempty"`
 
 	inApprovedFile, unmanageable bool
+	// byHand and lostLetters mark a row of the approved file that has no grant_id, or has "?" for some letters.
+	byHand, lostLetters bool
 }
 
 // grantIDPrefix carries the version of the CSV format, and keeps a spreadsheet from reading an ID as a number.
@@ -95,6 +97,17 @@ func (g *Grant) Title() string {
 	default:
 		return g.Kind.Title()
 	}
+}
+
+// hasOwnRole reports whether the role's name is one of ours, rather than text from the tenant.
+func (g *Grant) hasOwnRole() bool { return g.Kind == KindAdminRole && permission.Role(g.Role).Known() }
+
+// plainTitle is the title without any text from the tenant.
+func (g *Grant) plainTitle() string {
+	if g.hasOwnRole() {
+		return g.Title()
+	}
+	return g.Kind.Title()
 }
 
 func (g *Grant) isRole(role permission.Role) bool {

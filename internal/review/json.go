@@ -26,6 +26,9 @@ func (r *Review) JSON() (string, error) {
 	}
 	doc.field("complete", r.Complete())
 	doc.field("narrowed", r.Narrowed())
+	if len(r.UnlistedRoles) > 0 {
+		doc.field("unlisted_roles", r.UnlistedRoles)
+	}
 	jsonList(&doc, "coverage", slices.Values(r.Coverage))
 	jsonList(&doc, "findings", slices.Values(r.Findings))
 	jsonList(&doc, "exempted_findings", slices.Values(r.Exempted))

@@ -65,9 +65,9 @@ func (md *markdown) changes(changes *Changes) {
 		}
 		md.line("**%s: %s.** %s\n", list.Title, number(len(list.Grants)), list.Meaning)
 		bullets(md, list.Grants, markdownRows, func(g *Grant) string {
-			what := g.Title()
-			if g.Kind == KindModelRole {
-				what = "Model role " + literalName(g.Role)
+			what := g.plainTitle()
+			if g.Role != "" && !g.hasOwnRole() {
+				what += " " + literalName(g.Role)
 			}
 			text := literalName(g.Email) + ": " + what + in(g.Where())
 			if g.Decision == Revoke {

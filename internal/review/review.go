@@ -25,6 +25,8 @@ type Review struct {
 	Findings, Exempted []Finding
 	// PartialRules may have missed findings, because a source that they need was not read.
 	PartialRules []Rule
+	// UnlistedRoles are out of scope, since the roles API does not list them.
+	UnlistedRoles []permission.Role
 	// Changes is nil without an approved file.
 	Changes *Changes
 
@@ -34,11 +36,19 @@ type Review struct {
 	coverage       map[coverageKey]Coverage
 	// byEmail and byUserID also know the accounts that a narrowed review leaves out.
 	byEmail, byUserID map[string]*Person
+	// carried are the signed-off rows that the CSV passes on although the review does not list them.
+	carried []*Grant
 }
 
 // New reviews a tenant.
 func New(tenant Tenant, options Options) *Review {
 	r := &Review{options: options, byEmail: map[string]*Person{}, byUserID: map[string]*Person{}}
+	for _, role := range permission.Roles() {
+		// Workspace administrators have a source of their own.
+		if role != permission.WorkspaceAdmin && slices.Contains(tenant.UnlistedRoles, role) {
+			r.UnlistedRoles = append(r.UnlistedRoles, role)
+		}
+	}
 	r.listPlaces(tenant)
 	r.cover(tenant.Coverage)
 	r.addAccounts(tenant.Accounts)
@@ -178,11 +188,24 @@ func (r *Review) listPeople() {
 	}
 	for _, person := range r.byEmail {
 		person.settleGrants()
-		if !r.Narrowed() || slices.ContainsFunc(person.Grants, func(g *Grant) bool { return g.Kind != KindAccount }) {
+		if r.lists(person) {
 			r.People = append(r.People, person)
 		}
 	}
 	slices.SortFunc(r.People, func(a, b *Person) int { return strings.Compare(a.key, b.key) })
+}
+
+// UnknownIntegrationAccounts lists the addresses in the options that are proven to be no account's.
+func (r *Review) UnknownIntegrationAccounts() []string {
+	return slices.DeleteFunc(slices.Clone(r.options.IntegrationAccounts), func(email string) bool {
+		person := r.byEmail[sheet.Fold(email)]
+		return !r.wasRead(SourceAccounts) || person != nil && person.account != nil
+	})
+}
+
+// lists is false of an account that holds nothing within a narrowed review.
+func (r *Review) lists(person *Person) bool {
+	return !r.Narrowed() || slices.ContainsFunc(person.Grants, func(g *Grant) bool { return g.Kind != KindAccount })
 }
 
 // settleGrants sorts and names the grants, and merges those that two sources both reported.
@@ -244,6 +267,13 @@ func (r *Review) Scope() string {
 	scope := "The whole tenant: " + count(len(r.Workspaces), "workspace") + "."
 	if r.Narrowed() {
 		scope = "Narrowed to " + count(len(r.Workspaces), "workspace") + " and the tenant-wide roles; other workspaces were not reviewed."
+	}
+	if len(r.UnlistedRoles) > 0 {
+		names := make([]string, len(r.UnlistedRoles))
+		for i, role := range r.UnlistedRoles {
+			names[i] = role.Title()
+		}
+		scope += " The roles API does not list " + strings.Join(names, " or ") + ", so any holders are not shown."
 	}
 	if len(r.Models) == 0 {
 		return scope + " Model roles were not reviewed."

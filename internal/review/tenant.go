@@ -15,6 +15,8 @@ type Tenant struct {
 	Models     []Model
 	// Coverage has an entry for each source in scope. A source without one counts as not read.
 	Coverage []Coverage
+	// UnlistedRoles are those of our roles that the roles API answers without. It says nothing of their holders.
+	UnlistedRoles []permission.Role
 	// SignIns has each listed user's last sign-in by user ID: the zero time if there was none.
 	SignIns map[string]time.Time
 }

@@ -1,0 +1,59 @@
+package review
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"terraform-provider-anaplan/internal/sheet"
+)
+
+// match finds the held grant that a row of the approved file was signed for. It is ambiguous, and
+// gives no grant, where the row fits one only in part: its decision might then be someone else's.
+func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambiguous bool) {
+	byAddress, byID := r.byEmail[sheet.Fold(row.Email)], r.byUserID[row.UserID]
+	if grant = held[row.ID]; grant != nil {
+		// The address may since have gone to another account.
+		otherAccount := row.UserID != "" && row.UserID != grant.UserID && (grant.UserID != "" || byID != nil)
+		if otherAccount || row.lostLetters && !(row.resembles(grant) && sameSkeleton(row.Email, grant.Email)) {
+			return nil, true
+		}
+		return grant, false
+	}
+	if byID == nil || byID == byAddress {
+		return nil, false
+	}
+	// The holder has a new address, which revokes nothing.
+	if row.lostLetters {
+		return nil, slices.ContainsFunc(byID.Grants, row.resembles)
+	}
+	renamed := *row
+	renamed.Email = byID.Email
+	if grant = held[renamed.computeID()]; grant != nil && byAddress != nil {
+		return nil, true
+	}
+	return grant, false
+}
+
+// resembles reports whether two grants may be the same thing in the same place, whoever holds them.
+func (g *Grant) resembles(other *Grant) bool {
+	return g.Kind == other.Kind && g.WorkspaceID == other.WorkspaceID && g.ModelID == other.ModelID && sameSkeleton(g.Role, other.Role)
+}
+
+// sameSkeleton compares the letters that survive every code page.
+func sameSkeleton(a, b string) bool {
+	skeleton := func(text string) string {
+		return strings.Map(func(r rune) rune {
+			if r == '?' || r > unicode.MaxASCII {
+				return -1
+			}
+			return r
+		}, sheet.Fold(text))
+	}
+	return skeleton(a) == skeleton(b)
+}
+
+// namesNobody catches a mistyped address in a row that has no checksum. Only a visitor can leave without a trace.
+func (r *Review) namesNobody(row *Grant) bool {
+	return row.byHand && row.Kind != KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
+}

@@ -1,0 +1,120 @@
+package review
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"terraform-provider-anaplan/internal/permission"
+)
+
+func reviewAgainst(t *testing.T, tenant *Tenant, file string) *Review {
+	return New(*tenant, Options{Approved: must(ReadApproved(writeFile(t, "approved.csv", file)))})
+}
+
+func TestDecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
+	tenant := cleanTenant()
+	approved := signOff(t, tenant)
+	tenant.drop("etl", KindSSOException)
+	tenant.drop("etl", KindModelRole)
+	tenant.account("etl").Email = email("retired")
+	tenant.add("heir", finance).Email = email("etl")
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindSSOException, WorkspaceID: finance, UserID: userID("heir"), Email: email("etl")})
+
+	r := New(*tenant, Options{Approved: approved})
+	same(t, "approved exception users", r.ApprovedExceptionUsers()[finance], nil)
+	same(t, "changes", changeLines(r), []string{
+		"new: etl account", "new: etl workspace_member Finance", "new: etl sso_exception Finance", "new: retired account", "new: retired workspace_member Finance",
+		"unverified: etl account", "unverified: etl workspace_member Finance", "unverified: etl sso_exception Finance",
+		"gone: etl model_role Loader Finance",
+	})
+	next := reviewAgainst(t, tenant, r.CSV())
+	same(t, "left to decide in the next csv", grantLines(next.Changes.Undecided), grantLines(r.Changes.New))
+	same(t, "still unverified in the next csv", grantLines(next.Changes.Unverified), nil)
+}
+
+func TestSomeoneElsesUserIDInARowApprovesNothingOfTheirs(t *testing.T) {
+	rows := signedRows(cleanTenant())
+	for _, row := range rows {
+		if slices.Contains(row, string(KindSSOException)) {
+			row[slices.Index(rows[0], columnUserID)] = userID("bo")
+		}
+	}
+	tenant := cleanTenant()
+	tenant.drop("etl", KindSSOException)
+	tenant.exception("bo", finance)
+	same(t, "changes", changeLines(reviewAgainst(t, tenant, joinRows(rows, ','))), []string{"new: bo sso_exception Finance", "unverified: etl sso_exception Finance"})
+
+	mangled := strings.ReplaceAll(joinRows(signedRows(cleanTenant()), ','), userID("etl"), "8.18109E+31")
+	same(t, "changes where a spreadsheet made a number of an ID", changeLines(reviewAgainst(t, cleanTenant(), mangled)), nil)
+}
+
+func TestRowWithLostLettersDecidesOnlyTheGrantThatItShows(t *testing.T) {
+	tenant := cleanTenant()
+	tenant.modelRole("cy", "閲覧者")
+	kept := strings.ReplaceAll(joinRows(signedRows(tenant), ','), "閲覧者", "???")
+	edited := strings.Replace(kept, "cy@example.com,Cy Test,active,user,model_role", "bo@example.com,Bo Test,active,user,model_role", 1)
+	same(t, "a row that now names someone else", changeLines(reviewAgainst(t, tenant, edited)),
+		[]string{"new: cy model_role 閲覧者 Finance", "unverified: bo model_role ??? Finance"})
+
+	revoked := strings.ReplaceAll(joinRows(signedRows(tenant, "cy model_role 閲覧者 Finance"), ','), "閲覧者", "???")
+	tenant.drop("cy", KindModelRole)
+	same(t, "a revocation that happened", changeLines(reviewAgainst(t, tenant, revoked)), []string{"gone: cy model_role ??? Finance"})
+	tenant.account("cy").Email = email("cyril")
+	tenant.modelRole("cyril", "閲覧者")
+	same(t, "a new address in its place", changeLines(reviewAgainst(t, tenant, revoked)),
+		[]string{"new: cyril model_role 閲覧者 Finance", "unverified: cy model_role ??? Finance"})
+}
+
+func TestMistypedAddressIsNoRevocationDone(t *testing.T) {
+	file := joinRows(signedRows(cleanTenant()), ',') + ",etl@exmaple.com,,,,sso_exception,,,,revoke,,," + finance + "\r\n"
+	for range 2 {
+		r := reviewAgainst(t, cleanTenant(), file)
+		same(t, "changes", changeLines(r), []string{"unverified: etl@exmaple.com sso_exception Finance"})
+		same(t, "all approved", r.AllApproved(), false)
+		file = r.CSV()
+	}
+}
+
+func TestNextCSVKeepsTheDecisionsThatItCouldNotCheck(t *testing.T) {
+	approved := signOff(t, cleanTenant(), "etl sso_exception Finance", "bo account")
+	blind := cleanTenant()
+	blind.lose(SourceSSOExceptions)
+	blind.lose(SourceAdminRoles)
+	for name, r := range map[string]*Review{
+		"gaps":              New(*blind, Options{Approved: approved}),
+		"a narrowed review": New(*cleanTenant(), Options{Approved: approved, WorkspaceIDs: []string{sales}}),
+	} {
+		contains(t, name, r.CSV(), "etl@example.com,,unverified,,sso_exception")
+		same(t, "changes after "+name, changeLines(reviewAgainst(t, cleanTenant(), r.CSV())), []string{"not_revoked: bo account", "not_revoked: etl sso_exception Finance"})
+	}
+}
+
+func TestRoleThatTheAPIDoesNotListIsNotGone(t *testing.T) {
+	before := cleanTenant()
+	before.role("cy", permission.TenantAuditor, "")
+	tenant := cleanTenant()
+	tenant.UnlistedRoles = []permission.Role{permission.TenantAuditor, permission.WorkspaceAdmin}
+	r := New(*tenant, Options{Approved: signOff(t, before, "cy admin_role tenant_auditor")})
+	same(t, "changes", changeLines(r), []string{"unverified: cy admin_role tenant_auditor"})
+	_, listed := r.ApprovedRoleHolders()["tenant_auditor"]
+	same(t, "has a list of approved holders", listed, false)
+	contains(t, "scope", r.Scope(), "does not list Tenant Auditor, so")
+	contains(t, "json", must(r.JSON()), `"unlisted_roles": ["tenant_auditor"]`)
+}
+
+func TestRoleThatIsNotOursStaysTextInMarkdown(t *testing.T) {
+	tenant := cleanTenant()
+	tenant.role("left", "[x](//example.com) @team", "")
+	text := New(*tenant, Options{Approved: signOff(t, cleanTenant())}).Markdown()
+	same(t, "mentions", strings.Count(text, "@team"), 1)
+	contains(t, "markdown", text, "`[x](//example.com) @team`")
+}
+
+func TestKindFromALaterReleaseIsRefused(t *testing.T) {
+	later := Grant{Kind: "selective_access", Email: email("cy")}
+	_, err := ReadApproved(writeFile(t, "approved.csv", "grant_id,email,kind,role,decision,workspace_id,model_id\n"+later.computeID()+",cy@example.com,selective_access,,revoke\n"))
+	if err == nil || !strings.Contains(err.Error(), `the kind is "selective_access"`) {
+		t.Errorf("got %v", err)
+	}
+}
