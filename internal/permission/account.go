@@ -27,7 +27,10 @@ func (a Authentication) needsException(sso Fact) Fact {
 	return Maybe
 }
 
-const caveatCertificate = "Anaplan's pages differ on whether a certificate needs an SSO exception; this follows its permissions page, which asks for none."
+const (
+	caveatCertificate = "Anaplan's pages differ on whether a certificate needs an SSO exception; this follows its permissions page, which asks for none."
+	caveatTenantSSO   = "Anaplan's permissions page asks for the exception, but no source says that operations outside the workspace are refused without it."
+)
 
 // ModelState is whether a model takes requests. The zero value is unknown.
 type ModelState string

@@ -61,7 +61,7 @@ func Evaluate(account Account, request Request) Decision {
 	if !known {
 		return undecided("", fmt.Sprintf("%q is not an operation.", request.Operation), "Correct the name.")
 	}
-	layers := []Decision{account.checkActive(), account.checkException(), account.checkTenant()}
+	layers := []Decision{account.checkActive(), account.checkException(rule), account.checkTenant()}
 	if rule.anyRole != nil {
 		layers = append(layers, account.checkTenantRole(rule))
 	} else {
@@ -86,13 +86,18 @@ func (a Account) checkActive() Decision {
 	return decide(a.Active, denial, "whether the account is active", remedyReadUsers)
 }
 
-func (a Account) checkException() Decision {
+func (a Account) checkException(rule operationRule) Decision {
 	switch needed := a.Authentication.needsException(a.SSO); {
 	case needed == No, a.Exception == Yes:
 		return passed
 	case needed == Maybe:
 		return undecided(LayerSignIn, "Whether the sign-in needs an SSO exception depends on its method and on whether the workspace uses SSO, which no API tells.",
 			"Set authentication and sso.")
+	case rule.anyRole != nil && a.Exception == No:
+		return undecided(LayerSignIn, "The workspace uses SSO, and the user is no exception user there. "+caveatTenantSSO,
+			"Make the user an exception user in the workspace (anaplan_exception_user), or sign in with oauth.")
+	case rule.anyRole == nil && a.Member == No:
+		return passed // Only a member can be given the exception, so the workspace layer has the remedy.
 	}
 	denial := refused(LayerSignIn, errUnauthorized,
 		fmt.Sprintf("The workspace uses SSO, which refuses %s sign-in to anyone who is not an exception user.", a.Authentication),

@@ -233,6 +233,14 @@ func TestAuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
 			{member("Loader").underSSO(AuthCertificate, No), loadSales, "allowed"},
 			{member(NoAccess).underSSO(AuthBasic, Yes), loadSales, "denied/model/404"},
 		},
+		"no source says that a workspace's SSO shuts the tenant's APIs": {
+			{member(NoAccess, TenantAuditor).underSSO(AuthBasic, No), do(ReadAudit), "unknown/sign-in"},
+			{member(NoAccess, TenantAuditor).underSSO(AuthBasic, Yes), do(ReadAudit), "allowed"},
+			{member(NoAccess).underSSO(AuthBasic, No), do(ManageUsers), "denied/role/403"},
+		},
+		"only a member can be an exception user": {
+			{member(NoAccess).underSSO(AuthBasic, No).but(func(a *Account) { a.Member = No }), loadSales, "denied/workspace/404"},
+		},
 		"private and default files": {
 			{member("Empty"), do(UploadFile), "allowed"},
 			{member("Empty"), download(FileOwn), "allowed"},

@@ -17,10 +17,17 @@ type Surplus struct {
 // Excess lists what the account holds beyond the needs of the requests, its model role's permissions included.
 func Excess(account Account, requests []Request) []Surplus {
 	excess := ExcessRoles(account.Roles, operationsOf(requests))
+	if slices.ContainsFunc(requests, Request.usesAdminsFile) {
+		excess = slices.DeleteFunc(excess, func(s Surplus) bool { return s.Name == string(WorkspaceAdmin) })
+	}
 	if account.Exception == Yes {
 		excess = append(excess, ExcessException(account.Authentication, account.SSO)...)
 	}
 	return append(excess, account.excessInModel(requests)...)
+}
+
+func (r Request) usesAdminsFile() bool {
+	return r.File == FileAdmins || slices.ContainsFunc(r.Steps, Request.usesAdminsFile)
 }
 
 // ExcessRoles lists the tenant roles, and workspace administrator authority, that the operations do not need.
@@ -101,15 +108,16 @@ func (a Account) excessInModel(requests []Request) []Surplus {
 
 func (role ModelRole) excess(roleName string, kind GrantKind, needs []need) []Surplus {
 	grid := role[kind]
-	needed := map[string]Access{}
+	needed, counts := map[string]Access{}, map[GrantKind]int{}
 	for _, n := range needs {
+		counts[n.kind]++
 		if n.kind == kind {
 			object, _ := findName(grid, n.name)
 			needed[object] = max(needed[object], n.access)
 		}
 	}
 	// Modules are read and written in some version, whether or not the requests say which.
-	if kind == GrantVersion && len(needed) == 0 {
+	if kind == GrantVersion && counts[GrantVersion] < max(counts[GrantModule], 1) {
 		return nil
 	}
 	var excess []Surplus

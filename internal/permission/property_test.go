@@ -93,7 +93,11 @@ func TestDroppingAnyPartOfRequiredAccessDeniesSomething(t *testing.T) {
 			lesser["the model role"] = account.but(func(a *Account) { a.ModelRole = NoAccess })
 		}
 		for dropped, less := range lesser {
-			if !anyIs(Denied, less, requests) {
+			verdict := Denied
+			if dropped == "the exception" && account.ModelRole == NoAccess {
+				verdict = Unknown // Tenant operations alone are not known to be refused.
+			}
+			if !anyIs(verdict, less, requests) {
 				t.Fatalf("%s was not needed", dropped)
 			}
 		}

@@ -43,7 +43,11 @@ func Require(operations []Operation, authentication Authentication, sso Fact) Re
 	}
 	switch {
 	case required.SSOException == Yes:
-		required.Reasons = append(required.Reasons, fmt.Sprintf("%s sign-in needs an exception in each workspace that uses SSO.", authentication))
+		reason := fmt.Sprintf("%s sign-in needs an exception in each workspace that uses SSO.", authentication)
+		if !required.ModelRole {
+			reason += " " + caveatTenantSSO
+		}
+		required.Reasons = append(required.Reasons, reason)
 	case authentication == AuthCertificate && sso != No && len(rules) > 0:
 		required.Reasons = append(required.Reasons, caveatCertificate)
 	}

@@ -49,7 +49,11 @@ func TestExcessIsWhatIsHeldAndNotNeeded(t *testing.T) {
 		"both roles that would do":         {member(NoAccess, EncryptionAdmin, TenantAdmin), []Request{do(ManageAdminRoles)}, []string{"admin_role encryption_admin"}},
 		"administrator only to list users": {member(NoAccess, WorkspaceAdmin), []Request{do(ReadUsers)}, nil},
 		"a broad role only to list users":  {member(NoAccess, TenantAdmin), []Request{do(ReadUsers)}, []string{"admin_role tenant_admin"}},
-		"nothing known":                    {Account{}, []Request{loadSales}, nil},
+		"administrator for their file":     {member("Empty", WorkspaceAdmin), []Request{download(FileAdmins)}, nil},
+		"a version that was not named":     {member("Loader"), []Request{loadSales, {Operation: ReadModule, Module: "Sales", Version: "Actual"}}, nil},
+		"a version that is only read": {member("Viewer").but(func(a *Account) { a.ModelRoles["Viewer"][GrantVersion]["Actual"] = Write }),
+			[]Request{{Operation: RunExport, Action: "Send", Module: "Sales", Version: "Actual"}}, []string{"module Costs", "version Actual"}},
+		"nothing known": {Account{}, []Request{loadSales}, nil},
 	} {
 		var got []string
 		for _, surplus := range Excess(c.account, c.requests) {

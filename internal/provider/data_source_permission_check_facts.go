@@ -23,6 +23,9 @@ type checkFacts struct {
 	// Until the account is read, only one of userID and email is known.
 	userID, email, workspaceID string
 
+	// notFound says that the address or ID may be mistyped, so that being on no list shows nothing.
+	notFound bool
+
 	account permission.Account
 	unread  []string
 }
@@ -73,7 +76,7 @@ func (f *checkFacts) readAccount(ctx context.Context) {
 		find, key = f.client.UserByEmail, f.email
 	}
 	user, err := find(ctx, key)
-	if errors.Is(err, client.ErrNotVisible) {
+	if f.notFound = errors.Is(err, client.ErrNotVisible); f.notFound {
 		f.diags.AddWarning("The user to check was not found", fmt.Sprintf(
 			"This tenant shows no account for %s, so the answers are unknown. Either it does not exist yet, or it is a visitor's. "+
 				"For an account that this configuration creates, set user_id from its resource.", f.subject()))
@@ -113,13 +116,17 @@ func (f *checkFacts) isSubject(holder client.Holder) bool {
 
 func (f *checkFacts) readRoles(ctx context.Context) {
 	var (
-		held []client.RoleAssignment
-		err  error
+		held     []client.RoleAssignment
+		unlisted []permission.Role
+		err      error
 	)
 	if f.userID != "" {
 		held, err = f.client.RolesOf(ctx, f.userID)
 	} else {
 		held, err = f.client.RoleAssignments(ctx)
+	}
+	if err == nil {
+		unlisted, err = f.unlistedRoles(ctx)
 	}
 	if !f.got("administration roles", err) {
 		f.readAdminList(ctx)
@@ -131,6 +138,16 @@ func (f *checkFacts) readRoles(ctx context.Context) {
 			f.account.Roles[role] = permission.No
 		}
 		f.account.AdminElsewhere = permission.No
+	}
+	for _, role := range unlisted {
+		f.account.Roles[role] = permission.Maybe
+	}
+	if len(unlisted) > 0 {
+		f.unread = append(f.unread, "Not read: "+strings.Join(mapped(unlisted, permission.Role.Title), ", ")+". The roles API does not list them.")
+	}
+	if slices.Contains(unlisted, permission.WorkspaceAdmin) {
+		f.account.AdminElsewhere = permission.Maybe
+		f.readAdminList(ctx)
 	}
 	if f.workspaceID == "" && f.account.InTenant == permission.Yes && slices.ContainsFunc(held, isWorkspaceAdmin) {
 		f.account.Roles[permission.WorkspaceAdmin] = permission.Maybe
@@ -155,7 +172,7 @@ func (f *checkFacts) readAdminList(ctx context.Context) {
 	if f.workspaceID == "" || f.email == "" || f.diags.HasError() {
 		return
 	}
-	if listed, err := f.listedAsAdmin(ctx, f.workspaceID, f.email); f.got("the workspace's administrators", err) {
+	if listed, err := f.listedAsAdmin(ctx, f.workspaceID, f.email); f.got("the workspace's administrators", err) && (listed || !f.notFound) {
 		f.account.Roles[permission.WorkspaceAdmin] = permission.Known(listed)
 	}
 }
@@ -169,7 +186,7 @@ func (f *checkFacts) readException(ctx context.Context) {
 		return
 	}
 	nameless := slices.ContainsFunc(holders, func(holder client.Holder) bool { return holder.Email == "" })
-	if listed := slices.ContainsFunc(holders, f.isSubject); listed || f.userID != "" || !nameless {
+	if listed := slices.ContainsFunc(holders, f.isSubject); listed || !f.notFound && (f.userID != "" || !nameless) {
 		f.account.Exception = permission.Known(listed)
 	}
 }

@@ -3,6 +3,8 @@ package provider_test
 import (
 	"fmt"
 	"net/http"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -92,12 +94,38 @@ func TestWhatThePermissionCheckCannotReadIsUnknown(t *testing.T) {
 	tenant.Configure(func(options *mock.Options) { options.RolesAPI = mock.RolesAbsent })
 	cli.Config(tenant.Provider(),
 		permissionCheck("no_export", about(mock.PlainEmail, mock.LegacyID)),
+		permissionCheck("mistyped", about("nobody@example.com", mock.BudgetID)),
 		permissionCheck("nobody", `email = "nobody@example.com"; sso = false; operations = [{ operation = "read_audit" }]`),
 		permissionCheck("admin", fmt.Sprintf(`email = %q; model_id = %q; sso = false; operations = [{ operation = "close_model" }]`, mock.OperatorEmail, mock.BudgetID)),
 	).Apply().OK("The user to check was not found")
-	permissionOutputs(t, cli, map[string]string{"no_export": `["unknown model","unknown role"]`, "nobody": `["unknown sign-in"]`, "admin": `["allowed"]`})
+	permissionOutputs(t, cli, map[string]string{
+		"no_export": `["unknown model","unknown role"]`, "admin": `["allowed"]`,
+		"mistyped": `["unknown sign-in","unknown sign-in"]`, "nobody": `["unknown sign-in"]`,
+	})
 
 	cli.Config(tenant.ProviderAs(mock.PlainEmail, "wrong"), permissionCheck("own", about(mock.PlainEmail, mock.BudgetID))).Plan().Fails("Layer: sign-in")
+}
+
+func TestRoleThatTheRolesAPIDoesNotListIsUnknownAndNeverGone(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	unlisted := regexp.MustCompile(`,\{[^{}]*"(TENANT_AUDITOR|WORKSPACE_ADMIN)"[^{}]*\}`)
+	tenant.Inject(mock.Fault{Method: http.MethodGet, Path: "/admin/1/0/roles", Times: mock.Always, Effect: mock.Rewrite(func(body []byte) []byte {
+		return unlisted.ReplaceAll(body, nil)
+	})})
+	tenant.Inject(mock.Fault{
+		Path: "/roles/search", Times: mock.Always, Effect: mock.Status(http.StatusOK, `{"response":[]}`),
+		When: func(r mock.Request) bool { return strings.Contains(string(r.Body), "userGuid") },
+	})
+	cli := acctest.NewCLI(t)
+	cli.Write("approved.csv", "email,kind,role,decision,workspace_id,model_id\nci@example.com,admin_role,tenant_auditor,revoke\n")
+	cli.Config(tenant.Provider(reviewUnthrottled),
+		permissionCheck("ci", `email = "ci@example.com"; sso = false; model_role = "Viewer"; model_state = "standard"
+			operations = [{ operation = "read_audit" }, { operation = "close_model" }]`),
+		reviewBlock(fmt.Sprintf("approved_file = %q", filepath.Join(cli.Dir, "approved.csv")), `integration_accounts = ["CI@example.com", "c1@example.com"]`),
+	).Apply().OK("No account has the address c1@example.com").Lacks("address CI@")
+	permissionOutputs(t, cli, map[string]string{"ci": `["unknown role","allowed"]`})
+	reviewWants(t, "unverified", reviewOutput[reviewed](t, cli, "r").Unverified.lines(), []string{"ci admin_role tenant_auditor"})
 }
 
 func TestValidateCatchesAMistakenPermissionCheck(t *testing.T) {
