@@ -29,7 +29,10 @@ var (
 
 	approvedFormat = sheet.Format{
 		IsHeader: sheet.HasColumns(columnEmail, columnKind),
-		Header:   "the columns of a review's csv, among them " + strings.Join(requiredColumns, ", "),
+		IsData: func(header, row sheet.Row) bool {
+			return slices.Contains(kinds, Kind(sheet.Fold(row.Cell(header.Index(columnKind)))))
+		},
+		Header: "the columns of a review's csv, among them " + strings.Join(requiredColumns, ", "),
 	}
 
 	anaplanID    = regexp.MustCompile(`^[0-9a-fA-F]{32}$`)

@@ -118,3 +118,12 @@ func TestKindFromALaterReleaseIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestRowsSortedAboveTheHeaderAreNotDropped(t *testing.T) {
+	rows := signedRows(cleanTenant(), "bo account")
+	slices.SortStableFunc(rows, func(a, b []string) int { return strings.Compare(a[1], b[1]) })
+	_, err := ReadApproved(writeFile(t, "approved.csv", joinRows(rows, ',')))
+	if err == nil || !strings.Contains(err.Error(), "row 1: this row stands above the header in row 12") {
+		t.Errorf("got %v", err)
+	}
+}

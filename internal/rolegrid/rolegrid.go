@@ -21,6 +21,11 @@ const (
 
 var format = sheet.Format{
 	IsHeader: func(row sheet.Row) bool { return row.Cell(0) == "" },
+	IsData: func(header, row sheet.Row) bool {
+		word := strings.ToLower(row.Cell(1))
+		_, isLevel := levels[word]
+		return len(row.Cells) == len(header.Cells) && (isLevel || slices.Contains(ticked, word) || slices.Contains(unticked, word))
+	},
 	Header:   "an empty first cell and then the names of the roles, as Anaplan exports a Roles grid",
 	MaxBytes: MaxBytes,
 }

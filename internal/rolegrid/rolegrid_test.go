@@ -79,6 +79,7 @@ func TestWhatIsAmbiguousIsRefusedWithItsRow(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"Sales,Write,Read":                           "grid.csv: no header row was found",
+		"Tax,Write,Read\n" + modules:                 "grid.csv, row 1: this row stands above the header in row 2",
 		",Loader,,Viewer":                            "grid.csv, row 1: column 3 has no role name",
 		",Loader,loader":                             `grid.csv, row 1: columns 2 and 3 are both for the role "loader"`,
 		modules + "Tax,Write":                        `grid.csv, row 5: the cell for "Tax" and the role "Viewer" is empty`,

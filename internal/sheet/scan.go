@@ -16,6 +16,8 @@ type scanner struct {
 	line      int
 	separator byte
 	scratch   []string
+	// passed has the rows that seek went past.
+	passed []Row
 }
 
 // next returns the next row that is not blank, or one without cells at the end.
@@ -128,6 +130,8 @@ func (s *scanner) seek(isHeader func(Row) bool) (Row, bool) {
 			return Row{}, false
 		case isHeader(row):
 			return row, true
+		default:
+			s.passed = append(s.passed, row)
 		}
 	}
 	return Row{}, false

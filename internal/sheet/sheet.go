@@ -25,6 +25,8 @@ type Format struct {
 	// IsHeader recognises the header among the first rows; what stands above it is dropped.
 	// It is tried with each separator, which is how the separator is found.
 	IsHeader func(Row) bool
+	// IsData, if set, tells a row of data from a title. Data above the header, where a sort can leave it, is an error.
+	IsData func(header, row Row) bool
 	// Header completes the message "no header row was found: expected …".
 	Header string
 	// MaxBytes is the size limit. Zero means DefaultMaxBytes.
@@ -171,6 +173,11 @@ func parse(data []byte, format Format) (*Table, *Error) {
 	header, rest, fault := findHeader(text, format)
 	if fault != nil {
 		return nil, fault
+	}
+	for _, row := range rest.passed {
+		if format.IsData != nil && format.IsData(header, row) {
+			return nil, faultf(row.Line, "this row stands above the header in row %d, and would be left out; move the header to the top", header.Line)
+		}
 	}
 	table := &Table{Encoding: encoding, Header: header}
 	for {
