@@ -230,6 +230,8 @@ func (s trialSession) send(method, path, body string) (status int, answer trialA
 	switch {
 	case strings.Contains(path, "/files/"):
 		request.Header.Set("Content-Type", "application/octet-stream")
+	case strings.HasPrefix(path, "/scim/"):
+		request.Header.Set("Content-Type", "application/scim+json")
 	case body != "":
 		request.Header.Set("Content-Type", "application/json")
 	}
