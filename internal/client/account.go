@@ -93,10 +93,16 @@ func (c *Client) Revivable(ctx context.Context, email string) (*User, error) {
 	return existing, c.checkRevivable(*existing)
 }
 
+// Retired reports whether this run has retired the account, even if it then revived it.
+func (c *Client) Retired(userID string) bool {
+	_, retired := c.retired.Load(strings.ToLower(userID))
+	return retired
+}
+
 // checkRevivable also accepts an account that this very run retired, so that replacing an
 // imported one, which has no mark, does not stop halfway.
 func (c *Client) checkRevivable(user User) error {
-	if _, retired := c.retired.Load(user.ID); !user.Active && (user.Marked() || retired) {
+	if !user.Active && (user.Marked() || c.Retired(user.ID)) {
 		return nil
 	}
 	state := "an active account"
@@ -217,6 +223,13 @@ func (c *Client) UpdateUser(ctx context.Context, userID string, change UserChang
 	if err := c.authorize(ctx, change.rule(), change.target(id)); err != nil {
 		return User{}, err
 	}
+	if change.Active != nil && *change.Active && len(change.Leave) > 0 {
+		// One write could wake the account and fail to take the workspace away.
+		asleep, err := c.modifyUser(ctx, id, func(current User) (User, error) { return UserChange{Leave: change.Leave}.applyTo(current), nil })
+		if err != nil {
+			return asleep, err
+		}
+	}
 	user, err := c.modifyUser(ctx, id, func(current User) (User, error) { return change.applyTo(current), nil })
 	if err == nil && change.LeaveAll && change.deactivates() {
 		c.retired.Store(id, true)
@@ -238,7 +251,7 @@ func (change UserChange) target(id string) target {
 // modifyUser reads, edits and writes under the user's lock: workspaces are written as a whole
 // set, so two writers at once would undo each other.
 func (c *Client) modifyUser(ctx context.Context, id string, edit func(current User) (User, error)) (User, error) {
-	unlock, err := c.locks.lock(ctx, "user "+id)
+	unlock, err := c.lockUser(ctx, id)
 	if err != nil {
 		return User{}, err
 	}

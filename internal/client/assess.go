@@ -15,15 +15,20 @@ type activation struct{ userID string }
 // assess applies the permission rules at plan. Only a known denial is an error, and a role that
 // the same plan gives the caller first is none.
 func (c *Client) assess(ctx context.Context, change permission.Change, who target) error {
-	standing, _ := c.standing(ctx, change, who)
+	standing, doubt := c.standing(ctx, change, who)
 	if standing.HoldsNeededRole == permission.No {
-		if caller, err := c.Caller(ctx); err == nil && c.Expects(RoleGrant(caller.ID, change.Needs(), "")) {
+		// A user who is not known yet may turn out to be the caller.
+		caller, _ := c.Caller(ctx)
+		if c.Expects(RoleGrant(caller.ID, change.Needs(), "")) || c.Expects(RoleGrant("", change.Needs(), "")) {
 			standing.HoldsNeededRole = permission.Maybe
 		}
 		standing.Caller = c.CallerLabel()
 	}
 	if decision := permission.CheckChange(change, standing); decision.Verdict == permission.Denied {
 		return denial(decision, nil)
+	}
+	if change.Revokes && errors.Is(doubt, ErrDenied) {
+		return doubt
 	}
 	return nil
 }

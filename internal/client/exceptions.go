@@ -147,7 +147,7 @@ func (c exceptionGrants) give(ctx context.Context, g Grant) error {
 	}
 	err = c.settle(ctx, write{send: c.patch("assign", g), landed: landed, vouched: !blind})
 	c.record(g, true, err)
-	if blind && errors.Is(err, ErrUnconfirmed) {
+	if refusal, ok := errors.AsType[*Refusal](err); ok && blind && errors.Is(refusal.Kind, ErrUnconfirmed) && refusal.Cause == nil {
 		hidden := workspaceNotVisible(g.WorkspaceID, nil)
 		hidden.Kind, hidden.Summary = ErrUnconfirmed, "The exception was given but cannot be read back"
 		hidden.Reason = "Anaplan accepted the exception, but hides that workspace's exception users from the caller. It may also have existed before."

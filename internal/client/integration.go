@@ -68,6 +68,13 @@ func (c *Client) apiKeyOwner(ctx context.Context, key APIKey) (Caller, error) {
 		// Without User Administrator the address has to do.
 		return Caller{Email: key.Owner}, nil
 	}
+	if errors.Is(err, ErrNotVisible) {
+		return Caller{}, &Refusal{
+			Kind: ErrDenied, Layer: permission.LayerSignIn, Summary: "The API key's owner is not a user of this tenant",
+			Reason: fmt.Sprintf("The tenant has no account %s, so no change can be checked for a lock-out.", key.Owner),
+			Remedy: "Set api_key_owner to the e-mail address of the key's account.",
+		}
+	}
 	return Caller{ID: owner.ID, Email: owner.Email, FirstName: owner.FirstName, LastName: owner.LastName}, err
 }
 

@@ -50,6 +50,8 @@ type roleCache struct {
 	// refusal is a fact about the tenant: the API is absent, or not the caller's to use. It
 	// spares advisory reads; a read that a resource depends on always asks again.
 	refusal atomic.Pointer[Refusal]
+	// answers500 may be a refusal too: other administration routes answer so to a caller without the role.
+	answers500 atomic.Bool
 }
 
 func (r *roleCache) forgetWorkspaceRoles(userID string) {
@@ -160,7 +162,23 @@ func (c roleGrants) holds(ctx context.Context, g Grant) (bool, error) {
 	if err != nil || includes(holders, g) {
 		return err == nil, err
 	}
-	return false, c.proveSameTenant(ctx, g)
+	return false, c.proveAbsent(ctx, g, holders)
+}
+
+// proveAbsent guards the reading of a list that lacks the grant. The API may cut it to the caller's
+// workspaces, as its sibling does, so the workspace must be the caller's or show in some list.
+func (c roleGrants) proveAbsent(ctx context.Context, g Grant, holders []RoleAssignment) error {
+	inWorkspace := func(a RoleAssignment) bool { return a.WorkspaceID == g.WorkspaceID }
+	if g.WorkspaceID != "" && !slices.ContainsFunc(holders, inWorkspace) {
+		admins, err := c.RoleHolders(ctx, permission.WorkspaceAdmin)
+		if err != nil || !slices.ContainsFunc(admins, inWorkspace) {
+			_, err = c.Workspace(ctx, g.WorkspaceID)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return c.proveSameTenant(ctx, g)
 }
 
 // proveSameTenant guards the reading of "not a holder": another tenant's list says that of everyone.
@@ -272,11 +290,12 @@ func (c roleGrants) revoke(ctx context.Context, g Grant) error {
 	if err != nil {
 		return err
 	}
+	before, _ := c.RoleHolders(ctx, g.Role) // prepare has just read them.
 	err = c.settleRevocation(ctx, func(ctx context.Context) (bool, error) {
 		if held, err := c.shown(ctx, g); held || err != nil {
 			return false, err
 		}
-		return true, c.proveSameTenant(ctx, g)
+		return true, c.proveAbsent(ctx, g, before)
 	}, send)
 	c.record(g, false, err)
 	return err

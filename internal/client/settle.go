@@ -37,7 +37,7 @@ func (c *Client) settle(ctx context.Context, w write) error {
 			if c.confirm(ctx, w.landed) == nil {
 				return nil
 			}
-			return err
+			return unshown(errors.Join(lostAnswer, err))
 		}
 		lostAnswer = err
 		if err := sleep(ctx, c.transport.backoff(tries)); err != nil {
@@ -50,7 +50,7 @@ func (c *Client) settle(ctx context.Context, w write) error {
 		case landed:
 			return nil
 		case tries >= c.config.MaxRetries:
-			return lostAnswer
+			return unshown(lostAnswer)
 		}
 	}
 }
@@ -75,6 +75,15 @@ func (c *Client) confirm(ctx context.Context, landed func(context.Context) (bool
 		if err := sleep(ctx, c.transport.backoff(tries)); err != nil {
 			return unreadable(err)
 		}
+	}
+}
+
+// unshown is a write whose answer was lost. Reads may lag, so they do not prove that it never landed.
+func unshown(cause error) error {
+	return &Refusal{
+		Kind: ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
+		Reason: "Anaplan gave no clear answer to the change and does not show it so far, but it may have landed.",
+		Remedy: "Plan again to see what the tenant holds now, then apply.",
 	}
 }
 

@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"errors"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -41,6 +42,12 @@ func (c *Client) authorize(ctx context.Context, change permission.Change, who ta
 func (c *Client) standing(ctx context.Context, change permission.Change, who target) (standing permission.Standing, doubt error) {
 	standing.HoldsNeededRole = c.CallerHolds(ctx, change.Needs())
 	standing.TargetIsCaller, doubt = c.IsCaller(ctx, who.userID)
+	if standing.TargetIsCaller == permission.Maybe && doubt == nil && c.KnowsCaller() && change.Revokes && change.Area == permission.AdminRoles {
+		// The caller is known by address alone, and the role's holders tell whose that is.
+		if _, doubt = c.RoleHolders(ctx, change.Role); doubt == nil {
+			standing.TargetIsCaller, doubt = c.IsCaller(ctx, who.userID)
+		}
+	}
 	if len(who.leavingAdmins) > 0 && !who.adminJoins && standing.HoldsNeededRole != permission.No {
 		var err error
 		standing.LeavesNoTenantAdmin, err = c.leavesNoTenantAdmin(ctx, who.leavingAdmins)
@@ -119,16 +126,26 @@ func (c *Client) callerHoldsByRolesAPI(ctx context.Context, role permission.Role
 	if err != nil || !slices.ContainsFunc(held, func(a RoleAssignment) bool { return opensAPI(a.Role) }) {
 		return permission.Maybe
 	}
-	return permission.Known(slices.ContainsFunc(held, func(a RoleAssignment) bool { return a.Role == role }))
+	if slices.ContainsFunc(held, func(a RoleAssignment) bool { return a.Role == role }) {
+		return permission.Yes
+	}
+	if _, err := c.scopeOf(ctx, role); err != nil {
+		return permission.Maybe // The caller may hold it under a name that the provisional format does not know.
+	}
+	return permission.No
 }
 
 // tenantAdmins gives nil, and no error, where the roles API is absent or not the caller's to use.
 func (c *Client) tenantAdmins(ctx context.Context) ([]RoleAssignment, error) {
-	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refusal.Load() != nil {
+	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refusal.Load() != nil || c.roles.answers500.Load() {
 		return admins, nil
 	}
 	admins, err := c.RoleHolders(ctx, permission.TenantAdmin)
 	if explained(err) {
+		return nil, nil
+	}
+	if StatusOf(err) == http.StatusInternalServerError {
+		c.roles.answers500.Store(true)
 		return nil, nil
 	}
 	return admins, err

@@ -6,26 +6,36 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 )
 
-// lockImports keeps imports into one model apart on this machine. Each provider alias is a process
-// of its own, and one account's uploads overwrite each other. Where no file can be locked, and
-// between machines, the model's list of tasks and reading back have to do.
+// lockImports keeps imports into one model apart, since one account's uploads overwrite each other.
 func (c *Client) lockImports(ctx context.Context, ref ModelRef) (unlock func(), err error) {
-	unlockRun, err := c.locks.lock(ctx, "import "+ref.ModelID)
+	return c.lockOnMachine(ctx, "import "+ref.ModelID, func(looks int) error { return c.pause(ctx, ref, looks, "another run's import") })
+}
+
+// lockUser keeps writes to one account apart, since each sends the whole set of its workspaces.
+func (c *Client) lockUser(ctx context.Context, id string) (unlock func(), err error) {
+	return c.lockOnMachine(ctx, "user "+id, func(looks int) error { return sleep(ctx, min(c.transport.backoff(looks), time.Second)) })
+}
+
+// lockOnMachine holds against other processes too, since each provider alias is one of its own.
+// Where no file can be locked, and between machines, reading back has to do.
+func (c *Client) lockOnMachine(ctx context.Context, name string, pause func(looks int) error) (unlock func(), err error) {
+	unlockRun, err := c.locks.lock(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	key := sha256.Sum256(fmt.Append(nil, os.Getuid(), c.hosts.api, ref.ModelID))
+	key := sha256.Sum256(fmt.Append(nil, os.Getuid(), c.hosts.api, name))
 	lock := flock.New(filepath.Join(os.TempDir(), fmt.Sprintf("terraform-provider-anaplan-%x.lock", key[:12])))
 	for looks := 0; ; looks++ {
 		locked, err := lock.TryLock()
 		switch {
 		case err != nil:
-			tflog.Debug(ctx, "Imports are not locked against other processes", map[string]any{"error": err.Error()})
+			tflog.Debug(ctx, "A write is not locked against other processes", map[string]any{"error": err.Error()})
 			return unlockRun, nil //nolint:nilerr // A read-only temporary directory must not stop an apply.
 		case locked && stillLinked(lock):
 			return func() {
@@ -36,7 +46,7 @@ func (c *Client) lockImports(ctx context.Context, ref ModelRef) (unlock func(), 
 		case locked:
 			_ = lock.Unlock() // It guards nothing.
 		}
-		if err := c.pause(ctx, ref, looks, "another run's import"); err != nil {
+		if err := pause(looks); err != nil {
 			unlockRun()
 			return nil, err
 		}
