@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -57,12 +56,6 @@ func holderIDs(holders []client.Holder) []string {
 
 func (r *exclusiveResource) listing(ctx context.Context, scope client.Grant) attempt {
 	return r.attempt(func() string { return "decide who holds " + r.grantName(ctx, scope) })
-}
-
-func (r *exclusiveResource) names(ctx context.Context, ids []string) string {
-	labels := mapped(ids, func(id string) string { return "  " + r.client.UserLabel(ctx, id) })
-	slices.Sort(labels)
-	return strings.Join(labels, "\n")
 }
 
 // checkUnlisted refuses a create that would revoke: its plan cannot show whom.
@@ -121,6 +114,7 @@ func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateReque
 		return
 	}
 	listed, _ := idsOf(planned)
+	shown = minus(shown, r.replacedAmong(listed))
 	setUsers(ctx, &resp.State, planned, r.converge(ctx, diags, scope, shown, listed), diags)
 	if diags.HasError() {
 		return
@@ -133,6 +127,12 @@ func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateReque
 				r.grantName(ctx, scope), r.names(ctx, newcomers)))
 		}
 	}
+}
+
+// replacedAmong gives the users whom this apply has retired. One who is revived has the same ID
+// again, but lost each workspace's grants on leaving it.
+func (r *exclusiveResource) replacedAmong(ids []string) []string {
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !r.client.Retired(id) })
 }
 
 // converge goes from the holders that the plan showed to those listed, and returns what landed.
@@ -183,6 +183,9 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 		return
 	}
 	listed, whole := idsOf(userSetIn(ctx, req.Plan, diags))
+	if whole {
+		r.warnDisputed(ctx, diags, scope, r.agreement.list(scope, listed))
+	}
 	if req.State.Raw.IsNull() {
 		r.planCreate(ctx, diags, scope, listed, whole)
 		return
@@ -191,6 +194,11 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 		return // A replacement, whose create is planned next.
 	}
 	shown, _ := idsOf(userSetIn(ctx, req.State, diags))
+	if !whole || slices.Equal(listed, shown) && len(r.replacedAmong(listed)) > 0 {
+		// Terraform skips an update whose unknown IDs turn out to be the old ones, unless something else differs.
+		diags.Append(resp.Plan.SetAttribute(ctx, path.Root("id"), types.StringUnknown())...)
+		diags.Append(resp.Plan.SetAttribute(ctx, path.Root(userIDsField), userSetIn(ctx, req.Config, diags))...)
+	}
 	r.planGrants(ctx, diags, scope, minus(listed, shown))
 	r.planRevocations(ctx, diags, scope, minus(shown, listed), len(minus(listed, shown)) > 0, whole)
 }

@@ -32,6 +32,7 @@ func (r *grantResource) Create(ctx context.Context, req resource.CreateRequest, 
 	if r.failed(&resp.Diagnostics, r.giving(ctx, g), err) && !errors.Is(err, client.ErrUnconfirmed) {
 		return
 	}
+	r.ledger.note(r.ledgerKey(g), made)
 	resp.State.Raw = req.Plan.Raw
 	r.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
 }
@@ -47,7 +48,7 @@ func (r *grantResource) Read(ctx context.Context, req resource.ReadRequest, resp
 	switch {
 	case r.failed(&resp.Diagnostics, checking.keepingState(), err):
 	case held:
-		r.ledger.keep(r.ledgerKey(g))
+		r.ledger.note(r.ledgerKey(g), refreshed)
 	default:
 		resp.State.RemoveResource(ctx)
 	}
@@ -62,7 +63,7 @@ func (r *grantResource) Update(ctx context.Context, req resource.UpdateRequest, 
 
 func (r *grantResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	g, _ := r.grantIn(ctx, req.State, &resp.Diagnostics)
-	if !resp.Diagnostics.HasError() {
+	if !resp.Diagnostics.HasError() && !r.spares(&resp.Diagnostics, r.ledgerKey(g)) {
 		r.failed(&resp.Diagnostics, r.revoking(ctx, g), r.client.Revoke(ctx, g))
 	}
 }
@@ -75,26 +76,40 @@ func (r *grantResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanR
 	r.warnIfProvisional(diags)
 	if req.State.Raw.IsNull() {
 		g, whole := r.grantIn(ctx, req.Plan, diags)
-		r.planCreate(ctx, diags, g, whole)
+		r.planCreate(ctx, resp, g, whole)
 		return
 	}
 	prior, _ := r.grantIn(ctx, req.State, diags)
+	planned, whole := client.Grant{}, true
 	if !req.Plan.Raw.IsNull() {
-		planned, whole := r.grantIn(ctx, req.Plan, diags)
-		if planned == prior && whole {
-			r.ledger.keep(r.ledgerKey(prior))
-			return
-		}
+		planned, whole = r.grantIn(ctx, req.Plan, diags)
 	}
-	r.giveUp(diags, r.ledgerKey(prior))
-	r.planRevoke(ctx, diags, prior)
+	stays := whole && planned == prior
+	switch {
+	case stays:
+		r.planToKeep(ctx, resp, r.ledgerKey(prior))
+	case r.planToDestroy(diags, r.ledgerKey(prior)):
+		r.planRevoke(ctx, diags, prior)
+	default:
+		return
+	}
+	if whole {
+		r.warnDisputed(ctx, diags, prior, r.agreement.single(prior, stays))
+	}
 }
 
-func (r *grantResource) planCreate(ctx context.Context, diags *diag.Diagnostics, g client.Grant, whole bool) {
+func (r *grantResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, g client.Grant, whole bool) {
+	diags := &resp.Diagnostics
 	if r.area == permission.AdminRoles && g.Role == "" {
 		return // Which role the caller needs depends on the role given.
 	}
-	replacing := whole && r.ledger.recreates(r.ledgerKey(g))
+	replacing := whole && r.planToCreate(ctx, resp, r.ledgerKey(g))
+	if diags.HasError() {
+		return
+	}
+	if whole {
+		r.warnDisputed(ctx, diags, g, r.agreement.single(g, true))
+	}
 	if replacing {
 		if r.planRevoke(ctx, diags, g); diags.HasError() {
 			return

@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -95,11 +96,9 @@ func (r *run) warnCallerUnknown(diags *diag.Diagnostics) {
 	})
 }
 
-// giveUp notes that the plan destroys what key names, and refuses if another resource plans to create it.
-func (r *run) giveUp(diags *diag.Diagnostics, key string) {
-	if r.ledger.leave(key) {
-		diags.AddError("Another resource plans to create what this one destroys",
-			"The two would race, and the destroy could revoke what the create has just granted.\n"+
-				"If the resource only changed its address, add a moved block; otherwise make the two changes in separate applies.")
-	}
+// names lists users, one a line.
+func (r *run) names(ctx context.Context, ids []string) string {
+	labels := mapped(ids, func(id string) string { return "  " + r.client.UserLabel(ctx, id) })
+	slices.Sort(labels)
+	return strings.Join(labels, "\n")
 }

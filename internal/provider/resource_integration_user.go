@@ -142,6 +142,7 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 	if user.ID == "" {
 		return
 	}
+	r.ledger.note(plan.ledgerKey(), made)
 	if plan.ID, plan.DestroyWarning = types.StringValue(user.ID), types.StringValue(workspaceLossWarning); failed {
 		plan.show(user)
 	}
@@ -159,7 +160,7 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	user, err := r.client.User(ctx, state.ID.ValueString())
 	if !r.failed(&resp.Diagnostics, state.attempt("read").keepingState(), err) {
 		state.show(user)
-		r.ledger.keep(state.ledgerKey())
+		r.ledger.note(state.ledgerKey(), refreshed)
 	}
 	state.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
 }
@@ -191,7 +192,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 
 func (r *integrationUserResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	var state integrationUserModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.spares(&resp.Diagnostics, state.ledgerKey()) {
 		return
 	}
 	_, err := r.client.UpdateUser(ctx, state.ID.ValueString(), client.Retirement())

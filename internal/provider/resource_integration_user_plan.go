@@ -30,27 +30,29 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	}
 	switch {
 	case prior == nil:
-		r.planCreate(ctx, diags, plan)
+		r.planCreate(ctx, resp, plan)
 	case plan == nil || !plan.Email.Equal(prior.Email):
-		r.giveUp(diags, prior.ledgerKey())
-		held, _ := idsOf(prior.WorkspaceIDs)
-		r.planRetirement(ctx, diags, prior, prior.ID.ValueString(), held)
+		if r.planToDestroy(diags, prior.ledgerKey()) {
+			held, _ := idsOf(prior.WorkspaceIDs)
+			r.planRetirement(ctx, diags, prior, prior.ID.ValueString(), held)
+		}
 	default:
-		r.ledger.keep(prior.ledgerKey())
+		r.planToKeep(ctx, resp, prior.ledgerKey())
 		r.planUpdate(ctx, diags, plan, prior)
 		r.warnExcess(ctx, diags, plan, prior)
 	}
 }
 
-func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel) {
-	creating := plan.attempt("create")
+func (r *integrationUserResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, plan *integrationUserModel) {
+	diags, creating := &resp.Diagnostics, plan.attempt("create")
+	replacing := known(plan.Email) && r.planToCreate(ctx, resp, plan.ledgerKey())
 	r.refusedAtPlan(diags, creating, r.client.AssessUser(ctx, "", client.UserChange{}))
 	if diags.HasError() || !known(plan.Email) {
 		return
 	}
 	existing, err := r.client.Revivable(ctx, plan.Email.ValueString())
 	switch {
-	case existing != nil && r.ledger.recreates(plan.ledgerKey()):
+	case existing != nil && replacing:
 		r.planRetirement(ctx, diags, plan, existing.ID, existing.WorkspaceIDs)
 	case errors.Is(err, client.ErrExists), errors.Is(err, client.ErrSignIn):
 		r.refusedAtPlan(diags, creating, err)
@@ -59,6 +61,7 @@ func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Di
 		r.warnWorkspacesLost(ctx, diags, existing.Email, minus(existing.WorkspaceIDs, planned))
 		if plan.Active.IsUnknown() || plan.Active.ValueBool() {
 			r.warnWakingRoles(ctx, diags, existing.ID, existing.Email)
+			r.warnWakingWorkspaces(ctx, diags, existing.Email, minus(planned, minus(planned, existing.WorkspaceIDs)))
 		}
 	}
 }
@@ -94,6 +97,16 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	if change.Active != nil && *change.Active {
 		r.warnWakingRoles(ctx, diags, id, email)
 	}
+}
+
+// warnWakingWorkspaces is for an account that was deactivated without leaving its workspaces.
+func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diags *diag.Diagnostics, email string, workspaceIDs []string) {
+	if len(workspaceIDs) == 0 {
+		return
+	}
+	diags.AddWarning("Model roles may wake with the account", fmt.Sprintf(
+		"%s was deactivated but is still in %s, with whatever model roles and SSO exceptions it had there. Remove what the integration does not need.",
+		email, strings.Join(mapped(workspaceIDs, func(id string) string { return r.client.WorkspaceLabel(ctx, id) }), ", ")))
 }
 
 // warnWakingRoles names the roles that a deactivated account kept.

@@ -141,6 +141,7 @@ func (r *modelRoleAssignmentResource) Create(ctx context.Context, req resource.C
 	if _, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Create, change); err != nil && !errors.Is(err, client.ErrUnconfirmed) {
 		return
 	}
+	r.ledger.note(r.ledgerKey(change), made)
 	plan.ID, plan.DestroyWarning = types.StringValue(change.ID()), types.StringValue(destroyWarning)
 	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
 	resp.Diagnostics.Append(resp.Identity.Set(ctx, plan.canonical())...)
@@ -166,7 +167,7 @@ func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.Rea
 	case role == permission.NoAccess:
 		resp.State.RemoveResource(ctx)
 	default:
-		r.ledger.keep(r.ledgerKey(key))
+		r.ledger.note(r.ledgerKey(key), refreshed)
 		state.Role, state.DestroyWarning = spelledLike(state.Role, role), types.StringValue(destroyWarning)
 		resp.Diagnostics.Append(resp.State.Set(ctx, state)...)
 	}
@@ -193,7 +194,7 @@ func (r *modelRoleAssignmentResource) Update(ctx context.Context, req resource.U
 
 func (r *modelRoleAssignmentResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	var state modelRoleAssignmentModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.spares(&resp.Diagnostics, r.ledgerKey(state.key())) {
 		return
 	}
 	// A failure is in the diagnostics, which keeps the state.

@@ -26,12 +26,13 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 	}
 	switch {
 	case prior == nil:
-		r.planCreate(ctx, diags, *plan)
+		r.planCreate(ctx, resp, *plan)
 	case plan == nil || plan.key() != prior.key():
-		r.giveUp(diags, r.ledgerKey(prior.key()))
-		r.planRevoke(ctx, diags, *prior)
+		if r.planToDestroy(diags, r.ledgerKey(prior.key())) {
+			r.planRevoke(ctx, diags, *prior)
+		}
 	default:
-		r.ledger.keep(r.ledgerKey(prior.key()))
+		r.planToKeep(ctx, resp, r.ledgerKey(prior.key()))
 		r.planUpdate(ctx, diags, *prior, *plan)
 	}
 }
@@ -40,9 +41,13 @@ func (r *modelRoleAssignmentResource) ledgerKey(key client.ModelRoleChange) stri
 	return r.name + " " + key.ID()
 }
 
-func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan modelRoleAssignmentModel) {
-	change := r.change(plan, permission.NoAccess, plan.Role.ValueString())
-	if change.Check() == nil && r.ledger.recreates(r.ledgerKey(change)) {
+func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, plan modelRoleAssignmentModel) {
+	diags, change := &resp.Diagnostics, r.change(plan, permission.NoAccess, plan.Role.ValueString())
+	replacing := change.Check() == nil && r.planToCreate(ctx, resp, r.ledgerKey(change))
+	if diags.HasError() {
+		return
+	}
+	if replacing {
 		r.planRevoke(ctx, diags, plan)
 		return
 	}

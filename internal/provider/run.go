@@ -18,10 +18,11 @@ const provisionalNote = "\n\n~> The wire format of Anaplan's Administration Role
 
 // run is what one configured provider shares between its resources and data sources.
 type run struct {
-	client   *client.Client
-	settings settings.Resolved
-	ledger   ledger
-	advice   adviceReads
+	client    *client.Client
+	settings  settings.Resolved
+	ledger    ledger
+	agreement agreement
+	advice    adviceReads
 
 	provisionalWarning, unknownCallerWarning sync.Once
 }
