@@ -203,6 +203,17 @@ func TestAccessReviewTurnsEachRefusalIntoAGap(t *testing.T) {
 			reasons: []string{"unexpected shape"},
 			held:    []string{"analyst workspace_member Sales", "admin admin_role tenant_admin"},
 		},
+		"a list of accounts without their workspaces": {
+			arguments: []string{fmt.Sprintf("workspace_ids = [%q]", mock.FinanceID)},
+			arrange: func(tenant *acctest.Tenant) {
+				tenant.Inject(mock.Fault{Path: "/scim/", Times: mock.Always, Effect: mock.Rewrite(func(body []byte) []byte {
+					return []byte(strings.ReplaceAll(string(body), `"entitlements"`, `"other"`))
+				})})
+			},
+			gaps:    []string{"accounts", "workspace_members Finance"},
+			reasons: []string{"without any workspace"},
+			held:    []string{"ci sso_exception Finance"},
+		},
 		"no User Administrator": {
 			arguments: []string{fmt.Sprintf("workspace_ids = [%q]", mock.FinanceID), reviewModels(mock.BudgetID)},
 			arrange: func(tenant *acctest.Tenant) {

@@ -33,6 +33,12 @@ var errExportUnchecked = &client.Refusal{
 	Remedy: "Close those gaps first.",
 }
 
+var errMembershipsMissing = &client.Refusal{
+	Kind:   client.ErrUnavailable,
+	Reason: "Anaplan lists every account without any workspace, though the caller is in one, so memberships are not known.",
+	Remedy: "Check endpoint and any proxy, and report this as a bug.",
+}
+
 // collector reads a tenant for a review. A source that fails becomes a gap, and the rest goes on.
 type collector struct {
 	*run
@@ -52,10 +58,15 @@ type collector struct {
 func collect(ctx context.Context, b *base, options review.Options, models []reviewedModel) (review.Tenant, error) {
 	c := &collector{run: b.run, options: options, visible: map[string]bool{}, administered: map[string]bool{}}
 	// Reasons name the caller once it is known; asking first makes them the same in every run.
-	if _, err := c.client.Caller(ctx); errors.Is(err, client.ErrSignIn) {
+	caller, err := c.client.Caller(ctx)
+	if errors.Is(err, client.ErrSignIn) {
 		return review.Tenant{}, err
 	}
 	together(ctx, c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
+	if c.accountsErr == nil && c.membershipsMissing(caller) {
+		c.accountsErr = errMembershipsMissing
+	}
+	c.record(review.SourceAccounts, review.Place{}, c.accountsErr)
 
 	var reads []func(context.Context)
 	for _, id := range c.workspacesInScope(models) {
@@ -115,7 +126,12 @@ func (c *collector) readAccounts(ctx context.Context) {
 	c.tenant.Accounts = mapped(users, func(u client.User) review.Account {
 		return review.Account{ID: u.ID, Email: u.Email, FirstName: u.FirstName, LastName: u.LastName, Active: u.Active, Marked: u.Marked(), WorkspaceIDs: u.WorkspaceIDs}
 	})
-	c.record(review.SourceAccounts, review.Place{}, err)
+}
+
+// membershipsMissing tests the accounts against the one fact that is known: the caller is in some workspace.
+func (c *collector) membershipsMissing(caller client.Caller) bool {
+	return len(c.visible) > 0 && slices.ContainsFunc(c.tenant.Accounts, func(a review.Account) bool { return a.ID == caller.ID }) &&
+		!slices.ContainsFunc(c.tenant.Accounts, func(a review.Account) bool { return len(a.WorkspaceIDs) > 0 })
 }
 
 func (c *collector) readRoles(ctx context.Context) {
