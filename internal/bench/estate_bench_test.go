@@ -26,7 +26,7 @@ const (
 )
 
 type results struct {
-	advisedPlan                    figures
+	advisedPlan, frameworkPlan     figures
 	apply, plan, importedPlan      figures
 	floorApply, floorPlan, naive   figures
 	tenthApply, tenthPlan          figures
@@ -76,12 +76,15 @@ func measureAll(b *testing.B, meter, product, baseline string) (r results) {
 	r.floorApply = floor.apply()
 
 	progress("plans")
-	var plans, floorPlans, tenthPlans []figures
+	framework := newRig(b, meter, baseline, tenant, enterprise)
+	framework.Write("terraform.tfstate", floor.State())
+	framework.Env = append(framework.Env, "BASELINE_FRAMEWORK=1")
+	var plans, floorPlans, frameworkPlans, tenthPlans []figures
 	for range planRounds {
 		plans, floorPlans = append(plans, thousand.emptyPlan()), append(floorPlans, floor.emptyPlan())
-		tenthPlans = append(tenthPlans, hundred.emptyPlan())
+		frameworkPlans, tenthPlans = append(frameworkPlans, framework.emptyPlan()), append(tenthPlans, hundred.emptyPlan())
 	}
-	r.plan, r.floorPlan, r.tenthPlan = medians(plans), medians(floorPlans), medians(tenthPlans)
+	r.plan, r.floorPlan, r.frameworkPlan, r.tenthPlan = medians(plans), medians(floorPlans), medians(frameworkPlans), medians(tenthPlans)
 	marked := tenant.Snapshot()
 	unmark(tenant)
 	r.importedPlan = thousand.emptyPlan()
@@ -106,6 +109,7 @@ func (r results) printRuns(table io.Writer) {
 	const this, floor = "this one", "does nothing"
 	row("1,000 resources, plan with no changes", this, r.plan)
 	row("", floor, r.floorPlan)
+	row("", floor+", on the framework", r.frameworkPlan)
 	row("", "one request per resource", r.naive)
 	row("1,000 resources, the same with imported users", this, r.importedPlan)
 	row("1,000 resources, the same with operations set", this, r.advisedPlan)
@@ -142,6 +146,7 @@ func (r results) printTargets(table io.Writer) (missed []string) {
 	requests("Requests per resource, first apply", r.apply, enterprise.resources(), applyPerResourceLimit)
 	requests("Requests, 3 resources among 50,000 users", medians([]figures{r.smallFirstPlan, r.smallEmptyPlan}), 1, smallPlanTarget)
 	row("Plan time, in times the floor", r.plan.wall.Seconds()/r.floorPlan.wall.Seconds(), timesTheFloorTarget)
+	fmt.Fprintf(table, "  the same, in times the floor on the framework\t%.3g\t\t\n", r.plan.wall.Seconds()/r.frameworkPlan.wall.Seconds())
 
 	linear := float64(enterprise.resources()) / float64(tenth.resources())
 	row("Growth from 100 to 1,000, CPU of a plan", r.plan.cpu.Seconds()/r.tenthPlan.cpu.Seconds(), linear)

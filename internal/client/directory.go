@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 )
 
 const (
@@ -14,6 +16,8 @@ const (
 	pagesPerLookup = 4
 	// lookupsBeforeSizing keeps a small plan from paying to learn the tenant's size.
 	lookupsBeforeSizing = 4
+	// pagesAtOnce shortens a listing, which every user in the plan waits for.
+	pagesAtOnce = 4
 )
 
 type listingSize struct{ perPage, total int }
@@ -130,14 +134,16 @@ func (c *Client) sweepIfCheap(ctx context.Context, filter string) error {
 		return nil
 	}
 	_, err = d.sweeps.get(ctx, filter, func(ctx context.Context) (struct{}, error) {
-		for offset := size; offset < first.total; offset += size {
-			result, err := c.scimPage(ctx, filter, offset)
-			if err != nil {
-				return struct{}{}, err
-			}
-			d.learn(result.rows...)
+		pages, ctx := errgroup.WithContext(ctx)
+		pages.SetLimit(pagesAtOnce)
+		for offset := size; offset < first.total && ctx.Err() == nil; offset += size {
+			pages.Go(func() error {
+				result, err := c.scimPage(ctx, filter, offset)
+				d.learn(result.rows...)
+				return err
+			})
 		}
-		return struct{}{}, nil
+		return struct{}{}, pages.Wait()
 	})
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -13,6 +14,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 )
+
+const ballastBytes = 32 << 20
 
 // Serve is the provider's process. With debug it waits for a Terraform that is told to attach.
 func Serve(version string, debug bool) error {
@@ -26,6 +29,9 @@ func Serve(version string, debug bool) error {
 			return err
 		}
 	}
+	// With its small heap, a plan would collect garbage all the time. Untouched pages take no memory themselves.
+	ballast := make([]byte, ballastBytes)
+	defer runtime.KeepAlive(ballast)
 	// While `terraform apply` is still planning, it tells no provider of Ctrl-C; but the signal comes here too.
 	interrupted, release := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer release()

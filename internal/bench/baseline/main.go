@@ -1,6 +1,7 @@
-// Command baseline is the two providers that the benchmark compares with. Both have the real
-// provider's schema, so that Terraform has the same work to do, and answer without the plugin
-// framework. By default it does nothing. With BASELINE_ENDPOINT, each refresh makes one request.
+// Command baseline is the providers that the benchmark compares with. All have the real provider's
+// schema, so that Terraform has the same work to do. By default it does nothing, and answers
+// without the plugin framework. With BASELINE_ENDPOINT, each refresh makes one request. With
+// BASELINE_FRAMEWORK, it does nothing on the framework as that comes, which is where any provider starts.
 package main
 
 import (
@@ -26,6 +27,9 @@ func main() {
 }
 
 func serve() error {
+	if os.Getenv("BASELINE_FRAMEWORK") != "" {
+		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(idleProvider{provider.New("baseline")()}))
+	}
 	original := providerserver.NewProtocol6(provider.New("baseline")())()
 	schema, err := original.GetProviderSchema(context.Background(), &tfprotov6.GetProviderSchemaRequest{})
 	if err != nil {
