@@ -9,8 +9,6 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
-
 	"terraform-provider-anaplan/internal/cli"
 	"terraform-provider-anaplan/internal/provider"
 )
@@ -27,8 +25,7 @@ func run(args []string) int {
 		defer stop()
 		return cli.Program{Version: version, Stdout: os.Stdout, Stderr: os.Stderr, Getenv: os.Getenv}.Run(ctx, args)
 	}
-	options := providerserver.ServeOpts{Address: provider.Address, Debug: debug, ProtocolVersion: 6}
-	if err := providerserver.Serve(context.Background(), provider.New(version), options); err != nil {
+	if err := provider.Serve(version, debug); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
