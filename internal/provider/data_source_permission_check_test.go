@@ -115,7 +115,7 @@ func TestRoleThatTheRolesAPIDoesNotListIsUnknownAndNeverGone(t *testing.T) {
 	})})
 	tenant.Inject(mock.Fault{
 		Path: "/roles/search", Times: mock.Always, Effect: mock.Status(http.StatusOK, `{"response":[]}`),
-		When: func(r mock.Request) bool { return strings.Contains(string(r.Body), "userGuid") },
+		When: func(r mock.Request) bool { return strings.Contains(r.Body, "userGuid") },
 	})
 	cli := acctest.NewCLI(t)
 	cli.Write("approved.csv", "email,kind,role,decision,workspace_id,model_id\nci@example.com,admin_role,tenant_auditor,revoke\n")

@@ -15,7 +15,7 @@ func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambigu
 	if grant = held[row.ID]; grant != nil {
 		// The address may since have gone to another account.
 		otherAccount := row.UserID != "" && row.UserID != grant.UserID && (grant.UserID != "" || byID != nil)
-		if otherAccount || row.lostLetters && !(row.resembles(grant) && sameSkeleton(row.Email, grant.Email)) {
+		if otherAccount || row.lostLetters && (!row.resembles(grant) || !sameSkeleton(row.Email, grant.Email)) {
 			return nil, true
 		}
 		return grant, false
