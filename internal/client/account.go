@@ -257,7 +257,7 @@ func (c *Client) modifyUser(ctx context.Context, id string, edit func(current Us
 	}
 	defer unlock()
 
-	before, err := c.rereadUser(ctx, id)
+	before, err := c.withProvenWorkspaces(ctx, id, c.rereadUser)
 	if err != nil {
 		return User{}, err
 	}
@@ -280,7 +280,7 @@ func (c *Client) modifyUser(ctx context.Context, id string, edit func(current Us
 	err = c.settle(ctx, write{
 		send: func(ctx context.Context) error { return c.scimPatch(ctx, seen, change.applyTo(seen)) },
 		landed: func(ctx context.Context) (bool, error) {
-			current, err := c.rereadUser(ctx, id)
+			current, err := c.withProvenWorkspaces(ctx, id, c.rereadUser)
 			if err != nil {
 				return false, err
 			}

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"terraform-provider-anaplan/internal/permission"
 )
@@ -38,7 +39,8 @@ type Client struct {
 	retired     sync.Map // IDs of the users that this run retired
 	locks       keyedLocks
 
-	workspaceNames sync.Map // workspace ID to name, from users' entitlements
+	listsWorkspaces atomic.Bool // a list of users has shown entitlements
+	workspaceNames  sync.Map    // workspace ID to name, from users' entitlements
 
 	models modelCache
 }

@@ -134,3 +134,27 @@ func TestOneProviderAliasDoesNotUndoAnothersRevocation(t *testing.T) {
 		t.Fatalf("%v: in %v", err, tenant.User(mock.PlainID).Workspaces)
 	}
 }
+
+// SCIM lets a server leave attributes out of a list, and concurrent writers read their users from one.
+func TestAListWithoutEntitlementsCostsNobodyAWorkspace(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Inject(mock.Fault{
+		When: func(r mock.Request) bool { return r.Method == "GET" && strings.HasSuffix(r.Path, "/Users") }, Times: mock.Always,
+		Effect: mock.Rewrite(func(body []byte) []byte { return bytes.ReplaceAll(body, []byte(`"entitlements"`), []byte(`"omitted"`)) }),
+	})
+	api, leave := tenant.Client(t), client.MembershipGrant(mock.SalesID, mock.AnalystID)
+	must(api.Users(t.Context()))
+	if held, err := api.Holds(t.Context(), leave); !held {
+		t.Errorf("a membership reads as gone: %v", err)
+	}
+	err := errors.Join(together(2, func(i int) error {
+		if i == 0 {
+			return api.Revoke(t.Context(), leave)
+		}
+		return api.Give(t.Context(), plainGrants["membership"])
+	})...)
+	if plain := tenant.User(mock.PlainID); err != nil || len(plain.Workspaces) != 3 || tenantShows(tenant, leave) {
+		t.Fatalf("%v: in %v; the revoked membership stands: %t", err, plain.Workspaces, tenantShows(tenant, leave))
+	}
+}

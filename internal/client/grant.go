@@ -204,7 +204,7 @@ func (c *Client) settleRevocation(ctx context.Context, gone func(context.Context
 type membershipGrants struct{ *Client }
 
 func (c membershipGrants) holds(ctx context.Context, g Grant) (bool, error) {
-	user, err := c.User(ctx, g.UserID)
+	user, err := c.withProvenWorkspaces(ctx, g.UserID, c.User)
 	return user.InWorkspace(g.WorkspaceID), err
 }
 

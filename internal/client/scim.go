@@ -147,6 +147,9 @@ func (c *Client) scimPage(ctx context.Context, filter string, offset int) (page[
 		if result.rows[i], err = wire.user(r); err != nil {
 			return page[User]{}, err
 		}
+		if len(result.rows[i].WorkspaceIDs) > 0 {
+			c.listsWorkspaces.Store(true)
+		}
 		for _, entitlement := range wire.Entitlements {
 			if entitlement.Type == workspaceEntitlement && entitlement.Display != "" {
 				c.workspaceNames.LoadOrStore(strings.ToLower(entitlement.Value), entitlement.Display)
@@ -180,6 +183,16 @@ func (c *Client) scimGet(ctx context.Context, id string) (User, error) {
 	}
 	c.directory.readable.Store(true)
 	return wire.user(r)
+}
+
+// withProvenWorkspaces reads a user for a decision that rests on their workspaces. A listed user
+// without any is believed only once some list has shown entitlements: SCIM may leave them out.
+func (c *Client) withProvenWorkspaces(ctx context.Context, id string, read func(context.Context, string) (User, error)) (User, error) {
+	user, err := read(ctx, id)
+	if err != nil || len(user.WorkspaceIDs) > 0 || c.listsWorkspaces.Load() {
+		return user, err
+	}
+	return c.scimGet(ctx, id)
 }
 
 // scimCreate returns the new user's ID where the answer gives it; the body of a 207 is unknown.

@@ -21,7 +21,7 @@ const (
 	userIDsField  = "user_ids"
 	exclusiveNote = "Whoever is not listed loses the grant, and the plan names them. Where that would happen on create, it asks to be " +
 		"imported first. It grants before it revokes, and destroying it only stops the enforcement. " +
-		"It works beside the single-grant resource as long as both agree."
+		"It works beside the single-grant resource as long as both agree, and the plan warns where they do not."
 )
 
 func exclusiveUsersAttribute(description string) schema.SetAttribute {
