@@ -3,6 +3,7 @@ package client_test
 import (
 	"bytes"
 	"errors"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -69,7 +70,7 @@ func TestARolesListCutToTheCallersWorkspacesProvesNothingOfAnother(t *testing.T)
 	t.Parallel()
 	tenant, g := acctest.NewTenant(t), client.RoleGrant(mock.AdminID, permission.WorkspaceAdmin, mock.PeopleID)
 	tenant.Inject(mock.Fault{
-		Path: "/roles/search", When: func(r mock.Request) bool { return strings.Contains(string(r.Body), "WORKSPACE_ADMIN") },
+		Path: "/roles/search", When: func(r mock.Request) bool { return strings.Contains(r.Body, "WORKSPACE_ADMIN") },
 		Times: mock.Always, Effect: mock.Status(200, `{"response":[]}`),
 	})
 	spoilWrite(tenant, mock.Refuse(404))
@@ -106,7 +107,7 @@ func TestAGrantWhoseAnswerWasLostAndThatReadsDoNotShowIsUnconfirmed(t *testing.T
 		spoilWrite(tenant, mock.LoseAnswer())
 		tenant.Inject(mock.Fault{When: mock.Request.IsWrite, Times: mock.Always, Effect: repeat})
 		tenant.Inject(mock.Fault{
-			Path: "/roles/search", When: func(r mock.Request) bool { return strings.Contains(string(r.Body), "VIEW_ADMIN") },
+			Path: "/roles/search", When: func(r mock.Request) bool { return strings.Contains(r.Body, "VIEW_ADMIN") },
 			Times: mock.Always, Effect: mock.Status(200, `{"response":[]}`),
 		})
 		if err := tenant.Client(t).Give(t.Context(), g); !errors.Is(err, client.ErrUnconfirmed) || !tenantShows(tenant, g) {
@@ -140,7 +141,7 @@ func TestAListWithoutEntitlementsCostsNobodyAWorkspace(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Inject(mock.Fault{
-		When: func(r mock.Request) bool { return r.Method == "GET" && strings.HasSuffix(r.Path, "/Users") }, Times: mock.Always,
+		When: func(r mock.Request) bool { return r.Method == http.MethodGet && strings.HasSuffix(r.Path, "/Users") }, Times: mock.Always,
 		Effect: mock.Rewrite(func(body []byte) []byte { return bytes.ReplaceAll(body, []byte(`"entitlements"`), []byte(`"omitted"`)) }),
 	})
 	api, leave := tenant.Client(t), client.MembershipGrant(mock.SalesID, mock.AnalystID)
