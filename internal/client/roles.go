@@ -54,6 +54,8 @@ type roleCache struct {
 	answers500 atomic.Bool
 }
 
+func (r *roleCache) refuses() bool { return r.refusal.Load() != nil || r.answers500.Load() }
+
 func (r *roleCache) forgetWorkspaceRoles(userID string) {
 	r.byUser.forget(userID)
 	for _, role := range permission.Roles() {

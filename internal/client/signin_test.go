@@ -114,7 +114,7 @@ func TestACertificateIsSignedAfreshForEachTry(t *testing.T) {
 	tenant.Inject(mock.Fault{Path: "/authenticate", Effect: mock.GatewayHTML(503)})
 	_, err := tenant.Client(t, with(selfSigned())).Caller(t.Context())
 	wantKind(t, err, client.ErrSignIn)
-	if sent := tenant.Requests(); len(sent) != 2 || string(sent[0].Body) == string(sent[1].Body) {
+	if sent := tenant.Requests(); len(sent) != 2 || sent[0].Body == sent[1].Body {
 		t.Fatalf("want two different messages, got %d requests", len(sent))
 	}
 }

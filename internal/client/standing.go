@@ -137,7 +137,7 @@ func (c *Client) callerHoldsByRolesAPI(ctx context.Context, role permission.Role
 
 // tenantAdmins gives nil, and no error, where the roles API is absent or not the caller's to use.
 func (c *Client) tenantAdmins(ctx context.Context) ([]RoleAssignment, error) {
-	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refusal.Load() != nil || c.roles.answers500.Load() {
+	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refuses() {
 		return admins, nil
 	}
 	admins, err := c.RoleHolders(ctx, permission.TenantAdmin)
@@ -177,7 +177,7 @@ func (c *Client) leavesNoTenantAdmin(ctx context.Context, leaving []string) (per
 		}
 		// One whose account cannot be read is not known to be inactive.
 		if user, err := c.User(ctx, admin.UserID); err != nil || user.Active {
-			return permission.No, nil
+			return permission.No, nil //nolint:nilerr // A caller need not be able to read accounts.
 		}
 	}
 	return permission.Yes, nil

@@ -3,6 +3,7 @@ package client_test
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"testing"
 
@@ -281,7 +282,7 @@ func TestNoRoleIsWrittenUntilItsReadsDecodeStrictly(t *testing.T) {
 	row := func(role, constraints string) string {
 		return fmt.Sprintf(`{"response":[{"userGuid":%q,"email":"a@example.com","role":%q,"constraints":%s}]}`, mock.AdminID, role, constraints)
 	}
-	holders := func(r mock.Request) bool { return r.Method == "POST" }
+	holders := func(r mock.Request) bool { return r.Method == http.MethodPost }
 	for name, fault := range map[string]mock.Fault{
 		"no catalog":     {Method: "GET", Effect: mock.Refuse(404)},
 		"other catalog":  {Method: "GET", Effect: mock.Status(200, `{"response":[{"role":"ADMIN","name":"A","constraintType":"TENANT"}]}`)},
