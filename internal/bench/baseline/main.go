@@ -134,6 +134,9 @@ func (s *server) withID(typeName string, encoded *tfprotov6.DynamicValue, id fun
 		return nil, err
 	}
 	values["id"] = id(values)
+	if _, has := values["active"]; has {
+		values["active"] = tftypes.NewValue(tftypes.Bool, true) // The schema's default.
+	}
 	objectType := s.schema.ResourceSchemas[typeName].ValueType()
 	changed, err := tfprotov6.NewDynamicValue(objectType, tftypes.NewValue(objectType, map[string]tftypes.Value(values)))
 	return &changed, err
