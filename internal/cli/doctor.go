@@ -94,7 +94,7 @@ func (p Program) printFeatures(found client.Diagnosis, readOnly bool) {
 }
 
 func (p Program) printBugReport(results []client.CheckResult, config client.Config) {
-	p.printf("\nFor a bug report, copy from here down. It has field names and types, and no values.\n\n")
+	p.printf("\nFor a bug report, copy from here down. It has field names and types, and no values.\nRead it first: an API could use a name of yours as a field name.\n\n")
 	p.printf("%s, region %s, own endpoint %t, %s sign-in\n", p.title(), config.Region, config.Endpoint != "", config.Credentials.Method())
 	for _, result := range results {
 		p.printf("%s: %s\n", result.Check, result.Outcome)

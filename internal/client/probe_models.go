@@ -1,9 +1,11 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"terraform-provider-anaplan/internal/permission"
@@ -23,26 +25,29 @@ func (p *probe) readModels(ctx context.Context) (err error) {
 
 // findUsersActions looks for one model that is set up for model roles. It starts no task.
 func (p *probe) findUsersActions(ctx context.Context) error {
-	why, tried := skipped("The caller sees no open model to try it in."), 0
+	var reasons []string
+	var remedy string
 	for _, model := range p.models {
-		if tried == probedModels || model.State() == permission.StateArchived {
+		if len(reasons) == probedModels || model.State() == permission.StateArchived {
 			continue
 		}
-		tried++
 		err := p.checkUsersActions(ctx, model.Ref())
 		refusal, explained := errors.AsType[*Refusal](err)
 		switch {
 		case errors.As(err, new(*ShapeError)):
 			return err
 		case errors.Is(err, context.DeadlineExceeded):
-			why = skipped(fmt.Sprintf("Model %q stayed busy.", model.Name))
+			reasons = append(reasons, fmt.Sprintf("Model %q stayed busy.", model.Name))
 		case explained:
-			why = skipped(fmt.Sprintf("None of the models tried (%d) can be used for model roles. In %q: %s %s", tried, model.Name, refusal.Reason, refusal.Remedy))
+			reasons, remedy = append(reasons, fmt.Sprintf("In %q: %s", model.Name, refusal.Reason)), cmp.Or(remedy, refusal.Remedy)
 		default:
 			return err
 		}
 	}
-	return why
+	if len(reasons) == 0 {
+		return skipped("The caller sees no open model to try it in.")
+	}
+	return skipped(fmt.Sprintf("None of the models tried (%d) can be used for model roles. %s", len(reasons), strings.TrimSpace(strings.Join(reasons, " ")+" "+remedy)))
 }
 
 func (p *probe) checkUsersActions(ctx context.Context, ref ModelRef) error {
