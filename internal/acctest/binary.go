@@ -55,7 +55,7 @@ func build(pkg, name string) (string, error) {
 	defer lock.Close()
 
 	file := filepath.Join(dir, name)
-	cmd := exec.Command("go", "build", "-o", file, pkg) //nolint:gosec,noctx // Fixed packages; shared by tests with different contexts.
+	cmd := exec.Command("go", "build", "-o", file, pkg) //nolint:noctx // Shared by tests with different contexts.
 	cmd.Dir = Root()
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building %s: %w\n%s", pkg, err, output)

@@ -87,7 +87,7 @@ func (c *CLI) Config(parts ...string) *CLI {
 // Command is a command that has not started yet.
 func (c *CLI) Command(args ...string) *exec.Cmd {
 	c.tb.Helper()
-	cmd := exec.CommandContext(c.tb.Context(), CLIPath(c.tb), args...) //nolint:gosec // The test's own arguments.
+	cmd := exec.CommandContext(c.tb.Context(), CLIPath(c.tb), args...)
 	cmd.Dir, cmd.Env = c.Dir, append(os.Environ(), c.Env...)
 	return cmd
 }

@@ -11,7 +11,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 
@@ -75,7 +74,7 @@ func Test(t *testing.T, test resource.TestCase) {
 
 // NewProviderServer is the provider as Terraform sees it, for tests at the protocol level.
 func NewProviderServer() tfprotov6.ProviderServer {
-	return providerserver.NewProtocol6(provider.New("test")())()
+	return provider.NewServer("test")
 }
 
 // Phrase matches text wherever Terraform wraps its lines.
