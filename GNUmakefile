@@ -77,7 +77,7 @@ uninstall: ## Remove what `make install` put in place for this version
 dist: ## Build zips and checksums for PLATFORMS into dist/
 	@scripts/dist.sh $(PLATFORMS)
 
-address: ## Change the source address everywhere: make address TO=registry.terraform.io/you/anaplan
+address: ## Change the source address everywhere: make address TO=HOST/NAMESPACE/anaplan
 	@scripts/set-address.sh "$(TO)"
 
 clean: ## Remove bin/ and dist/
