@@ -23,7 +23,7 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// prepare finds the CLI, and keeps the developer's own Anaplan settings out of every test.
+// prepare finds the CLI, and keeps the developer's own Anaplan and CLI settings out of every test.
 var prepare = sync.OnceValues(func() (string, error) {
 	cli, err := findCLI()
 	if err != nil {
@@ -36,7 +36,7 @@ var prepare = sync.OnceValues(func() (string, error) {
 	}
 	address := strings.Split(provider.Address, "/")
 	return cli, errors.Join(err,
-		os.Setenv("CHECKPOINT_DISABLE", "1"), os.Setenv("TF_ACC_TERRAFORM_PATH", cli),
+		os.Setenv("CHECKPOINT_DISABLE", "1"), os.Setenv("TF_CLI_CONFIG_FILE", os.DevNull), os.Setenv("TF_ACC_TERRAFORM_PATH", cli),
 		os.Setenv("TF_ACC_PROVIDER_HOST", address[0]), os.Setenv("TF_ACC_PROVIDER_NAMESPACE", address[1]))
 })
 
