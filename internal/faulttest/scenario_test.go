@@ -102,7 +102,7 @@ func rehearse(t *testing.T, s scenario) (whole, apply rehearsal) {
 	w := newWorld(t, startingTenant())
 	e := w.withEngine(nil)
 	w.converge(job{config: s.before})
-	whole = rehearsal{scenario: s, tenant: w.Snapshot(), state: e.objects.all(), recovered: &sync.Map{}}
+	whole = rehearsal{scenario: s, tenant: w.Snapshot(), state: e.objects.all()}
 	apply = whole
 	apply.saved = whole.record(t)
 	apply.record(t)
@@ -164,8 +164,9 @@ type crowd struct {
 	running sync.WaitGroup
 }
 
-// Seats are shared by all crowds, which bounds the open connections and the processes.
-var engineSeats, cliSeats = make(chan struct{}, 400), make(chan struct{}, 4)
+// Seats are shared by all crowds. With many more, a case would starve for so long that the provider
+// repeats an export which it finds too old, and the case's requests would differ from the rehearsal's.
+var engineSeats, cliSeats = make(chan struct{}, 80), make(chan struct{}, 4)
 
 func (c *crowd) run(name string, test func(*testing.T)) {
 	c.seats <- struct{}{}
@@ -196,17 +197,37 @@ func eachRequest(t *testing.T, cases func(at target, add func(name string, distu
 	t.Helper()
 	c := &crowd{t: t, seats: engineSeats}
 	defer c.running.Wait()
-	for _, s := range scenarios() {
-		whole, apply := rehearse(t, s)
-		whole.requests = whole.requests[:lastSignIn(whole.requests)]
-		for phase, r := range map[string]rehearsal{"plan": whole, "apply": apply} {
-			for _, at := range r.requests {
-				cases(at, func(name string, disturb func(trial)) {
-					c.run(fmt.Sprintf("%s/%s/%v/%s", s.name, phase, at, name), func(t *testing.T) { r.try(t, disturb) })
-				})
-			}
+	for _, r := range rehearsedPhases(t) {
+		r.recovered = &sync.Map{}
+		for _, at := range r.requests {
+			cases(at, func(name string, disturb func(trial)) {
+				c.run(fmt.Sprintf("%s/%v/%s", r.name, at, name), func(t *testing.T) { r.try(t, disturb) })
+			})
 		}
 	}
+}
+
+var rehearsed struct {
+	sync.Mutex
+	phases []rehearsal
+}
+
+// rehearsedPhases gives each scenario's plan and apply. They are recorded once, before any sweep slows them down.
+func rehearsedPhases(t *testing.T) []rehearsal {
+	t.Helper()
+	rehearsed.Lock()
+	defer rehearsed.Unlock()
+	if rehearsed.phases == nil {
+		var phases []rehearsal
+		for _, s := range scenarios() {
+			whole, apply := rehearse(t, s)
+			whole.requests = whole.requests[:lastSignIn(whole.requests)]
+			whole.name, apply.name = s.name+"/plan", s.name+"/apply"
+			phases = append(phases, whole, apply)
+		}
+		rehearsed.phases = phases
+	}
+	return rehearsed.phases
 }
 
 // lastSignIn is where the apply starts, since each provider process signs in once.

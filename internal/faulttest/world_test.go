@@ -251,6 +251,10 @@ func (w *world) traffic() string {
 	return text.String()
 }
 
+var taskID = regexp.MustCompile(`/tasks/[0-9A-F]{32}`)
+
+// signature leaves out a task's ID, which one more export in a slow run would shift.
 func signature(r mock.Request) string {
+	r.Path = taskID.ReplaceAllString(r.Path, "/tasks/ID")
 	return strings.Join(strings.Fields(fmt.Sprint(r.Method, " ", r.Path, " ", r.Query, " ", r.Body)), " ")
 }
