@@ -32,10 +32,7 @@ func (c *Client) ExceptionUsers(ctx context.Context, workspaceID string) ([]Hold
 	if err != nil {
 		return nil, err
 	}
-	list, err := c.exceptions.get(ctx, id, func(ctx context.Context) (exceptionList, error) { return c.searchExceptions(ctx, id) })
-	if err == nil && !list.listed {
-		err = c.proveWorkspaceVisible(ctx, id)
-	}
+	list, err := c.provenExceptions(ctx, id)
 	if err != nil {
 		return nil, err
 	}
@@ -46,6 +43,15 @@ func (c *Client) ExceptionUsers(ctx context.Context, workspaceID string) ([]Hold
 		}
 	}
 	return holders, nil
+}
+
+// provenExceptions is the shared read of a workspace. An answer that leaves it out counts only if the caller can see it.
+func (c *Client) provenExceptions(ctx context.Context, id string) (exceptionList, error) {
+	list, err := c.exceptions.get(ctx, id, func(ctx context.Context) (exceptionList, error) { return c.searchExceptions(ctx, id) })
+	if err == nil && !list.listed {
+		err = c.proveWorkspaceVisible(ctx, id)
+	}
+	return list, err
 }
 
 func (c *Client) proveWorkspaceVisible(ctx context.Context, id string) error {
@@ -111,12 +117,7 @@ func (c *Client) holder(userID, email string) Holder {
 type exceptionGrants struct{ *Client }
 
 func (c exceptionGrants) holds(ctx context.Context, g Grant) (bool, error) {
-	list, err := c.exceptions.get(ctx, g.WorkspaceID, func(ctx context.Context) (exceptionList, error) {
-		return c.searchExceptions(ctx, g.WorkspaceID)
-	})
-	if err == nil && !list.listed {
-		err = c.proveWorkspaceVisible(ctx, g.WorkspaceID)
-	}
+	list, err := c.provenExceptions(ctx, g.WorkspaceID)
 	return list.has(g.UserID), err
 }
 
