@@ -138,12 +138,6 @@ func Operations() []Operation {
 	return operations
 }
 
-// InModel reports whether the operation happens in a model rather than in the tenant.
-func (o Operation) InModel() bool {
-	rule, known := o.rule()
-	return known && rule.anyRole == nil
-}
-
 func (o Operation) rule() (operationRule, bool) {
 	for _, rule := range operationRules {
 		if rule.operation == o {
