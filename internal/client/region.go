@@ -22,20 +22,21 @@ func Regions() []string {
 	return slices.Sorted(slices.Values(slices.Concat(sharedRegions, prefixedRegions, []string{"ca1", "au1"})))
 }
 
+// regionHosts follows Anaplan's page "URL, IP, and allowlist requirements".
 func regionHosts(region string) (hosts, error) {
-	at := func(api, auth, oauth string) (hosts, error) {
+	at := func(api, auth, oauth, audit string) (hosts, error) {
 		base := func(name string) string { return "https://" + name + ".anaplan.com" }
-		return hosts{base(api), base(auth), base(oauth), base("audit")}, nil
+		return hosts{base(api), base(auth), base(oauth), base(audit)}, nil
 	}
 	switch {
 	case slices.Contains(sharedRegions, region):
-		return at("api", "auth", "us1a.app")
+		return at("api", "auth", "us1a.app", "audit")
 	case slices.Contains(prefixedRegions, region):
-		return at(region+".api", region+".auth", region+".app")
+		return at(region+".api", region+".auth", region+".app", region+".api")
 	case region == "ca1":
-		return at("ca1a.api", "ca1a.auth", "ca1a.app")
+		return at("ca1a.api", "ca1a.auth", "ca1a.app", "ca1a.api")
 	case region == "au1":
-		return at("au1a.api2", "au1a.app2", "au1a.app2")
+		return at("api.au1a.app2", "au1a.app2", "au1a.app2", "api.au1a.app2")
 	}
 	return hosts{}, fmt.Errorf("%q is not an Anaplan region; the regions are %s", region, strings.Join(Regions(), ", "))
 }
