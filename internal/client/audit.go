@@ -1,10 +1,12 @@
 package client
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
 	"net/url"
 	"slices"
 	"strconv"
@@ -27,10 +29,19 @@ const (
 // AccessAction is a kind of change to someone's access, by the provider's own name.
 type AccessAction string
 
+const (
+	modelRoleChanged  AccessAction = "model_role_changed"
+	roleGrantDenied   AccessAction = "admin_role_grant_denied"
+	roleRemovalDenied AccessAction = "admin_role_removal_denied"
+)
+
 var accessActions = map[string]AccessAction{
 	"AUTHZ-3": "admin_role_given", "AUTHZ-6": "admin_role_removed",
+	"AUTHZ-4": roleGrantDenied, "AUTHZ-7": roleRemovalDenied,
+	"USR-1": "account_created", "USR-3": "account_enabled", "USR-4": "account_disabled", "USR-26": "account_email_changed",
+	"USR-30": "visitor_added", "USR-31": "visitor_removed",
 	"USR-21": "workspace_joined", "USR-22": "workspace_left",
-	"USR-23": "model_role_changed", "USR-24": "model_role_changed",
+	"USR-23": modelRoleChanged, "USR-24": modelRoleChanged,
 	"USR-25": "workspace_admin_changed",
 	"USR-57": "sso_exception_given", "USR-58": "sso_exception_removed",
 }
@@ -45,7 +56,12 @@ func AccessActions() []AccessAction {
 	return slices.Compact(actions)
 }
 
-// AccessEvent is one change to someone's access.
+// Codes lists Anaplan's codes for the action.
+func (a AccessAction) Codes() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(accessActions)), func(code string) bool { return accessActions[code] != a })
+}
+
+// AccessEvent is one change to someone's access, or an attempt at one.
 type AccessEvent struct {
 	ID, Code, Message string
 	Action            AccessAction
@@ -71,27 +87,49 @@ type auditRow struct {
 	Attributes json.RawMessage `json:"additionalAttributes"`
 }
 
+// code is the event's code without leading zeros: Anaplan writes both USR-4 and USR-04.
+func (row auditRow) code() string {
+	prefix, number, _ := strings.Cut(row.Code, "-")
+	return prefix + "-" + strings.TrimLeft(number, "0")
+}
+
 func (row auditRow) event() AccessEvent {
 	var named struct {
 		WorkspaceID string `json:"workspaceId"`
 		ModelID     string `json:"modelId"`
 		Role        string `json:"roleName"`
+		ModelRole   string `json:"modelRoleName"`
 	}
 	_ = json.Unmarshal(row.Attributes, &named) // The object is free-form; whatever does not fit stays in Attributes.
+	action := accessActions[row.code()]
+	// A denial's own success field could mean only that the refusal worked.
+	denied := action == roleGrantDenied || action == roleRemovalDenied
 	event := AccessEvent{
-		ID: row.ID.String(), Code: row.Code, Message: row.Message, Action: accessActions[row.Code], Time: time.UnixMilli(row.Date).UTC(),
-		Success: row.Success == nil || *row.Success, ActorID: row.UserID, ObjectID: row.ObjectID,
-		WorkspaceID: strings.ToLower(named.WorkspaceID), ModelID: strings.ToUpper(named.ModelID), Role: named.Role,
+		ID: row.ID.String(), Code: row.code(), Message: row.Message, Action: action, Time: time.UnixMilli(row.Date).UTC(),
+		Success: !denied && (row.Success == nil || *row.Success), ActorID: row.UserID, ObjectID: row.ObjectID,
+		WorkspaceID: strings.ToLower(named.WorkspaceID), ModelID: strings.ToUpper(named.ModelID),
+	}
+	if action == modelRoleChanged {
+		event.Role = cmp.Or(named.ModelRole, named.Role)
+	} else {
+		event.Role = cmp.Or(adminRoleName(named.Role), named.ModelRole)
 	}
 	if string(row.Attributes) != "null" {
 		event.Attributes = string(row.Attributes)
 	}
+	return event
+}
+
+// adminRoleName gives the provider's name for a role in the audit log, which may shorten "Administrator"
+// to "Admin". A role that the provider does not know keeps Anaplan's spelling.
+func adminRoleName(logged string) string {
 	for _, role := range permission.Roles() {
-		if event.Action != "model_role_changed" && (strings.EqualFold(named.Role, role.Title()) || strings.EqualFold(named.Role, string(role))) {
-			event.Role = string(role)
+		spellings := []string{string(role), role.Title(), strings.Replace(role.Title(), "Administrator", "Admin", 1)}
+		if slices.ContainsFunc(spellings, func(name string) bool { return strings.EqualFold(name, logged) }) {
+			return string(role)
 		}
 	}
-	return event
+	return logged
 }
 
 // AccessEvents lists the changes of the given kinds in the last days, the newest first.
@@ -163,7 +201,7 @@ func (c *Client) auditPeriod(ctx context.Context, category auditCategory, from, 
 	}
 	var events []AccessEvent
 	for _, row := range rows {
-		if category.wants(row.Code) {
+		if category.wants(row.code()) {
 			events = append(events, row.event())
 		}
 	}
@@ -177,24 +215,41 @@ func (c *Client) auditPage(ctx context.Context, category auditCategory, from, to
 		"type": {category.name}, "dateFrom": {strconv.FormatInt(from, 10)}, "dateTo": {strconv.FormatInt(to, 10)},
 		"limit": {strconv.Itoa(auditPageSize)}, "offset": {strconv.Itoa(offset)},
 	}
-	body, err := fetch[struct {
-		Meta struct {
-			Paging struct {
+	result, err := c.call(ctx, r)
+	if err != nil {
+		return page[auditRow]{}, err
+	}
+	body, err := decode[struct {
+		Meta *struct {
+			Paging *struct {
 				TotalSize *int `json:"totalSize"`
 			} `json:"paging"`
 		} `json:"meta"`
 		Response []auditRow `json:"response"`
-	}](ctx, c, r)
-	total := body.Meta.Paging.TotalSize
+	}](r, result)
+	paged := body.Meta != nil && body.Meta.Paging != nil
+	var total *int
+	if paged {
+		total = body.Meta.Paging.TotalSize
+	}
+	// An empty list may lack its key or its paging. Where it lacks both, no other field may be there to hold the events.
+	empty := len(body.Response) == 0 && (body.Response != nil || body.Meta != nil && !paged && onlyEnvelopeFields(result.body))
 	switch {
 	case err != nil:
 		return page[auditRow]{}, err
-	case total == nil && body.Response != nil && len(body.Response) == 0 && offset == 0:
-		return page[auditRow]{}, nil // meta is optional, and an empty list needs no paging.
+	case total == nil && empty && offset == 0:
+		return page[auditRow]{}, nil
 	case total == nil || body.Response == nil && *total > offset:
 		return page[auditRow]{}, r.misshapen("meta.paging.totalSize or response is missing")
 	case slices.ContainsFunc(body.Response, func(row auditRow) bool { return row.ID == "" || row.Code == "" || row.Date == 0 }):
 		return page[auditRow]{}, r.misshapen("an event lacks id, eventTypeId or eventDate")
 	}
 	return page[auditRow]{body.Response, *total}, nil
+}
+
+func onlyEnvelopeFields(body []byte) bool {
+	var envelope struct{ Meta, Status, Response json.RawMessage }
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	return decoder.Decode(&envelope) == nil
 }

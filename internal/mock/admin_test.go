@@ -163,7 +163,7 @@ func TestTheAuditLogTellsOfChangesForThirtyDays(t *testing.T) {
 	equal(t, "access control", types("type=access_control"), []string{"AUTHZ-3"})
 	lost := events("offset=1&limit=1")[0]
 	equal(t, "who did it to whom", []string{lost.Actor, lost.Object}, []string{OperatorID, DeactivatedID})
-	equal(t, "attributes", *lost.Attributes, auditAttributes{FinanceID, strings.ToLower(BudgetID), "Viewer"})
+	equal(t, "attributes", *lost.Attributes, auditAttributes{Workspace: FinanceID, Model: strings.ToLower(BudgetID), ModelRole: "Viewer"})
 
 	operator.expect(400, "GET /audit/api/1/events?intervalInHours=721", "")
 	contains(t, as(t, s, AdminID).expect(401, "GET /audit/api/1/events", ""), "FAILURE_UNAUTHORIZED_USER_ACTION")

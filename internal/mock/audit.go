@@ -13,29 +13,45 @@ import (
 const auditRetention = 30 * 24 * time.Hour
 
 const (
-	eventSignIn           = "USR-8"
-	eventJoined           = "USR-21"
-	eventLeft             = "USR-22"
-	eventModelRoleGiven   = "USR-23"
-	eventModelRoleRemoved = "USR-24"
-	eventWorkspaceAdmin   = "USR-25"
-	eventExceptionGiven   = "USR-57"
-	eventExceptionRemoved = "USR-58"
-	eventRoleGiven        = "AUTHZ-3"
-	eventRoleRemoved      = "AUTHZ-6"
+	eventCreated           = "USR-1"
+	eventEnabled           = "USR-3"
+	eventDisabled          = "USR-4"
+	eventSignIn            = "USR-8"
+	eventJoined            = "USR-21"
+	eventLeft              = "USR-22"
+	eventModelRoleGiven    = "USR-23"
+	eventModelRoleRemoved  = "USR-24"
+	eventWorkspaceAdmin    = "USR-25"
+	eventEmailChanged      = "USR-26"
+	eventVisitorAdded      = "USR-30"
+	eventVisitorRemoved    = "USR-31"
+	eventExceptionGiven    = "USR-57"
+	eventExceptionRemoved  = "USR-58"
+	eventRoleGiven         = "AUTHZ-3"
+	eventRoleGrantDenied   = "AUTHZ-4"
+	eventRoleRemoved       = "AUTHZ-6"
+	eventRoleRemovalDenied = "AUTHZ-7"
 )
 
 var eventMessages = map[string]string{
-	eventSignIn:           "User signed in",
-	eventJoined:           "User added to workspace",
-	eventLeft:             "User removed from workspace",
-	eventModelRoleGiven:   "Model role assigned",
-	eventModelRoleRemoved: "Model role removed",
-	eventWorkspaceAdmin:   "Workspace administrator changed",
-	eventExceptionGiven:   "Exception user assigned",
-	eventExceptionRemoved: "Exception user unassigned",
-	eventRoleGiven:        "Role assigned",
-	eventRoleRemoved:      "Role unassigned",
+	eventCreated:           "User created",
+	eventEnabled:           "User enabled",
+	eventDisabled:          "User disabled",
+	eventEmailChanged:      "User e-mail address changed",
+	eventVisitorAdded:      "Visitor added to workspace",
+	eventVisitorRemoved:    "Visitor removed from workspace",
+	eventRoleGrantDenied:   "Role assignment denied",
+	eventRoleRemovalDenied: "Role unassignment denied",
+	eventSignIn:            "User signed in",
+	eventJoined:            "User added to workspace",
+	eventLeft:              "User removed from workspace",
+	eventModelRoleGiven:    "Model role assigned",
+	eventModelRoleRemoved:  "Model role removed",
+	eventWorkspaceAdmin:    "Workspace administrator changed",
+	eventExceptionGiven:    "Exception user assigned",
+	eventExceptionRemoved:  "Exception user unassigned",
+	eventRoleGiven:         "Role assigned",
+	eventRoleRemoved:       "Role unassigned",
 }
 
 // eventPrefixes lacks "all": any type that is not listed means all.
@@ -44,13 +60,26 @@ var eventPrefixes = map[string]string{
 	"comment": "COMMENT-", "byok": "DSM-", "plan_iq": "PIQ-", "forecaster": "FRCST-",
 }
 
-// record writes an event for each grant that an edit gave or took.
+// record writes an event for each change that an edit made to an account or its grants.
 func (s *store) record(actor string, e edit) {
 	before, after, now := cmp.Or(e.before, &User{}), e.user, time.Now()
 	add := func(event AuditEvent) {
 		event.Time, event.Actor, event.User = now, actor, after.ID
 		s.events = append(s.events, event)
 	}
+	switch {
+	case e.before == nil:
+		add(AuditEvent{Type: eventCreated})
+	case before.Email != after.Email:
+		add(AuditEvent{Type: eventEmailChanged})
+	}
+	switch {
+	case before.Deactivated && !after.Deactivated:
+		add(AuditEvent{Type: eventEnabled})
+	case !before.Deactivated && after.Deactivated:
+		add(AuditEvent{Type: eventDisabled})
+	}
+
 	// gained logs what b has and a lacks, so with the two swapped it logs what was lost.
 	gained := func(a, b *User, membership, exception, role string) {
 		for _, id := range without(b.Workspaces, a.Workspaces) {
@@ -60,15 +89,19 @@ func (s *store) record(actor string, e edit) {
 			add(AuditEvent{Type: exception, Workspace: id})
 		}
 		for _, grant := range without(b.Roles, a.Roles) {
-			event := AuditEvent{Type: role, Workspace: grant.Workspace, Role: adminRoleNamed(grant.Role).title}
+			event := AuditEvent{Type: role, Workspace: grant.Workspace, Role: adminRoleNamed(grant.Role).shortTitle()}
 			if grant.Role == workspaceAdmin {
 				event.Type = eventWorkspaceAdmin
 			}
 			add(event)
 		}
 	}
-	gained(before, after, eventJoined, eventExceptionGiven, eventRoleGiven)
-	gained(after, before, eventLeft, eventExceptionRemoved, eventRoleRemoved)
+	joined, left := eventJoined, eventLeft
+	if after.Visitor {
+		joined, left = eventVisitorAdded, eventVisitorRemoved
+	}
+	gained(before, after, joined, eventExceptionGiven, eventRoleGiven)
+	gained(after, before, left, eventExceptionRemoved, eventRoleRemoved)
 
 	for _, id := range slices.Sorted(maps.Keys(after.ModelRoles)) {
 		if role := after.ModelRoles[id]; role != before.ModelRole(id) {
@@ -80,6 +113,24 @@ func (s *store) record(actor string, e edit) {
 			add(AuditEvent{Type: eventModelRoleRemoved, Workspace: s.models[id].Workspace, Model: id, Role: before.ModelRoles[id]})
 		}
 	}
+}
+
+// shortTitle is the role as the audit log spells it: "Tenant Admin".
+func (r *adminRole) shortTitle() string { return strings.Replace(r.title, "Administrator", "Admin", 1) }
+
+// denyRoleRequest refuses a request to the roles API, and logs it if it tried to change a role.
+func (s *Server) denyRoleRequest(c *call) reply {
+	var body struct {
+		Op   string `json:"op"`
+		Role string `json:"role"`
+	}
+	denials := map[string]string{"assign": eventRoleGrantDenied, "unassign": eventRoleRemovalDenied}
+	if c.path("id") != "" && c.decode(&body) && denials[body.Op] != "" && adminRoleCoded(body.Role) != nil {
+		s.events = append(s.events, AuditEvent{
+			Time: time.Now(), Type: denials[body.Op], Actor: c.caller.ID, User: c.path("id"), Role: adminRoleCoded(body.Role).shortTitle(),
+		})
+	}
+	return c.forbidden()
 }
 
 // auditRange is in milliseconds since the epoch; Hours counts back from now.
@@ -106,6 +157,7 @@ type auditAttributes struct {
 	Workspace string `json:"workspaceId,omitempty"`
 	Model     string `json:"modelId,omitempty"`
 	Role      string `json:"roleName,omitempty"`
+	ModelRole string `json:"modelRoleName,omitempty"`
 }
 
 type auditPage struct {
@@ -181,11 +233,20 @@ func (s *Server) listEvents(c *call, r auditRange) reply {
 func (s *Server) auditRow(index int, e AuditEvent) auditRow {
 	// Real IDs are too large for a float64 to hold exactly.
 	const firstID = 1_900_000_000_000_000_001
+	// A tenant file may write USR-4 as USR-04, as Anaplan may.
+	code := strings.Replace(e.Type, "-0", "-", 1)
 	row := auditRow{
 		ID: firstID + int64(index), Type: e.Type, Actor: e.Actor, Tenant: s.tenant.ID, Object: e.User,
-		Message: cmp.Or(eventMessages[e.Type], e.Type), Success: true, Date: e.Time.UnixMilli(), TimeZone: "UTC",
+		Message: cmp.Or(eventMessages[code], e.Type), Date: e.Time.UnixMilli(), TimeZone: "UTC",
+		Success: code != eventRoleGrantDenied && code != eventRoleRemovalDenied,
 	}
-	if attributes := (auditAttributes{e.Workspace, strings.ToLower(e.Model), e.Role}); attributes != (auditAttributes{}) {
+	attributes := auditAttributes{Workspace: e.Workspace, Model: strings.ToLower(e.Model)}
+	if code == eventModelRoleGiven || code == eventModelRoleRemoved {
+		attributes.ModelRole = e.Role
+	} else {
+		attributes.Role = e.Role
+	}
+	if attributes != (auditAttributes{}) {
 		row.Attributes = &attributes
 	}
 	return row

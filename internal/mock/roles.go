@@ -80,7 +80,7 @@ func (s *Server) routeRoles() {
 			case s.options.RolesAPI == RolesAbsent:
 				return c.notFound()
 			case !c.caller.holdsAny(tenantAdmin, encryptionAdmin):
-				return c.forbidden()
+				return s.denyRoleRequest(c)
 			}
 			return h(c)
 		})
@@ -163,7 +163,7 @@ func (s *Server) patchRole(c *call) reply {
 		slices.ContainsFunc(body.Constraints, func(k roleConstraint) bool { return k.Type != role.constraint }):
 		return c.badRequest("The role takes constraints of type " + role.constraint)
 	case !c.caller.holdsAny(giver):
-		return c.forbidden()
+		return s.denyRoleRequest(c)
 	case u == nil:
 		return c.notFound()
 	}

@@ -50,15 +50,17 @@ func newAuditEventsDataSource() datasource.DataSource {
 	return newLookup("audit_events", schema.Schema{
 		MarkdownDescription: "Who changed access, and when, from the audit log, which keeps 30 days. " +
 			"The caller needs **Tenant Auditor**, and cannot use an API key.\n\n" +
+			"Failed attempts are listed too, so check `success` before you count an event as a change. " +
 			"Anaplan does not document the attributes of these events, so `workspace_id`, `model_id` and `role` may be null on your tenant; " +
-			"`attributes_json` has whatever it sent.",
+			"`attributes_json` has whatever it sent.\n\n" +
+			"| `action` | `code` |\n|---|---|\n" + auditActionRows(),
 		Attributes: map[string]schema.Attribute{
 			"days": schema.Int64Attribute{
 				MarkdownDescription: "How many days to look back, from 1 to 30. Defaults to 30.",
 				Optional:            true, Validators: []validator.Int64{int64validator.Between(1, client.AuditDays)},
 			},
 			"actions": schema.SetAttribute{
-				MarkdownDescription: "Keep only these of " + codeList(client.AccessActions()) + ". All but the two `admin_role_` actions are filed " +
+				MarkdownDescription: "Keep only these of " + codeList(client.AccessActions()) + ". All but the `admin_role_` actions are filed " +
 					"with sign-ins and other user activity, which has to be read too and takes many requests in a busy tenant.",
 				ElementType: types.StringType, Optional: true,
 				Validators: []validator.Set{
@@ -74,9 +76,9 @@ func newAuditEventsDataSource() datasource.DataSource {
 				"id":              computedString("Anaplan's ID for the event."),
 				"time":            computedString("When it happened, in RFC 3339 and UTC."),
 				"action":          computedString("What happened, as in `actions`."),
-				"code":            computedString("Anaplan's code for it, such as `USR-57`."),
+				"code":            computedString("Anaplan's code for it, without leading zeros. Of the two codes for a model role, `USR-23` gave `role` and `USR-24` took it."),
 				"message":         computedString("Anaplan's words for it."),
-				"success":         computedBool("False for an attempt that failed."),
+				"success":         computedBool("False for an attempt that failed or was denied."),
 				"actor_id":        computedString("ID of the user who made the change. It starts with `INTERNAL_` for Anaplan's own processes."),
 				"actor_email":     computedString("That user's e-mail address, or null if the caller cannot look it up."),
 				"object_id":       computedString("ID of what was changed, or null."),
@@ -88,6 +90,12 @@ func newAuditEventsDataSource() datasource.DataSource {
 			}),
 		},
 	}, readAuditEvents)
+}
+
+func auditActionRows() string {
+	return strings.Join(mapped(client.AccessActions(), func(action client.AccessAction) string {
+		return fmt.Sprintf("| `%s` | %s |", action, strings.Join(action.Codes(), ", "))
+	}), "\n")
 }
 
 func computedCount(description string) schema.Int64Attribute {
