@@ -14,7 +14,7 @@ import (
 )
 
 // version is that of a build from source. A release sets its tag with -ldflags.
-var version = "0.1.0"
+var version = "0.2.0"
 
 func main() { os.Exit(run(os.Args[1:])) }
 
