@@ -88,7 +88,8 @@ func (a Account) excessInModel(requests []Request) []Surplus {
 	case a.ModelRole == "", SameName(a.ModelRole, NoAccess):
 		return nil
 	case !required.ModelRole:
-		return []Surplus{{GrantModelRole, a.ModelRole, "None of the operations happens in a model."}}
+		return []Surplus{{GrantModelRole, a.ModelRole, "None of the operations happens in a model. No Access deletes the user's data " +
+			"in modules with the Users dimension, clears cells that select the user, and wipes their selective access."}}
 	case SameName(a.ModelRole, FullAccess):
 		return []Surplus{{GrantModelRole, FullAccess, "Full Access opens every module, list and action, and those added later; a role of its own can hold only what is used."}}
 	}

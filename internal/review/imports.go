@@ -17,7 +17,7 @@ import (
 
 const importsHeader = `# Brings the grants that the review found under management. Applying it changes nothing in the tenant.
 # After that apply, delete the import blocks. From then on, removing a line revokes its grant.
-`
+# ` + dataLoss + "\n"
 
 // importGroup is the grants that one resource block manages with for_each: the same thing in the same place.
 type importGroup struct {

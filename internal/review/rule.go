@@ -42,6 +42,10 @@ type Rule struct {
 	needs []Source
 }
 
+// dataLoss goes with any advice that may end in No Access.
+const dataLoss = "Removing a model role or a workspace deletes the user's data in modules with the Users dimension, " +
+	"clears cells that select the user, and wipes their selective access."
+
 // rules is in the order of the reports: by severity.
 var rules = []Rule{
 	{RuleDormantPrivileged, High, "Privileged account is dormant",
@@ -60,10 +64,10 @@ var rules = []Rule{
 		"Remove one of the two roles, or divide them between two people.",
 		[]Source{SourceAdminRoles, SourceWorkspaceAdmins}},
 	{RuleEncryptionAdminAccess, High, "Encryption Administrator holds other access",
-		"Keep the role on an account of its own, with no other role and no model access, as Anaplan advises.",
+		"Keep the role on an account of its own, with no other role and no model access, as Anaplan advises. " + dataLoss,
 		[]Source{SourceAdminRoles, SourceWorkspaceAdmins, SourceModelRoles}},
 	{RuleDeactivatedWithGrants, Medium, "Deactivated account still holds grants",
-		"Remove the grants: they all return if the account is activated again.",
+		"Remove the grants: they all return if the account is activated again. " + dataLoss,
 		[]Source{SourceAccounts, SourceAdminRoles, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModelRoles}},
 	{RuleUnmanagedSSOException, Medium, "SSO exception on an account that is not a known integration",
 		"Remove the exception, name the account in integration_accounts, or exempt it if it is for emergencies.",

@@ -23,12 +23,12 @@ resource "anaplan_integration_user" "this" {
   lifecycle {
     precondition {
       condition     = !local.required.model_role || length(local.model_roles) > 0
-      error_message = "The operations happen in a model, where a new user has No Access. Name a role for the model in the workspace's model_roles."
+      error_message = "The operations happen in a model, so the account needs a model role. Name a role for the model in the workspace's model_roles."
     }
 
     precondition {
       condition     = local.required.model_role || length(local.model_roles) == 0
-      error_message = "None of the operations happens in a model, so a model role would be excess. Remove model_roles, or add the operations that need it."
+      error_message = "None of the operations happens in a model, so a model role would be excess. Remove model_roles, or add the operations that need it. Removing a role that the account holds deletes its selective access and its data in modules with the Users dimension, and clears cells that select it."
     }
   }
 }

@@ -2,6 +2,8 @@ data "anaplan_workspace" "finance" {
   name = "Finance"
 }
 
+# Removing a workspace deletes the account's selective access there and its data
+# in modules with the Users dimension, and clears cells that select the account.
 resource "anaplan_integration_user" "etl" {
   email         = "svc-etl@example.com"
   first_name    = "ETL"
