@@ -21,17 +21,15 @@ step "1. Start a simulated Anaplan tenant"
 start_mock "$root/bin/anaplan-mock$exe"
 echo "anaplan-mock serves at $ANAPLAN_ENDPOINT. Terraform signs in to it as $ANAPLAN_USERNAME."
 
-step "2. Create an integration user with only the access that a nightly load needs (examples/quickstart)"
-cd "$scratch/examples/quickstart"
-echo "$bold\$ $cli init$plain"
+step "2. Review who has access to what, read-only (examples/access-review)"
+cd "$scratch/examples/access-review"
 quietly terraform init
-# The check's long arguments would push the three grants off the screen.
-shown apply -auto-approve | sed '/config refers to values not yet known/,/^    }/d'
+echo "$bold\$ $cli apply -auto-approve -var-file=sample/sample.tfvars$plain"
+quietly terraform apply -auto-approve -var-file="$root/examples/access-review/sample/sample.tfvars"
+shown output -raw markdown
+terraform output -raw html >"$report"
 
-step "3. Plan again: the tenant matches, so there is nothing to do"
-shown plan -detailed-exitcode
-
-step "4. See a refusal explained: a planner with no role tries to become User Administrator"
+step "3. See a refusal explained: a planner with no role tries to become User Administrator"
 mkdir "$scratch/refusal"
 cd "$scratch/refusal"
 cat >main.tf <<END
@@ -57,19 +55,67 @@ grep -q "cannot manage" refusal.log || fail "The plan failed for another reason 
 echo
 echo "That error was meant: the plan stopped before anything was changed."
 
-step "5. Destroy: the grants are revoked and the account is deactivated, since Anaplan deletes none"
+step "4. Start a tenant that gives every new member Full Access in every model (examples/quickstart/tenant.json)"
+stop_mock
+start_mock "$root/bin/anaplan-mock$exe" -tenant "$root/examples/quickstart/tenant.json"
+echo "Its workspace Finance has the models Budget, Forecast and Payroll."
+
+step "5. Create an integration user with only the access that a nightly load needs (examples/quickstart)"
 cd "$scratch/examples/quickstart"
-echo "$bold\$ $cli destroy -auto-approve$plain"
-quietly terraform destroy -auto-approve
-grep -E 'Destruction complete|Destroy complete' "$scratch/output"
-
-step "6. Review who has access to what, read-only (examples/access-review)"
-cd "$scratch/examples/access-review"
+echo "$bold\$ $cli init$plain"
 quietly terraform init
-echo "$bold\$ $cli apply -auto-approve -var-file=sample/sample.tfvars$plain"
-quietly terraform apply -auto-approve -var-file="$root/examples/access-review/sample/sample.tfvars"
-shown output -raw markdown
-terraform output -raw html >"$report"
+# The check's long arguments would push the three grants off the screen.
+shown apply -auto-approve | sed '/config refers to values not yet known/,/^    }/d'
 
-step "Done. The mock is stopped and its state removed. Open the review in a browser:"
+step "6. Plan again: the tenant matches, so there is nothing to do"
+shown plan -detailed-exitcode
+
+step "7. Read the audit log: Anaplan gave Full Access, and the same apply removed it"
+account=$(terraform output -raw user_id)
+mkdir "$scratch/proof"
+cd "$scratch/proof"
+cat >main.tf <<END
+terraform {
+  required_providers {
+    anaplan = { source = "$ADDRESS" }
+  }
+}
+
+data "anaplan_models" "all" {}
+
+data "anaplan_audit_events" "roles" {
+  actions = ["model_role_changed"]
+}
+
+data "anaplan_model_users" "each" {
+  for_each          = { for model in data.anaplan_models.all.models : model.name => model }
+  workspace_id      = each.value.workspace_id
+  model_id          = each.value.id
+  include_no_access = true
+}
+
+locals {
+  names = { for model in data.anaplan_models.all.models : model.id => model.name }
+}
+
+output "history" {
+  value = join("", [for event in reverse(data.anaplan_audit_events.roles.events) :
+  "\${local.names[event.model_id]}: \${event.role} \${event.code == "USR-23" ? "given" : "removed"}\n" if event.object_id == "$account"])
+}
+
+output "roles" {
+  value = join("", [for name, model in data.anaplan_model_users.each :
+  "\${name}: \${one([for user in model.users : user.role if user.user_id == "$account"])}\n"])
+}
+END
+quietly terraform init
+quietly terraform apply -auto-approve
+terraform output -raw history | tee history.txt
+grep -q "Payroll: Full Access removed" history.txt || fail "The audit log does not show the default role being removed."
+
+step "8. The account's roles now"
+terraform output -raw roles | tee roles.txt
+[ "$(cat roles.txt)" = $'Budget: Loader\nForecast: No Access\nPayroll: No Access' ] || fail "The account holds more, or less, than it should."
+
+step "Done. The mock is stopped and its state removed. Open the review of step 2 in a browser:"
 echo "$report"

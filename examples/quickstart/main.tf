@@ -1,4 +1,4 @@
-# A nightly load into the Budget model of anaplan-mock's sample tenant. `make demo` runs it.
+# A nightly load into the Budget model of `anaplan-mock -tenant tenant.json`. `make demo` runs it.
 
 terraform {
   required_providers {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"flag"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -11,17 +12,22 @@ import (
 	"terraform-provider-anaplan/internal/settings"
 )
 
-const doctorHelp = `Usage: ` + name + ` doctor
+const doctorHelp = `Usage: ` + name + ` doctor [-models N]
 
 Signs in with the ANAPLAN_* variables, reads a little from each API, and tells which resources
-and data sources will work. It changes nothing in the tenant.
+and data sources will work. It lists the models that are ready for model roles, and runs the
+saved Users export in one of them. It changes nothing in the tenant.
 
 The exit status is 1 if the sign-in fails, or if an API fails or answers in another shape.
 An API that the caller's roles do not open is reported, but is no failure.
 `
 
+const defaultModelLimit = 20
+
 func (p Program) doctor(ctx context.Context, args []string) int {
-	if status, proceed := p.parse(flag.NewFlagSet("doctor", flag.ContinueOnError), doctorHelp, args); !proceed {
+	flags := flag.NewFlagSet("doctor", flag.ContinueOnError)
+	modelLimit := flags.Int("models", defaultModelLimit, "the most models to look into; looking into a closed model loads it")
+	if status, proceed := p.parse(flags, doctorHelp, args); !proceed {
 		return status
 	}
 	resolved, failures := settings.Resolve(settings.Attributes{}, p.Getenv)
@@ -33,7 +39,7 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 	config.UserAgent = p.userAgent()
 	p.printf("%s\nChecking %s with %s sign-in. Nothing is changed.\n\n", p.title(), cmp.Or(config.Endpoint, "region "+config.Region), config.Credentials.Method())
 
-	found, err := client.Probe(ctx, config, client.UsersActions(resolved.ModelDefaults))
+	found, err := client.Probe(ctx, config, client.UsersActions(resolved.ModelDefaults), *modelLimit)
 	defer func() { p.warnAbout(resolved.LateWarnings()) }()
 	if err != nil {
 		return p.fail("The check could not be made", err)
@@ -43,6 +49,7 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 	}
 	p.printChecks(found.Results)
 	if found.SignedIn {
+		p.printModels(found.Models)
 		p.printFeatures(found, config.ReadOnly)
 	}
 	faults := slices.DeleteFunc(slices.Clone(found.Results), func(result client.CheckResult) bool {
@@ -78,6 +85,33 @@ func (p Program) printChecks(results []client.CheckResult) {
 		}
 		p.printf(statusColumn, result.Outcome, title)
 		p.printf("%s", wrap(detail, detailIndent))
+	}
+}
+
+func (p Program) printModels(models []client.ModelReadiness) {
+	if len(models) == 0 {
+		return
+	}
+	p.printf("\nModels, for model roles and for removing a new member's default Full Access\n")
+	untried, advised := 0, map[string]bool{"": true}
+	for _, model := range models {
+		name := fmt.Sprintf("%q in %q", model.Model.Name, model.Model.WorkspaceName)
+		switch {
+		case !model.Tried:
+			untried++
+		case model.Ready():
+			p.printf(statusColumn, "ready", name)
+		default:
+			detail := model.Problem
+			if !advised[model.Remedy] {
+				detail, advised[model.Remedy] = detail+" "+model.Remedy, true
+			}
+			p.printf(statusColumn, "not ready", name)
+			p.printf("%s", wrap(detail, detailIndent))
+		}
+	}
+	if untried > 0 {
+		p.printf(statusColumn, "not tried", fmt.Sprintf("%d more. To try all, run doctor -models %d", untried, len(models)))
 	}
 }
 

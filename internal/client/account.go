@@ -185,8 +185,11 @@ func (c *Client) createNew(ctx context.Context, account Account) (User, error) {
 	}
 	if seen == nil {
 		c.directory.wrote(want, false)
+		c.recordJoins(User{}, want, User{})
 		return want, err
 	}
+	want.ID = seen.ID
+	c.recordJoins(User{}, want, *seen)
 	c.wroteUser(User{}, *seen, err == nil)
 	return *seen, describeShortfall(err, want, *seen)
 }
@@ -289,6 +292,9 @@ func (c *Client) modifyUser(ctx context.Context, id string, edit func(current Us
 			return len(differences(change.applyTo(seen), seen)) == 0 && len(without(want.WorkspaceIDs, seen.WorkspaceIDs)) == 0, nil
 		},
 	})
+	if err == nil || errors.Is(err, ErrUnconfirmed) {
+		c.recordJoins(before, want, seen)
+	}
 	c.wroteUser(before, seen, err == nil)
 	return seen, describeShortfall(err, want, seen)
 }

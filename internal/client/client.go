@@ -43,6 +43,9 @@ type Client struct {
 	workspaceNames  sync.Map    // workspace ID to name, from users' entitlements
 
 	models modelCache
+
+	newMemberships sync.Map // Grant to *newMembership
+	joining        sync.Map // workspace ID to *newMembers
 }
 
 // New checks the configuration. It makes no request: sign-in happens on first use.

@@ -36,6 +36,21 @@ func (m *modelCache) open(ref ModelRef) *openModel {
 	return m.opened[ref]
 }
 
+// openedFirst puts the models that this run has already been inside, and so loaded, before the others.
+func (m *modelCache) openedFirst(models []Model) []Model {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	var opened, others []Model
+	for _, model := range models {
+		if m.opened[model.Ref()] != nil {
+			opened = append(opened, model)
+		} else {
+			others = append(others, model)
+		}
+	}
+	return append(opened, others...)
+}
+
 // membershipChanged drops what was read of the users of these workspaces' models.
 func (m *modelCache) membershipChanged(workspaceIDs []string) {
 	m.mu.Lock()

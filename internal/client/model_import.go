@@ -125,6 +125,8 @@ func (r *importRound) compose(ctx context.Context) error {
 func (e *queuedChange) needsRow(held string, member bool) (bool, error) {
 	isNew := e.From == permission.NoAccess && e.mistyped == ""
 	switch {
+	case e.replacesDefault && held == permission.FullAccess:
+		return !strings.EqualFold(held, e.To), nil
 	case strings.EqualFold(held, e.To) && (!isNew || e.imports > 0 || held == permission.NoAccess):
 		return false, nil
 	case !member:

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -25,8 +26,10 @@ type changeQueue struct {
 type queuedChange struct {
 	// From and To are the worker's to change, under the queue's lock.
 	ModelRoleChange
-	queued time.Time
-	result flight[string]
+	// replacesDefault is set for a user who joined the workspace in this run, and may have got Full Access with it.
+	replacesDefault bool
+	queued          time.Time
+	result          flight[string]
 
 	// imports counts those that carried the change, and so may have made it.
 	imports int
@@ -35,9 +38,9 @@ type queuedChange struct {
 }
 
 // enqueue waits for the change to be settled. Nothing more is sent for a caller who has stopped waiting.
-func (c *Client) enqueue(ctx context.Context, change ModelRoleChange) (held string, err error) {
+func (c *Client) enqueue(ctx context.Context, change ModelRoleChange, replacesDefault bool) (held string, err error) {
 	q := &c.models.open(change.Model).queue
-	entry := &queuedChange{ModelRoleChange: change, queued: time.Now(), result: flight[string]{done: make(chan struct{})}}
+	entry := &queuedChange{ModelRoleChange: change, replacesDefault: replacesDefault, queued: time.Now(), result: flight[string]{done: make(chan struct{})}}
 	q.mu.Lock()
 	q.waiting = append(q.waiting, entry)
 	q.arrivals++
@@ -125,6 +128,15 @@ func (q *changeQueue) uncommit(entries []*queuedChange) {
 func (q *changeQueue) restore(entry *queuedChange, had string) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
+	if entry.replacesDefault && had == permission.FullAccess {
+		// Nobody asked for the default role, so it is not given back.
+		q.finish(entry, permission.NoAccess, &Refusal{
+			Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The model does not seem to have that role",
+			Reason: fmt.Sprintf("Importing %q left the new member at No Access, as Anaplan does for a role that it does not know.", entry.To),
+			Remedy: spellRole,
+		})
+		return
+	}
 	entry.mistyped, entry.From, entry.To, entry.imports = entry.To, permission.NoAccess, had, 0
 }
 

@@ -54,10 +54,36 @@ func (c *Client) SetModelRole(ctx context.Context, change ModelRoleChange) (held
 	}
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
-	if err := c.checkNotOwnRole(ctx, change); err != nil {
+	membership := c.newMembership(change.Model.WorkspaceID, change.UserID)
+	if membership == nil || change.To == permission.NoAccess {
+		return c.setModelRole(ctx, change, false)
+	}
+	unlock, err := c.lockModelRole(ctx, change)
+	if err != nil {
+		return "", explainModelTimeout(err)
+	}
+	defer unlock()
+	if held, err = c.setModelRole(ctx, change, true); err == nil {
+		membership.assigned.Store(change.Model.ModelID, true)
+	}
+	return held, err
+}
+
+// lockModelRole keeps the removal of a default role from undoing an assignment.
+func (c *Client) lockModelRole(ctx context.Context, change ModelRoleChange) (unlock func(), err error) {
+	return c.locks.lock(ctx, "model role "+change.ID())
+}
+
+// setModelRole with replacesDefault takes Full Access for the role that Anaplan gave a new member, and for nobody's grant.
+func (c *Client) setModelRole(ctx context.Context, change ModelRoleChange, replacesDefault bool) (held string, err error) {
+	taking := change
+	if replacesDefault {
+		taking.From = permission.FullAccess
+	}
+	if err := c.checkNotOwnRole(ctx, taking); err != nil {
 		return "", err
 	}
-	held, err = c.enqueue(ctx, change)
+	held, err = c.enqueue(ctx, change, replacesDefault)
 	if change.To == permission.NoAccess && errors.Is(err, ErrModelGone) {
 		return permission.NoAccess, nil
 	}
@@ -92,6 +118,8 @@ func (c *Client) AssessModelRole(ctx context.Context, change ModelRoleChange) er
 	}
 	user, member, err := c.findInModel(ctx, view, change.UserID, c.User)
 	switch {
+	case err == nil && user.Role == permission.FullAccess && c.newMembership(change.Model.WorkspaceID, change.UserID) != nil:
+		return nil
 	case err == nil && user.Role != permission.NoAccess:
 		return change.exists(user.Role)
 	case err == nil && member, c.Expects(MembershipGrant(change.Model.WorkspaceID, change.UserID)):

@@ -19,6 +19,8 @@ type usersExport struct {
 	content          []byte
 	started, arrived time.Time
 	rosters          shared[exportHeadings, *roster]
+	// dimension is set, in place of a file, for a read of the Users dimension.
+	dimension *roster
 }
 
 // usersView is an export, read with the user's headings.
@@ -81,7 +83,11 @@ func (c *Client) ModelRole(ctx context.Context, ref ModelRef, actions UsersActio
 	return user.Role, explainModelTimeout(err)
 }
 
+// viewUsers reads the Users dimension where actions names no export.
 func (c *Client) viewUsers(ctx context.Context, ref ModelRef, actions UsersActions) (usersView, error) {
+	if actions.UsersExport == "" {
+		return c.viewDimension(ctx, ref)
+	}
 	action, err := c.findAction(ctx, ref, exportActions, actions.UsersExport)
 	if err != nil {
 		return usersView{}, err
@@ -179,6 +185,9 @@ func (c *Client) findInModel(ctx context.Context, view usersView, id string, acc
 		return user, true, nil
 	}
 	outside := ModelUser{ID: id, Role: permission.NoAccess}
+	if view.omitsNoAccess && email != "" {
+		return outside, true, nil
+	}
 	known, err := account(ctx, id)
 	switch user, listed := view.lookUp(id, known.Email); {
 	case listed:

@@ -32,6 +32,8 @@ type roster struct {
 	byID, byEmail map[string]int
 	// roles are those known to exist: Full Access, and any that someone holds.
 	roles []string
+	// omitsNoAccess is set for the Users dimension, which lists only those who can open the model.
+	omitsNoAccess bool
 }
 
 // hasAllIDs reports whether an ID that is not in byID is surely not in the export.

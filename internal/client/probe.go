@@ -19,21 +19,22 @@ type Check string
 
 // The checks, in the order in which they run.
 const (
-	CheckSignIn      Check = "Sign-in"
-	CheckCaller      Check = "Caller"
-	CheckWorkspaces  Check = "Workspaces"
-	CheckUsers       Check = "Users (SCIM)"
-	CheckUserFilter  Check = "Users by range filter"
-	CheckSignInTimes Check = "Sign-in times"
-	CheckAdmins      Check = "Workspace administrators"
-	CheckVisitors    Check = "Workspace visitors"
-	CheckExceptions  Check = "Exception users"
-	CheckRoles       Check = "Roles (provisional)"
-	CheckRoleHolders Check = "Role holders (provisional)"
-	CheckUserRoles   Check = "A user's roles (provisional)"
-	CheckModels      Check = "Models"
-	CheckUserActions Check = "Saved Users actions"
-	CheckAudit       Check = "Audit events"
+	CheckSignIn         Check = "Sign-in"
+	CheckCaller         Check = "Caller"
+	CheckWorkspaces     Check = "Workspaces"
+	CheckUsers          Check = "Users (SCIM)"
+	CheckUserFilter     Check = "Users by range filter"
+	CheckSignInTimes    Check = "Sign-in times"
+	CheckAdmins         Check = "Workspace administrators"
+	CheckVisitors       Check = "Workspace visitors"
+	CheckExceptions     Check = "Exception users"
+	CheckRoles          Check = "Roles (provisional)"
+	CheckRoleHolders    Check = "Role holders (provisional)"
+	CheckUserRoles      Check = "A user's roles (provisional)"
+	CheckModels         Check = "Models"
+	CheckUserActions    Check = "Saved Users actions"
+	CheckUsersDimension Check = "Users dimension"
+	CheckAudit          Check = "Audit events"
 )
 
 // Outcome is how a check ended.
@@ -70,6 +71,7 @@ type Diagnosis struct {
 	SignedIn bool
 	Caller   Caller
 	Results  []CheckResult
+	Models   []ModelReadiness
 	// Holds has the roles that changes need, as far as reads can tell.
 	Holds map[permission.Role]permission.Fact
 }
@@ -86,17 +88,18 @@ type probe struct {
 	workspaceID string
 	models      []Model
 	actions     UsersActions
+	modelLimit  int
 }
 
 // Probe tries one read of each kind through the decoders that the provider uses, and changes
-// nothing. actions names the saved actions to look for in models.
-func Probe(ctx context.Context, config Config, actions UsersActions) (Diagnosis, error) {
+// nothing. actions names the saved actions to look for, in at most modelLimit models.
+func Probe(ctx context.Context, config Config, actions UsersActions, modelLimit int) (Diagnosis, error) {
 	config.ReadOnly, config.MaxRetries = true, min(config.MaxRetries, probeRetries)
 	c, err := New(config)
 	if err != nil {
 		return Diagnosis{}, err
 	}
-	p := &probe{Client: c, last: &lastAnswer{next: c.transport.http.Transport}, actions: actions}
+	p := &probe{Client: c, last: &lastAnswer{next: c.transport.http.Transport}, actions: actions, modelLimit: modelLimit}
 	c.transport.http.Transport = p.last
 
 	if p.found.SignedIn = p.try(ctx, CheckSignIn, p.signIn) == OutcomeOK; !p.found.SignedIn {
@@ -115,6 +118,7 @@ func Probe(ctx context.Context, config Config, actions UsersActions) (Diagnosis,
 	p.try(ctx, CheckUserRoles, p.readOwnRoles)
 	p.try(ctx, CheckModels, p.readModels)
 	p.try(ctx, CheckUserActions, p.findUsersActions)
+	p.try(ctx, CheckUsersDimension, p.compareUsersDimension)
 	p.try(ctx, CheckAudit, p.readAudit)
 
 	p.found.Holds = map[permission.Role]permission.Fact{}

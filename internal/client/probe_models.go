@@ -1,60 +1,131 @@
 package client
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"strings"
+	"net/http"
+	"slices"
 	"time"
 
 	"terraform-provider-anaplan/internal/permission"
 )
 
-const (
-	// probedModels bounds the search for the saved actions, since listing them can wake a model.
-	probedModels = 3
-	// probedModelWait is how long a busy model is waited for.
-	probedModelWait = 20 * time.Second
-)
+// probedModelWait is how long a busy model is waited for.
+const probedModelWait = 20 * time.Second
+
+// ModelReadiness tells whether roles can be set in a model.
+type ModelReadiness struct {
+	Model Model
+	// Tried is false beyond the limit of models to open.
+	Tried bool
+	// Problem and Remedy are empty for a model that is ready.
+	Problem, Remedy string
+
+	hasExport bool
+}
+
+// Ready reports whether the model has both saved Users actions, and the caller can open it.
+func (m ModelReadiness) Ready() bool { return m.Tried && m.Problem == "" }
 
 func (p *probe) readModels(ctx context.Context) (err error) {
 	p.models, err = p.Models(ctx, "")
 	return err
 }
 
-// findUsersActions looks for one model that is set up for model roles. It starts no task.
+// findUsersActions looks for the saved Users actions in each model. It starts no task.
 func (p *probe) findUsersActions(ctx context.Context) error {
-	var reasons []string
-	var remedy string
+	tried := 0
 	for _, model := range p.models {
-		if len(reasons) == probedModels || model.State() == permission.StateArchived {
+		if model.State() == permission.StateArchived {
 			continue
 		}
-		err := p.checkUsersActions(ctx, model.Ref())
-		refusal, explained := errors.AsType[*Refusal](err)
-		switch {
-		case errors.As(err, new(*ShapeError)):
-			return err
-		case errors.Is(err, context.DeadlineExceeded):
-			reasons = append(reasons, fmt.Sprintf("Model %q stayed busy.", model.Name))
-		case explained:
-			reasons, remedy = append(reasons, fmt.Sprintf("In %q: %s", model.Name, refusal.Reason)), cmp.Or(remedy, refusal.Remedy)
-		default:
-			return err
+		readiness := ModelReadiness{Model: model, Tried: tried < p.modelLimit}
+		if readiness.Tried {
+			tried++
+			err := p.checkUsersActions(ctx, &readiness)
+			refusal, explained := errors.AsType[*Refusal](err)
+			switch {
+			case errors.As(err, new(*ShapeError)):
+				return err
+			case errors.Is(err, context.DeadlineExceeded):
+				readiness.Problem = "The model stayed busy."
+			case explained:
+				readiness.Problem, readiness.Remedy = refusal.Reason, refusal.Remedy
+			case err != nil:
+				return err
+			}
 		}
+		p.found.Models = append(p.found.Models, readiness)
 	}
-	if len(reasons) == 0 {
-		return skipped("The caller sees no open model to try it in.")
+	switch {
+	case tried == 0:
+		return skipped("No model was tried.")
+	case !slices.ContainsFunc(p.found.Models, ModelReadiness.Ready):
+		return skipped(fmt.Sprintf("None of the models tried (%d) can be used for model roles.", tried))
 	}
-	return skipped(fmt.Sprintf("None of the models tried (%d) can be used for model roles. %s", len(reasons), strings.TrimSpace(strings.Join(reasons, " ")+" "+remedy)))
+	return nil
 }
 
-func (p *probe) checkUsersActions(ctx context.Context, ref ModelRef) error {
+func (p *probe) checkUsersActions(ctx context.Context, readiness *ModelReadiness) error {
 	ctx, cancel := context.WithTimeout(ctx, probedModelWait)
 	defer cancel()
+	ref := readiness.Model.Ref()
 	if _, err := p.findAction(ctx, ref, exportActions, p.actions.UsersExport); err != nil {
 		return err
 	}
-	return errorOf(p.findUsersImport(ctx, ref, p.actions))
+	readiness.hasExport = true
+	if _, err := p.findUsersImport(ctx, ref, p.actions); err != nil {
+		return err
+	}
+	if readiness.Model.State() == permission.StateLocked {
+		return refusedByState(http.StatusLocked, nil)
+	}
+	return nil
+}
+
+// compareUsersDimension runs one export, to test what is assumed of the dimension: that it names by
+// e-mail address exactly those who have a role.
+func (p *probe) compareUsersDimension(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, probedModelWait)
+	defer cancel()
+	why := "No model that was tried has the saved Users export to compare it with."
+	for i := range p.found.Models {
+		readiness := &p.found.Models[i]
+		if !readiness.hasExport || ctx.Err() != nil {
+			continue
+		}
+		ref := readiness.Model.Ref()
+		export, err := p.viewUsers(ctx, ref, p.actions)
+		if err != nil {
+			why = "No model's Users export could be run to compare it with."
+			if refusal, explained := errors.AsType[*Refusal](err); explained {
+				readiness.Problem, readiness.Remedy = refusal.Reason, refusal.Remedy
+			}
+			continue
+		}
+		names, err := whenFree(ctx, p.Client, ref, func() ([]string, error) { return p.fetchUsersDimension(ctx, ref) })
+		if err != nil {
+			return err
+		}
+		return compareWithExport(ref, newDimensionRoster(names), export)
+	}
+	return skipped(why)
+}
+
+func compareWithExport(ref ModelRef, dimension *roster, export usersView) error {
+	missing, holders := 0, 0
+	for _, user := range export.users {
+		if user.Role == permission.NoAccess {
+			continue
+		}
+		holders++
+		if _, listed := (usersView{roster: dimension}).lookUp("", user.Email); !listed {
+			missing++
+		}
+	}
+	if extra := len(dimension.users) - (holders - missing); missing > 0 || extra > 0 {
+		return usersDimensionRequest(ref).misshapen("it lacks %d users who have a role in the export, and names %d others", missing, extra)
+	}
+	return nil
 }

@@ -21,6 +21,7 @@ func (s *Server) routeOperations() {
 	}))
 	s.inModel("POST /modules/{module}/data", writes, withModule(writeCells))
 	s.inModel("GET /lists/{list}/items", reads, listItems)
+	s.inModel("GET /dimensions/"+usersDimensionID+"/items", reads, adminOnly(s.usersDimension))
 
 	s.inModel("GET /lineItems", reads, adminOnly(func(c *call, r rights) reply { return pageOf(c, "items", modules(r), lineItemOf) }))
 	s.inModel("GET /modules/{module}/lineItems", reads, adminOnly(withModule(func(c *call, _ rights, o *Object) reply {

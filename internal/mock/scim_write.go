@@ -164,7 +164,7 @@ func (s *Server) save(c *call, u, want *User, status int) reply {
 		case u.MemberOf(id):
 			s.leave(u, id)
 		default:
-			u.SetMember(id, true)
+			s.join(u, id)
 		}
 	}
 	if failed > 0 {

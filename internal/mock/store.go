@@ -1,6 +1,7 @@
 package mock
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -120,6 +121,19 @@ func (s *store) create(ch *change, u *User) {
 	s.tenant.Users = append(s.tenant.Users, u)
 	s.index(u)
 	ch.edits = append(ch.edits, edit{user: u})
+}
+
+// join adds a user to a workspace, with the tenant's default role in each of its models.
+func (s *store) join(u *User, workspaceID string) {
+	if u.MemberOf(workspaceID) {
+		return
+	}
+	u.SetMember(workspaceID, true)
+	for _, m := range s.tenant.Models {
+		if m.Workspace == workspaceID {
+			u.SetModelRole(m.ID, cmp.Or(s.tenant.DefaultModelRole, NoAccess))
+		}
+	}
 }
 
 // leave removes a user from a workspace, with all that they held there.

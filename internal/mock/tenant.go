@@ -14,11 +14,13 @@ import (
 // An ID left empty is derived from the name or e-mail address. A workspace, model or user may be
 // referred to by name or address; the server replaces that with the ID.
 type Tenant struct {
-	ID           string         `json:"id,omitempty"`
-	Workspaces   []*Workspace   `json:"workspaces,omitempty"`
-	Users        []*User        `json:"users,omitempty"`
-	Models       []*Model       `json:"models,omitempty"`
-	OAuthClients []*OAuthClient `json:"oauth_clients,omitempty"`
+	ID string `json:"id,omitempty"`
+	// DefaultModelRole is what a new member of a workspace gets in each of its models: Full Access, or No Access if empty.
+	DefaultModelRole string         `json:"default_model_role,omitempty"`
+	Workspaces       []*Workspace   `json:"workspaces,omitempty"`
+	Users            []*User        `json:"users,omitempty"`
+	Models           []*Model       `json:"models,omitempty"`
+	OAuthClients     []*OAuthClient `json:"oauth_clients,omitempty"`
 	// AuditEvents is the history from before the server started.
 	AuditEvents []AuditEvent `json:"audit_events,omitempty"`
 }
@@ -182,10 +184,11 @@ func (u *User) clone() *User {
 
 func (t *Tenant) clone() *Tenant {
 	return &Tenant{
-		ID:         t.ID,
-		Workspaces: convert(t.Workspaces, func(w *Workspace) *Workspace { return new(*w) }),
-		Users:      convert(t.Users, (*User).clone),
-		Models:     convert(t.Models, (*Model).clone),
+		ID:               t.ID,
+		DefaultModelRole: t.DefaultModelRole,
+		Workspaces:       convert(t.Workspaces, func(w *Workspace) *Workspace { return new(*w) }),
+		Users:            convert(t.Users, (*User).clone),
+		Models:           convert(t.Models, (*Model).clone),
 		OAuthClients: convert(t.OAuthClients, func(c *OAuthClient) *OAuthClient {
 			copied := *c
 			copied.RefreshTokens = maps.Clone(c.RefreshTokens)

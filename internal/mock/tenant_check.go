@@ -48,6 +48,9 @@ func (t *Tenant) complete(prune bool) error {
 		workspaces: map[string]*Workspace{}, models: map[string]*Model{},
 	}
 	t.ID = k.register(names{}, "the tenant", t.ID, "tenant")
+	if !slices.Contains([]string{"", FullAccess, NoAccess}, t.DefaultModelRole) {
+		k.report("default_model_role", "%q is neither %q nor %q", t.DefaultModelRole, FullAccess, NoAccess)
+	}
 	for i, w := range t.Workspaces {
 		w.ID = k.register(k.workspaceIDs, place("workspaces", i, w.Name), w.ID, w.Name)
 		k.workspaces[w.ID] = w

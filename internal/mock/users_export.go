@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
+	"strconv"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -12,6 +13,8 @@ import (
 
 // usersExports stands for the reads that show the result of a Users import.
 const usersExports api = "users exports"
+
+const usersDimensionID = "101999999999"
 
 // encodings decodes a UTF-8 byte-order mark as part of the first header: no source says that Anaplan skips it.
 var encodings = map[string]encoding.Encoding{
@@ -62,6 +65,17 @@ func (a *Action) encode(rows [][]string) []byte {
 	_ = w.WriteAll(rows)
 	content, _ := encoding.ReplaceUnsupported(encodings[a.Encoding].NewEncoder()).Bytes(text.Bytes())
 	return content
+}
+
+// usersDimension lists who can open the model, without their roles and in one unpaged answer.
+func (s *Server) usersDimension(c *call, r rights) reply {
+	users := s.selectUsers("dimension "+r.model.ID, func(u *User) bool { return u.ModelRole(r.model.ID) != NoAccess })
+	items := make([]Object, len(users))
+	for i, u := range users {
+		items[i] = Object{strconv.Itoa(199_000_000_001 + i), u.Email}
+	}
+	s.countRead(usersExports)
+	return c.object("items", items)
 }
 
 // exportUsers lists every member of the workspace: at No Access, disabled and visiting too.

@@ -89,7 +89,7 @@ func (s *Server) importUser(ch *change, m *Model, a *Action, row importRow) (pro
 	default:
 		ch.touch(u)
 	}
-	u.SetMember(m.Workspace, true)
+	s.join(u, m.Workspace)
 	if row.singleSignOn != "" && s.workspaces[m.Workspace].SSO {
 		u.SetException(m.Workspace, strings.EqualFold(row.singleSignOn, "false"))
 	}

@@ -35,6 +35,9 @@ func (r *grantResource) Create(ctx context.Context, req resource.CreateRequest, 
 	r.ledger.note(r.ledgerKey(g), made)
 	resp.State.Raw = req.Plan.Raw
 	r.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
+	if r.area == permission.Accounts {
+		r.warnDefaultAccessGiven(ctx, &resp.Diagnostics, g.UserID, r.client.FindDefaultAccess(ctx, g, client.UsersActions(r.settings.ModelDefaults)))
+	}
 }
 
 func (r *grantResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {

@@ -12,7 +12,11 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
-const workspaceLossWarning = "Destroying or replacing this erases model roles and selective access for good."
+const (
+	workspaceLossWarning = "Destroying or replacing this erases model roles, selective access and the user's data in modules with the Users dimension."
+	// modelDataLoss is what No Access does in a model. Leaving a workspace is taken to do the same in each.
+	modelDataLoss = "deletes the user's data in modules with the Users dimension, clears the cells that select the user, and wipes their selective access"
+)
 
 // grantName completes "holds": `an SSO exception in "Finance"`.
 func (r *run) grantName(ctx context.Context, g client.Grant) string {
@@ -80,8 +84,8 @@ func (r *run) warnWorkspacesLost(ctx context.Context, diags *diag.Diagnostics, u
 	}
 	names := mapped(workspaceIDs, func(id string) string { return r.client.WorkspaceLabel(ctx, id) })
 	diags.AddWarning("Model roles will be lost for good", fmt.Sprintf(
-		"This plan removes %s from %s. Anaplan then erases their model roles and selective access there, and adding them again does not bring those back.",
-		user, strings.Join(names, ", ")))
+		"This plan removes %s from %s. In each model there, Anaplan then erases their role, %s. Adding them again brings none of that back.",
+		user, strings.Join(names, ", "), modelDataLoss))
 }
 
 // warnCallerUnknown says once that a revocation cannot be checked for a lock-out.

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"strings"
 
+	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -34,13 +35,14 @@ func newIntegrationUserResource() resource.Resource {
 }
 
 type integrationUserModel struct {
-	ID             types.String `tfsdk:"id"`
-	Email          types.String `tfsdk:"email"`
-	FirstName      types.String `tfsdk:"first_name"`
-	LastName       types.String `tfsdk:"last_name"`
-	WorkspaceIDs   types.Set    `tfsdk:"workspace_ids"`
-	Active         types.Bool   `tfsdk:"active"`
-	DestroyWarning types.String `tfsdk:"destroy_warning"`
+	ID             types.String   `tfsdk:"id"`
+	Email          types.String   `tfsdk:"email"`
+	FirstName      types.String   `tfsdk:"first_name"`
+	LastName       types.String   `tfsdk:"last_name"`
+	WorkspaceIDs   types.Set      `tfsdk:"workspace_ids"`
+	Active         types.Bool     `tfsdk:"active"`
+	DestroyWarning types.String   `tfsdk:"destroy_warning"`
+	Timeouts       timeouts.Value `tfsdk:"timeouts"`
 	purposeModel
 }
 
@@ -86,12 +88,17 @@ func (m *integrationUserModel) attempt(verb string) attempt {
 	return doing(verb+" "+subject).blaming(client.SubjectUser, "email").blaming(client.SubjectWorkspace, "workspace_ids")
 }
 
-func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	wait := fmt.Sprintf("How long to spend on removing the default role from the models of new workspaces, such as `1h`. Defaults to `%.0fm`.", modelWriteTimeout.Minutes())
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "An account for an integration, with the whole set of its workspaces.\n\n" +
 			"Anaplan deletes no user, so destroying it removes its workspaces and deactivates it. A created account is marked with " +
 			"`externalId = \"terraform:<e-mail>\"`, and creating it again revives it; any other existing account must be imported. " +
 			"No API sets a password or registers a certificate: do that in Anaplan. The caller needs **User Administrator**.\n\n" +
+			"Anaplan may give a new member of a workspace Full Access in every model there. The apply that adds a workspace sets No Access instead, " +
+			"so that the account holds only the roles that you assign. That takes a **workspace administrator** and each model's saved Users import (" +
+			modelRolesGuide + "). A warning names the models in which it could not be checked or removed.\n\n" +
+			"~> Removing a workspace, or destroying the account, " + modelDataLoss + " in each model there.\n\n" +
 			"With `operations` and `authentication`, each plan warns while the account holds more than they need. The warning covers what " +
 			"the caller can read: tenant roles take **Tenant Administrator** and the Administration Roles API, whose wire format is provisional.",
 		Attributes: map[string]schema.Attribute{
@@ -104,7 +111,7 @@ func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaReque
 			"first_name": schema.StringAttribute{MarkdownDescription: "First name.", Required: true, Validators: nameValidators()},
 			"last_name":  schema.StringAttribute{MarkdownDescription: "Last name.", Required: true, Validators: nameValidators()},
 			"workspace_ids": schema.SetAttribute{
-				MarkdownDescription: "IDs of all the user's workspaces, at most 50. Removing one erases the user's model roles and selective access there for good.",
+				MarkdownDescription: "IDs of all the user's workspaces, at most 50. Removing one erases the user's model roles there for good, with their selective access and their data in modules with the Users dimension.",
 				ElementType:         types.StringType, Required: true, PlanModifiers: []planmodifier.Set{ignoreCase{}},
 				Validators: append(idSetValidators(), setvalidator.SizeAtMost(client.MaxWorkspaces)),
 			},
@@ -113,6 +120,7 @@ func (*integrationUserResource) Schema(_ context.Context, _ resource.SchemaReque
 				Optional:            true, Computed: true, Default: booldefault.StaticBool(true),
 			},
 		},
+		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{Create: true, CreateDescription: wait, Update: true, UpdateDescription: wait})},
 	}
 	maps.Copy(resp.Schema.Attributes, purposeAttributes())
 }
@@ -150,6 +158,15 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 	if revived && user.Active {
 		r.warnWakingRoles(ctx, &resp.Diagnostics, user.ID, user.Email)
 	}
+	r.removeDefaultAccess(ctx, &resp.Diagnostics, plan, plan.Timeouts.Create, workspaceIDs)
+}
+
+// removeDefaultAccess follows a failed write too, since some of its workspaces may have been added.
+func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, timeout timeoutOf, joined []string) {
+	bounded, cancel := timeout.bound(ctx, modelWriteTimeout, diags)
+	defer cancel()
+	found := r.client.RemoveDefaultAccess(bounded, user.ID.ValueString(), joined, client.UsersActions(r.settings.ModelDefaults))
+	r.warnDefaultAccessLeft(ctx, diags, user.Email.ValueString(), found)
 }
 
 func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
@@ -173,6 +190,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 	}
 	if change := plan.changeFrom(&prior); !change.Empty() {
 		user, err := r.client.UpdateUser(ctx, prior.ID.ValueString(), change)
+		r.removeDefaultAccess(ctx, &resp.Diagnostics, prior, plan.Timeouts.Update, change.Join)
 		if r.failed(&resp.Diagnostics, prior.attempt("update").keepingState(), err) {
 			if user.ID != "" {
 				prior.show(user)

@@ -91,7 +91,7 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	r.warnWorkspacesLost(ctx, diags, email, change.Leave)
 	if atRisk := minus(held, planned); !whole && len(atRisk) > 0 {
 		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good", fmt.Sprintf(
-			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there, and Anaplan erases their model roles and selective access.",
+			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there. In each model, Anaplan then erases their role, "+modelDataLoss+".",
 			strings.Join(mapped(atRisk, func(id string) string { return r.client.WorkspaceLabel(ctx, id) }), ", "), email))
 	}
 	if change.Active != nil && *change.Active {

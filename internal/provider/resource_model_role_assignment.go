@@ -22,7 +22,7 @@ import (
 
 const (
 	modelWriteTimeout = 20 * time.Minute
-	destroyWarning    = "Destroying or replacing this wipes the user's selective access in the model."
+	destroyWarning    = "Destroying or replacing this deletes the user's data in modules with the Users dimension, and their selective access."
 )
 
 type modelRoleAssignmentResource struct{ resourceBase }
@@ -81,16 +81,16 @@ func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.Schem
 	}
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Gives one member of a workspace a role in one of its models, through the model's saved Users import and export. " +
-			"A user who already has a role must be imported first.\n\n" +
+			"A user who already has a role must be imported first, unless it is the Full Access that Anaplan gave them when the same apply added them to the workspace.\n\n" +
 			usersExportNeeds + "It cannot change its own role. " + modelRolesGuide + " has the one-time set-up.\n\n" +
-			"~> Destroying or replacing an assignment sets No Access, which wipes the user's selective access in the model.",
+			"~> Destroying or replacing an assignment sets No Access, which " + modelDataLoss + " in the model.",
 		Attributes: map[string]schema.Attribute{
 			"id":             computedIDAttribute("`workspace_id/model_id/user_id`."),
 			workspaceIDField: keyIDAttribute("ID of the model's workspace."),
 			modelIDField:     keyIDAttribute("ID of the model."),
 			userIDField:      keyIDAttribute("ID of the user, who must be a member of the workspace."),
 			roleField: schema.StringAttribute{
-				MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's selective access.",
+				MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's data and selective access.",
 				Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 			},
 			usersImportField:    name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),

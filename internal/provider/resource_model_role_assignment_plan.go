@@ -65,8 +65,8 @@ func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *dia
 		return nil
 	})
 	if !diags.HasError() {
-		diags.AddWarning("Selective access will be wiped", fmt.Sprintf(
-			"This plan sets %s to No Access in %s. Anaplan then erases their selective access there, and giving them a role again does not bring it back.\n"+
+		diags.AddWarning("Model data will be deleted", fmt.Sprintf(
+			"This plan sets %s to No Access in %s. Anaplan then "+modelDataLoss+". Giving them a role again brings none of that back.\n"+
 				"To leave the role as it is, use a removed block or, for a tainted resource, `terraform untaint`.",
 			r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model)))
 	}
@@ -119,8 +119,8 @@ func (r *modelRoleAssignmentResource) warnIfNobodyHolds(ctx context.Context, dia
 		return
 	}
 	diags.AddAttributeWarning(path.Root(roleField), "Nobody holds this role yet", fmt.Sprintf(
-		"No API lists a model's roles, so %q cannot be checked; the nearest in use is %q. If %s has no such role, Anaplan sets %s to No Access. "+
-			"Their role is then restored, but their selective access is lost. Compare the spelling with the model's Roles tab.",
+		"No API lists a model's roles, so %q cannot be checked; the nearest in use is %q. If %s has no such role, Anaplan sets %s to No Access, which "+
+			modelDataLoss+". Only their role is then restored. Compare the spelling with the model's Roles tab.",
 		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model), r.client.UserLabel(ctx, change.UserID)))
 }
 

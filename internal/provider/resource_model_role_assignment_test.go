@@ -14,7 +14,7 @@ import (
 	"terraform-provider-anaplan/internal/mock"
 )
 
-const wipeWarning = "Selective access will be wiped"
+const wipeWarning = "Model data will be deleted"
 
 // budgetTenant is the sample tenant with a working directory, for assignments in Budget.
 type budgetTenant struct {
@@ -110,7 +110,7 @@ func TestModelRoleAssignmentReplacementWarnsAndWorks(t *testing.T) {
 	b := newBudgetTenant(t)
 	const address = "anaplan_model_role_assignment.a"
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader")).Apply().OK()
-	b.Apply("-replace", address).OK("wipes the user's selective access", "1 added, 0 changed, 1 destroyed")
+	b.Apply("-replace", address).OK("the Users dimension", "1 added, 0 changed, 1 destroyed")
 	b.Run("taint", address).OK()
 	b.Apply().OK(wipeWarning, "1 added, 0 changed, 1 destroyed")
 	b.wantRole(mock.PlainID, "Loader")

@@ -1,0 +1,75 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-anaplan/internal/client"
+)
+
+// warnDefaultAccessLeft names, in one warning, the models in which an integration user may still have Anaplan's
+// default role. An error would taint the account, and replacing it would give the role again.
+func (r *run) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics, email string, found []client.DefaultAccess) {
+	lines, open := r.describeDefaultAccess(ctx, found...)
+	if len(lines) == 0 {
+		return
+	}
+	// Terraform shows one warning for each summary, so the summary names the account.
+	summary := email + " may have Full Access in models that could not be checked"
+	if open {
+		summary = email + " keeps access that Anaplan gave it by default"
+	}
+	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+
+		strings.Join(lines, "\n")+"\nIn the Users tab of each such model, set the account to No Access, unless an anaplan_model_role_assignment gives it "+
+		"a role there. A later apply does not check again. The provider does this itself where the caller is a workspace administrator with a role "+
+		"in the model, and the model has the saved Users import (docs/guides/model-roles.md).")
+}
+
+// warnDefaultAccessGiven names the models that a person can open after joining a workspace.
+func (r *run) warnDefaultAccessGiven(ctx context.Context, diags *diag.Diagnostics, userID string, found client.DefaultAccess) {
+	lines, open := r.describeDefaultAccess(ctx, found)
+	if len(lines) == 0 {
+		return
+	}
+	user, workspace := r.client.UserLabel(ctx, userID), r.client.WorkspaceLabel(ctx, found.WorkspaceID)
+	summary := "New members may have Full Access in the models of " + workspace
+	if open {
+		summary = fmt.Sprintf("%s can now open models in %s", user, workspace)
+	}
+	diags.AddWarning(summary, fmt.Sprintf("Anaplan can give a new member of a workspace Full Access in every model there, and this resource "+
+		"takes nothing from %s:\n%s\nAn anaplan_model_role_assignment in this apply replaces that role. In the other models, set the right "+
+		"role, or No Access, in the Users tab.", user, strings.Join(lines, "\n")))
+}
+
+// describeDefaultAccess gives a line for each cause, and reports whether the user is known to have access somewhere.
+func (r *run) describeDefaultAccess(ctx context.Context, found ...client.DefaultAccess) (lines []string, open bool) {
+	for _, access := range found {
+		add := func(what string, outcomes []client.ModelOutcome) {
+			var causes []string
+			models := map[string][]string{}
+			for _, outcome := range outcomes {
+				cause := ""
+				if outcome.Err != nil {
+					cause = " " + explain(outcome.Err).Summary + "."
+				}
+				if models[cause] == nil {
+					causes = append(causes, cause)
+				}
+				models[cause] = append(models[cause], fmt.Sprintf("%q", outcome.Model.Name))
+			}
+			for _, cause := range causes {
+				lines = append(lines, fmt.Sprintf("- %s %s in %s.%s", what, strings.Join(models[cause], ", "), r.client.WorkspaceLabel(ctx, access.WorkspaceID), cause))
+			}
+		}
+		add("Can open", access.Open)
+		add("Not checked:", access.Unchecked)
+		if access.Err != nil {
+			lines = append(lines, fmt.Sprintf("- Not checked: every model in %s. %s.", r.client.WorkspaceLabel(ctx, access.WorkspaceID), explain(access.Err).Summary))
+		}
+		open = open || len(access.Open) > 0
+	}
+	return lines, open
+}
