@@ -35,7 +35,7 @@ func TestDoctorApprovesEveryResourceOnARightTenantAndOnlyReads(t *testing.T) {
 		}
 	}
 	for _, request := range tenant.Requests() {
-		if request.Method != http.MethodGet && !strings.HasSuffix(request.Path, "/search") && request.Path != "/token/authenticate" {
+		if request.IsWrite() {
 			t.Errorf("doctor sent %s %s", request.Method, request.Path)
 		}
 	}
@@ -58,6 +58,25 @@ func TestDoctorTellsWhatACallerWithoutRolesCanDo(t *testing.T) {
 		"reads only anaplan_integration_user", "skipped Saved Users actions", `"Dump"`, "unknown anaplan_model_role_assignment")
 	run(t, at(tenant).with(environment{"api_key": mock.OperatorAPIKey, "api_key_owner": mock.OperatorEmail}), "doctor").exits(0,
 		"Signed in as "+mock.OperatorEmail, "ok Exception users", "refused Workspaces API keys work for", "works anaplan_admin_role_assignment", "no data.anaplan_workspace")
+}
+
+func TestDoctor_ListsTheModelsThatAreReady(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	run(t, at(tenant).with(operator), "doctor", "-models", "1").exits(0, `ready "Budget" in "Finance"`, "not tried 2 more", "doctor -models 3")
+	if opened := tenant.Count("", mock.ForecastID); opened > 0 {
+		t.Errorf("%d requests went to a model beyond the limit", opened)
+	}
+	run(t, at(tenant).with(operator), "doctor").exits(0, "ok Users dimension", `ready "Forecast"`, `not ready "Legacy Plan" in "Finance" The export "Export Users"`)
+}
+
+func TestDoctor_ReportsAUsersDimensionThatDiffersFromTheExport(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	items := `{"items":[{"id":"1","name":"` + mock.OperatorEmail + `"},{"id":"2","name":"` + mock.PlainEmail + `"}]}`
+	tenant.Inject(mock.Fault{Path: "/dimensions/", Effect: mock.Status(http.StatusOK, items)})
+	run(t, at(tenant).with(operator), "doctor").exits(1, "mismatch Users dimension", "lacks 2 users who have a role in the export, and names 1 others").
+		lacks(mock.PlainEmail)
 }
 
 func TestDoctorStopsAtARejectedCredential(t *testing.T) {
