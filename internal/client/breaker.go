@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// hopelessRequests in a row, each after all its tries, show that an API is out of service.
+	// hopelessRequests in a row, each after all its tries, show that a route is out of service.
 	hopelessRequests = 5
 	// breakerPause is ample for the rest of a run to fail at once.
 	breakerPause = time.Minute
@@ -19,7 +19,7 @@ const (
 // shared between resources, so each of a thousand would otherwise sit out the same timeouts.
 type breaker struct {
 	mu      sync.Mutex
-	outages map[api]outage
+	outages map[route]outage
 }
 
 type outage struct {
@@ -32,7 +32,7 @@ type outage struct {
 func (b *breaker) refusal(r request) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	current := b.outages[r.api]
+	current := b.outages[r.route()]
 	switch {
 	case !time.Now().Before(current.until):
 		return nil
@@ -53,16 +53,16 @@ func (b *breaker) record(r request, err error) {
 	defer b.mu.Unlock()
 	switch {
 	case !outOfService(err):
-		delete(b.outages, r.api)
+		delete(b.outages, r.route())
 	case r.effect == reads || !lost(err): // A write whose answer was lost has had one try only, and reads follow it.
-		current := outage{failures: b.outages[r.api].failures + 1, last: err}
+		current := outage{failures: b.outages[r.route()].failures + 1, last: err}
 		if current.failures >= hopelessRequests {
 			current.until = time.Now().Add(breakerPause)
 		}
 		if b.outages == nil {
-			b.outages = map[api]outage{}
+			b.outages = map[route]outage{}
 		}
-		b.outages[r.api] = current
+		b.outages[r.route()] = current
 	}
 }
 

@@ -2,7 +2,7 @@ package client
 
 import (
 	"context"
-	"net/http"
+	"errors"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -20,6 +20,16 @@ const (
 	pagesAtOnce = 4
 )
 
+// shortcut names a search that only saves requests. Where it fails, each user is asked for alone.
+type shortcut string
+
+var (
+	markedSweep = userSearch{markedFilter, "marked users"}
+	fullSweep   = userSearch{shortcut: "all users"}
+
+	errShortcutFailed = errors.New("the search has failed in this run")
+)
+
 type listingSize struct{ perPage, total int }
 
 // directory is what the run knows of the tenant's users.
@@ -28,14 +38,29 @@ type directory struct {
 	byID      map[string]User
 	idByEmail map[string]string
 
-	firstPages shared[string, listingSize]
-	sweeps     shared[string, struct{}]
+	firstPages shared[userSearch, listingSize]
+	sweeps     shared[userSearch, struct{}]
 	everyone   shared[struct{}, []User]
 	finds      shared[string, *User]
 	searches   batcher[string, string, []User]
 	lookups    atomic.Int64
+	// failedShortcuts holds those that are not tried again.
+	failedShortcuts sync.Map
 	// readable proves that the caller is a User Administrator.
 	readable atomic.Bool
+}
+
+// try runs a shortcut, unless it has failed before. Whatever SCIM answers amiss is errShortcutFailed.
+func (d *directory) try(ctx context.Context, name shortcut, search func() error) error {
+	if _, failed := d.failedShortcuts.Load(name); failed {
+		return errShortcutFailed
+	}
+	err := search()
+	if err == nil || ctx.Err() != nil || signInFailed(err) {
+		return err
+	}
+	d.failedShortcuts.Store(name, true)
+	return errShortcutFailed
 }
 
 func (d *directory) cached(id string) (User, bool) {
@@ -86,7 +111,7 @@ func (d *directory) wrote(user User, proven bool) {
 // Users lists every account of the tenant. Visitors are not among them.
 func (c *Client) Users(ctx context.Context) ([]User, error) {
 	return c.directory.everyone.get(ctx, struct{}{}, func(ctx context.Context) ([]User, error) {
-		users, err := c.scimSearch(ctx, "")
+		users, err := c.scimSearch(ctx, userSearch{})
 		c.directory.learn(users...)
 		return users, err
 	})
@@ -99,15 +124,15 @@ func (c *Client) User(ctx context.Context, userID string) (User, error) {
 	if err != nil {
 		return User{}, err
 	}
-	for _, filter := range []string{markedFilter, ""} {
+	for _, sweep := range []userSearch{markedSweep, fullSweep} {
 		if user, ok := c.directory.cached(id); ok {
 			return user, nil
 		}
-		if filter == "" && c.directory.lookups.Load() < lookupsBeforeSizing {
+		if sweep == fullSweep && c.directory.lookups.Load() < lookupsBeforeSizing {
 			break
 		}
-		// A tenant that rejects the filter still answers by ID.
-		if err := c.sweepIfCheap(ctx, filter); err != nil && (explained(err) || StatusOf(err) != http.StatusBadRequest) {
+		err := c.directory.try(ctx, sweep.shortcut, func() error { return c.sweepIfCheap(ctx, sweep) })
+		if err != nil && !errors.Is(err, errShortcutFailed) {
 			return User{}, err
 		}
 	}
@@ -123,9 +148,9 @@ func (c *Client) User(ctx context.Context, userID string) (User, error) {
 
 // sweepIfCheap fills the directory from a listing. A user whom it misses is looked up by ID,
 // so it does not matter if the list shifts.
-func (c *Client) sweepIfCheap(ctx context.Context, filter string) error {
+func (c *Client) sweepIfCheap(ctx context.Context, search userSearch) error {
 	d := &c.directory
-	first, err := c.firstPage(ctx, filter)
+	first, err := c.firstPage(ctx, search)
 	if err != nil {
 		return err
 	}
@@ -133,12 +158,12 @@ func (c *Client) sweepIfCheap(ctx context.Context, filter string) error {
 	if size == 0 || int64((first.total-1)/size) > (d.lookups.Load()+1)*pagesPerLookup {
 		return nil
 	}
-	_, err = d.sweeps.get(ctx, filter, func(ctx context.Context) (struct{}, error) {
+	_, err = d.sweeps.get(ctx, search, func(ctx context.Context) (struct{}, error) {
 		pages, ctx := errgroup.WithContext(ctx)
 		pages.SetLimit(pagesAtOnce)
 		for offset := size; offset < first.total && ctx.Err() == nil; offset += size {
 			pages.Go(func() error {
-				result, err := c.scimPage(ctx, filter, offset)
+				result, err := c.scimPage(ctx, search, offset)
 				d.learn(result.rows...)
 				return err
 			})
@@ -148,12 +173,22 @@ func (c *Client) sweepIfCheap(ctx context.Context, filter string) error {
 	return err
 }
 
-func (c *Client) firstPage(ctx context.Context, filter string) (listingSize, error) {
-	return c.directory.firstPages.get(ctx, filter, func(ctx context.Context) (listingSize, error) {
-		result, err := c.scimPage(ctx, filter, 0)
+func (c *Client) firstPage(ctx context.Context, search userSearch) (listingSize, error) {
+	return c.directory.firstPages.get(ctx, search, func(ctx context.Context) (listingSize, error) {
+		result, err := c.scimPage(ctx, search, 0)
 		c.directory.learn(result.rows...)
 		return listingSize{len(result.rows), result.total}, err
 	})
+}
+
+// searchTogether finds several users with one request.
+func (c *Client) searchTogether(ctx context.Context, attribute string, values []string) (users []User, err error) {
+	search := userSearch{anyOf(attribute, values), shortcut("several by " + attribute)}
+	err = c.directory.try(ctx, search.shortcut, func() (err error) {
+		users, err = c.scimSearch(ctx, search)
+		return err
+	})
+	return users, err
 }
 
 // rereadUser asks Anaplan, whatever the run already knows.
@@ -161,12 +196,12 @@ func (c *Client) rereadUser(ctx context.Context, id string) (User, error) {
 	users, err := c.directory.searches.do(ctx, c.transport.pace, "id", id, func(ctx context.Context, ids []string) ([]User, error) {
 		c.directory.lookups.Add(1)
 		if ids = idSet(ids); len(ids) > 1 {
-			return c.scimSearch(ctx, anyOf("id", ids))
+			return c.searchTogether(ctx, "id", ids)
 		}
 		user, err := c.scimGet(ctx, id)
 		return []User{user}, err
 	})
-	if err != nil {
+	if err != nil && !errors.Is(err, errShortcutFailed) {
 		return User{}, err
 	}
 	for _, user := range users {
@@ -204,9 +239,16 @@ func (c *Client) findUser(ctx context.Context, email string) (*User, error) {
 }
 
 func (c *Client) refindUser(ctx context.Context, email string) (*User, error) {
+	alone := userSearch{filter: anyOf("userName", []string{email})}
 	users, err := c.directory.searches.do(ctx, c.transport.pace, "userName", email, func(ctx context.Context, emails []string) ([]User, error) {
-		return c.scimSearch(ctx, anyOf("userName", emails))
+		if len(emails) > 1 {
+			return c.searchTogether(ctx, "userName", emails)
+		}
+		return c.scimSearch(ctx, alone)
 	})
+	if errors.Is(err, errShortcutFailed) {
+		users, err = c.scimSearch(ctx, alone)
+	}
 	for _, user := range users {
 		if strings.EqualFold(user.Email, email) {
 			return &user, nil

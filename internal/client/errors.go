@@ -134,6 +134,12 @@ func explained(err error) bool {
 	return is
 }
 
+// signInFailed reports whether the request never left, for want of a token.
+func signInFailed(err error) bool {
+	refusal, is := errors.AsType[*Refusal](err)
+	return is && refusal.Layer == permission.LayerSignIn && errors.Is(refusal.Kind, ErrUnavailable)
+}
+
 // lost reports whether a failed write may have landed all the same.
 func lost(err error) bool {
 	if explained(err) {
@@ -146,10 +152,14 @@ func lost(err error) bool {
 		status == http.StatusRequestTimeout || status >= 500 && status != http.StatusNotImplemented
 }
 
+// accessControlDenied is the code of a 401 for a missing role.
+const accessControlDenied = "ACCESS_CONTROL_DENIED"
+
 // errorBody covers the Integration, administration, SCIM and OAuth error shapes.
 type errorBody struct {
 	Status           json.RawMessage `json:"status"`
 	StatusMessage    string          `json:"statusMessage"`
+	ErrorCode        string          `json:"errorCode"`
 	Message          string          `json:"message"`
 	Detail           string          `json:"detail"`
 	SCIMType         string          `json:"scimType"`
@@ -176,9 +186,9 @@ func parseErrorBody(raw []byte) (code, message string) {
 	if json.Unmarshal(body.Status, &status) != nil {
 		_ = json.Unmarshal(body.Status, &nested) // Any other type of status carries no message.
 	}
-	if strings.Trim(status, "0123456789") == "" {
+	if strings.Trim(status, "0123456789") == "" || body.ErrorCode == accessControlDenied {
 		status = ""
 	}
-	return cmp.Or(status, body.SCIMType, body.Error),
+	return cmp.Or(status, body.ErrorCode, body.SCIMType, body.Error),
 		cmp.Or(body.StatusMessage, nested.Message, body.Detail, body.ErrorDescription, body.Message)
 }

@@ -45,9 +45,13 @@ func (c *Client) ExceptionUsers(ctx context.Context, workspaceID string) ([]Hold
 	return holders, nil
 }
 
-// provenExceptions is the shared read of a workspace. An answer that leaves it out counts only if the caller can see it.
+func (c *Client) sharedExceptions(ctx context.Context, id string) (exceptionList, error) {
+	return c.exceptions.get(ctx, id, func(ctx context.Context) (exceptionList, error) { return c.searchExceptions(ctx, id) })
+}
+
+// provenExceptions takes an answer that leaves the workspace out only if the caller can see the workspace.
 func (c *Client) provenExceptions(ctx context.Context, id string) (exceptionList, error) {
-	list, err := c.exceptions.get(ctx, id, func(ctx context.Context) (exceptionList, error) { return c.searchExceptions(ctx, id) })
+	list, err := c.sharedExceptions(ctx, id)
 	if err == nil && !list.listed {
 		err = c.proveWorkspaceVisible(ctx, id)
 	}
@@ -128,12 +132,13 @@ func (c exceptionGrants) reread(ctx context.Context, g Grant) (exceptionList, er
 }
 
 func (c exceptionGrants) give(ctx context.Context, g Grant) error {
-	held, err := c.holds(ctx, g)
-	// An empty answer for a workspace outside the caller's list may still be true. The write shows which.
-	blind := errors.Is(err, ErrNotVisible) && StatusOf(err) == 0
-	if err != nil && !blind {
+	before, err := c.sharedExceptions(ctx, g.WorkspaceID)
+	if err != nil {
 		return err
 	}
+	held := before.has(g.UserID)
+	// An empty answer for a workspace that the caller is not known to see may still be true. The write shows which.
+	blind := !before.listed && c.proveWorkspaceVisible(ctx, g.WorkspaceID) != nil
 	landed := func(ctx context.Context) (bool, error) {
 		list, err := c.reread(ctx, g)
 		return list.has(g.UserID), err

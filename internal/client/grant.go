@@ -132,6 +132,9 @@ func (c *Client) CheckAbsent(ctx context.Context, g Grant) error {
 	if held {
 		return g.exists()
 	}
+	if _, searched := c.exceptions.peek(g.WorkspaceID); g.Area == permission.Exceptions && searched && !errors.Is(err, ErrNotVisible) {
+		return nil // Only the list of workspaces failed, and Give does without it.
+	}
 	return err
 }
 

@@ -49,11 +49,38 @@ func (c *Client) Caller(ctx context.Context) (Caller, error) {
 			return c.apiKeyOwner(ctx, key)
 		}
 		me, err := c.signInRecord(ctx, "me")
-		if err != nil {
-			return Caller{}, err
+		if err == nil {
+			return Caller{me.ID, me.Email, me.FirstName, me.LastName, strings.ToLower(me.TenantID)}, nil
 		}
-		return Caller{me.ID, me.Email, me.FirstName, me.LastName, strings.ToLower(me.TenantID)}, nil
+		// The authentication service does not know OAuth's tokens.
+		if _, isOAuth := c.config.Credentials.(OAuth); !isOAuth && !signInFailed(err) {
+			if owner, ownerErr := c.tokenOwner(ctx); ownerErr == nil {
+				return owner, nil
+			}
+		}
+		return Caller{}, err
 	})
+}
+
+// tokenOwner asks the authentication service, which gives no names.
+func (c *Client) tokenOwner(ctx context.Context) (Caller, error) {
+	r := get(authAPI, "validate")
+	body, err := fetch[struct {
+		UserInfo struct {
+			ID       string `json:"userGuid"`
+			Email    string `json:"userId"`
+			TenantID string `json:"customerGuid"`
+		} `json:"userInfo"`
+	}](ctx, c, r)
+	if err != nil {
+		return Caller{}, err
+	}
+	owner := body.UserInfo
+	if !ValidID(owner.ID) || owner.Email == "" {
+		return Caller{}, r.misshapen("userInfo.userGuid or userInfo.userId is missing")
+	}
+	holder := c.holder(owner.ID, owner.Email)
+	return Caller{ID: holder.UserID, Email: holder.Email, TenantID: strings.ToLower(owner.TenantID)}, nil
 }
 
 func (c *Client) apiKeyOwner(ctx context.Context, key APIKey) (Caller, error) {
@@ -78,8 +105,10 @@ func (c *Client) apiKeyOwner(ctx context.Context, key APIKey) (Caller, error) {
 	return Caller{ID: owner.ID, Email: owner.Email, FirstName: owner.FirstName, LastName: owner.LastName}, err
 }
 
+func signInRecordRequest(id string) request { return get(integrationAPI, "users", id) }
+
 func (c *Client) signInRecord(ctx context.Context, id string) (SignInRecord, error) {
-	r := get(integrationAPI, "users", id)
+	r := signInRecordRequest(id)
 	body, err := fetch[struct {
 		User SignInRecord `json:"user"`
 	}](ctx, c, r)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net/http"
 	"net/url"
 	"strconv"
 )
@@ -106,12 +107,15 @@ func listIntegration[T any](ctx context.Context, c *Client, r request, field str
 			} `json:"paging"`
 		}
 		if json.Unmarshal(fields["meta"], &meta) != nil || meta.Paging.TotalSize == nil {
+			if offset == 0 && isUnpagedEmptyList(fields, field) {
+				return page[T]{}, nil
+			}
 			return page[T]{}, r.misshapen("meta.paging.totalSize is missing")
 		}
 		result := page[T]{total: *meta.Paging.TotalSize}
 		raw, present := fields[field]
 		if !present {
-			// An empty list may lack its key; only the total vouches for that.
+			// An empty page may lack its key.
 			if result.total > offset {
 				return page[T]{}, r.misshapen("%s is missing", field)
 			}
@@ -127,4 +131,21 @@ func listIntegration[T any](ctx context.Context, c *Client, r request, field str
 		}
 		return result, nil
 	})
+}
+
+// isUnpagedEmptyList recognises an empty list that lacks meta.paging. Either its key holds no rows, or the answer
+// is Anaplan's own envelope of success with nothing else in it: a gateway's {}, or rows under another key, is no list.
+func isUnpagedEmptyList(fields map[string]json.RawMessage, field string) bool {
+	if raw, present := fields[field]; present {
+		var rows []json.RawMessage
+		return json.Unmarshal(raw, &rows) == nil && rows != nil && len(rows) == 0
+	}
+	var meta *struct {
+		Paging *struct{} `json:"paging"`
+	}
+	var status struct {
+		Code int `json:"code"`
+	}
+	return len(fields) == 2 && json.Unmarshal(fields["meta"], &meta) == nil && meta != nil && meta.Paging == nil &&
+		json.Unmarshal(fields["status"], &status) == nil && status.Code == http.StatusOK
 }

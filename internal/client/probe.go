@@ -108,7 +108,7 @@ func Probe(ctx context.Context, config Config, actions UsersActions, modelLimit 
 	p.try(ctx, CheckCaller, p.readCaller)
 	p.try(ctx, CheckWorkspaces, p.readWorkspaces)
 	p.try(ctx, CheckUsers, p.readUsers)
-	p.try(ctx, CheckUserFilter, func(ctx context.Context) error { return errorOf(p.scimPage(ctx, markedFilter, 0)) })
+	p.try(ctx, CheckUserFilter, func(ctx context.Context) error { return errorOf(p.scimPage(ctx, markedSweep, 0)) })
 	p.try(ctx, CheckSignInTimes, func(ctx context.Context) error { return errorOf(p.SignInRecords(ctx)) })
 	p.try(ctx, CheckAdmins, inSampleWorkspace(p, p.WorkspaceAdmins))
 	p.try(ctx, CheckVisitors, inSampleWorkspace(p, p.WorkspaceVisitors))
@@ -191,8 +191,14 @@ func (p *probe) signIn(ctx context.Context) error {
 }
 
 func (p *probe) readCaller(ctx context.Context) (err error) {
-	p.found.Caller, err = p.Caller(ctx)
-	return err
+	if p.found.Caller, err = p.Caller(ctx); err != nil || p.usesAPIKey() {
+		return err
+	}
+	if p.found.Caller.FirstName == "" {
+		// The fallback gives no names, and would hide how users/me answers.
+		return errorOf(p.signInRecord(ctx, "me"))
+	}
+	return nil
 }
 
 func (p *probe) readWorkspaces(ctx context.Context) error {
@@ -206,7 +212,7 @@ func (p *probe) readWorkspaces(ctx context.Context) error {
 }
 
 func (p *probe) readUsers(ctx context.Context) error {
-	first, err := p.scimPage(ctx, "", 0)
+	first, err := p.scimPage(ctx, userSearch{}, 0)
 	// An API key lists no workspaces, but users' entitlements name some.
 	for _, user := range first.rows {
 		if p.usesAPIKey() && len(user.WorkspaceIDs) > 0 && (p.workspaceID == "" || strings.EqualFold(user.Email, p.found.Caller.Email)) {

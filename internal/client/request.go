@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"terraform-provider-anaplan/internal/permission"
@@ -50,6 +51,30 @@ type request struct {
 	accept      string
 	// refusesWith500 marks a route on which a 500 usually means a missing role, so one retry is enough.
 	refusesWith500 bool
+	// shortcut names a SCIM search that only saves requests.
+	shortcut shortcut
+}
+
+// route is what fails as one: its 401 or its outage stops no request of another route.
+type route struct {
+	api  api
+	name string
+}
+
+// route keeps apart the paths of the Integration and authentication APIs, which mix needed
+// requests with hints, and SCIM's shortcuts. Each other API is one route.
+func (r request) route() route {
+	if r.api != integrationAPI && r.api != authAPI {
+		return route{r.api, string(r.shortcut)}
+	}
+	pattern := slices.Clone(r.path)
+	for i, segment := range pattern {
+		// IDs have digits, and the names of collections have none.
+		if strings.ContainsAny(segment, "0123456789") {
+			pattern[i] = "{id}"
+		}
+	}
+	return route{r.api, strings.Join(pattern, "/")}
 }
 
 func get(api api, path ...string) request {
@@ -133,7 +158,7 @@ func rejectsToken(err error) bool {
 func lacksRole(err error) bool {
 	refused, ok := errors.AsType[*Error](err)
 	return ok && (refused.Status == http.StatusForbidden || refused.Status == http.StatusUnauthorized &&
-		(refused.Code == "FAILURE_UNAUTHORIZED_USER_ACTION" || refused.Code == "ACCESS_CONTROL_DENIED"))
+		(refused.Code == "FAILURE_UNAUTHORIZED_USER_ACTION" || refused.Code == accessControlDenied))
 }
 
 // CheckWritable is ErrReadOnly for a read-only client.

@@ -50,11 +50,9 @@ type roleCache struct {
 	// refusal is a fact about the tenant: the API is absent, or not the caller's to use. It
 	// spares advisory reads; a read that a resource depends on always asks again.
 	refusal atomic.Pointer[Refusal]
-	// answers500 may be a refusal too: other administration routes answer so to a caller without the role.
-	answers500 atomic.Bool
+	// outage is why the Tenant Administrators could not be read after all retries. It spares later accounts the wait.
+	outage atomic.Pointer[error]
 }
-
-func (r *roleCache) refuses() bool { return r.refusal.Load() != nil || r.answers500.Load() }
 
 func (r *roleCache) forgetWorkspaceRoles(userID string) {
 	r.byUser.forget(userID)
@@ -132,8 +130,7 @@ func (c *Client) explainRoleRead(err error) error {
 		return err
 	case lacksRole(err):
 		refusal = denial(permission.MissingRole(permission.Change{Area: permission.AdminRoles}, c.CallerLabel()), err)
-	case misshapen, status == http.StatusBadRequest, status == http.StatusNotFound,
-		status == http.StatusMethodNotAllowed, status == http.StatusUnsupportedMediaType, status == http.StatusNotImplemented:
+	case misshapen, status != 0 && !lost(err) && status != http.StatusTooManyRequests:
 		refusal = provisionalFormat("This tenant's Administration Roles API does not answer as expected.", err)
 	default:
 		return err
@@ -188,9 +185,9 @@ func (c roleGrants) proveSameTenant(ctx context.Context, g Grant) error {
 	if c.knownEmail(g.UserID) != "" {
 		return nil
 	}
-	_, err := c.User(ctx, g.UserID)
-	if !errors.Is(err, ErrNotVisible) && !errors.Is(err, ErrDenied) {
-		return err
+	_, unread := c.User(ctx, g.UserID)
+	if unread == nil {
+		return nil
 	}
 	if _, err := c.signInRecord(ctx, g.UserID); err == nil {
 		return nil
@@ -200,7 +197,10 @@ func (c roleGrants) proveSameTenant(ctx context.Context, g Grant) error {
 			return nil
 		}
 	}
-	return userNotVisible(g.UserID, nil)
+	if errors.Is(unread, ErrNotVisible) || errors.Is(unread, ErrDenied) {
+		return userNotVisible(g.UserID, nil)
+	}
+	return unread
 }
 
 func (c *Client) rereadRole(ctx context.Context, role permission.Role) ([]RoleAssignment, error) {

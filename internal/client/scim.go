@@ -56,13 +56,24 @@ type scimEntitlement struct {
 	Display string `json:"display,omitempty"`
 }
 
+// scimBool is written as a boolean, and read from a string too: Anaplan's examples have "True".
+type scimBool bool
+
+func (b *scimBool) UnmarshalJSON(raw []byte) error {
+	if text := strings.ToLower(string(raw)); text == `"true"` || text == `"false"` {
+		*b = text == `"true"`
+		return nil
+	}
+	return json.Unmarshal(raw, (*bool)(b))
+}
+
 type scimUser struct {
 	Schemas      []string          `json:"schemas,omitempty"`
 	ID           string            `json:"id,omitempty"`
 	ExternalID   string            `json:"externalId,omitempty"`
 	UserName     string            `json:"userName"`
 	Name         scimName          `json:"name"`
-	Active       *bool             `json:"active"`
+	Active       *scimBool         `json:"active"`
 	Entitlements []scimEntitlement `json:"entitlements,omitempty"`
 }
 
@@ -89,7 +100,7 @@ func (wire scimUser) user(r request) (User, error) {
 		return User{}, r.misshapen("a user has entitlements, but none with a workspace ID")
 	}
 	return User{
-		ID: strings.ToLower(wire.ID), Email: wire.UserName, ExternalID: wire.ExternalID, Active: *wire.Active,
+		ID: strings.ToLower(wire.ID), Email: wire.UserName, ExternalID: wire.ExternalID, Active: bool(*wire.Active),
 		FirstName: wire.Name.GivenName, LastName: wire.Name.FamilyName, WorkspaceIDs: idSet(workspaces),
 	}, nil
 }
@@ -125,11 +136,18 @@ func anyOf(attribute string, values []string) string {
 	return strings.Join(terms, " or ")
 }
 
-func (c *Client) scimPage(ctx context.Context, filter string, offset int) (page[User], error) {
+// userSearch selects users. Its zero value selects all.
+type userSearch struct {
+	filter   string
+	shortcut shortcut
+}
+
+func (c *Client) scimPage(ctx context.Context, search userSearch, offset int) (page[User], error) {
 	r := get(scimAPI, "Users")
+	r.shortcut = search.shortcut
 	r.query = url.Values{"startIndex": {strconv.Itoa(offset + 1)}, "count": {strconv.Itoa(scimPageSize)}}
-	if filter != "" {
-		r.query.Set("filter", filter)
+	if search.filter != "" {
+		r.query.Set("filter", search.filter)
 	}
 	body, err := fetch[struct {
 		TotalResults *int       `json:"totalResults"`
@@ -167,9 +185,9 @@ func (c *Client) EntitledWorkspaceName(id string) string {
 	return name
 }
 
-func (c *Client) scimSearch(ctx context.Context, filter string) ([]User, error) {
+func (c *Client) scimSearch(ctx context.Context, search userSearch) ([]User, error) {
 	return readAll(ctx, c, get(scimAPI, "Users"), func(u User) string { return u.ID },
-		func(offset int) (page[User], error) { return c.scimPage(ctx, filter, offset) })
+		func(offset int) (page[User], error) { return c.scimPage(ctx, search, offset) })
 }
 
 func (c *Client) scimGet(ctx context.Context, id string) (User, error) {
@@ -199,7 +217,7 @@ func (c *Client) withProvenWorkspaces(ctx context.Context, id string, read func(
 func (c *Client) scimCreate(ctx context.Context, account Account) (string, error) {
 	r := request{api: scimAPI, method: http.MethodPost, path: []string{"Users"}, effect: writes, body: jsonBody(scimUser{
 		Schemas:  []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
-		UserName: account.Email, ExternalID: mark(account.Email), Active: &account.Active,
+		UserName: account.Email, ExternalID: mark(account.Email), Active: new(scimBool(account.Active)),
 		Name: scimName{account.FirstName, account.LastName}, Entitlements: entitlements(account.WorkspaceIDs),
 	})}
 	result, err := c.call(ctx, r)
@@ -218,30 +236,33 @@ type scimOperation struct {
 	Value json.RawMessage `json:"value,omitempty"`
 }
 
-func replace[T string | bool | []scimEntitlement](path string, value T) scimOperation {
+func operation[T string | bool | []scimEntitlement](op, path string, value T) scimOperation {
 	encoded, _ := json.Marshal(value) //nolint:errchkjson // These types always encode.
-	return scimOperation{"replace", path, encoded}
+	return scimOperation{op, path, encoded}
 }
 
 // scimPatch turns from into to. Workspaces go as the full set, the one form that is right under
-// every reading of Anaplan's guide.
+// every reading of Anaplan's guide. A path whose filter matches nothing is refused with noTarget,
+// so the first workspaces, and a removal that may be repeated, go without one.
 func (c *Client) scimPatch(ctx context.Context, from, to User) error {
 	var operations []scimOperation
 	if to.FirstName != from.FirstName {
-		operations = append(operations, replace("name.givenName", to.FirstName))
+		operations = append(operations, operation("replace", "name.givenName", to.FirstName))
 	}
 	if to.LastName != from.LastName {
-		operations = append(operations, replace("name.familyName", to.LastName))
+		operations = append(operations, operation("replace", "name.familyName", to.LastName))
 	}
 	switch {
 	case slices.Equal(to.WorkspaceIDs, from.WorkspaceIDs):
 	case len(to.WorkspaceIDs) == 0:
-		operations = append(operations, scimOperation{Op: "remove", Path: workspacesPath})
+		operations = append(operations, scimOperation{Op: "remove", Path: "entitlements"})
+	case len(from.WorkspaceIDs) == 0:
+		operations = append(operations, operation("add", "entitlements", entitlements(to.WorkspaceIDs)))
 	default:
-		operations = append(operations, replace(workspacesPath, entitlements(to.WorkspaceIDs)))
+		operations = append(operations, operation("replace", workspacesPath, entitlements(to.WorkspaceIDs)))
 	}
 	if to.Active != from.Active {
-		operations = append(operations, replace("active", to.Active))
+		operations = append(operations, operation("replace", "active", to.Active))
 	}
 	_, err := c.call(ctx, request{api: scimAPI, method: http.MethodPatch, path: []string{"Users", from.ID}, effect: writes,
 		body: jsonBody(struct {

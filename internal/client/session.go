@@ -33,18 +33,18 @@ type credential struct {
 	generation int
 }
 
-// gate is where a credential is checked: an API or, since SSO is set for each workspace, one
-// workspace or model in it. A 401 at one gate says nothing of the others.
+// gate is where a credential is checked: a route and, since SSO is set for each workspace, the
+// workspace or model that it is asked about. A 401 at one gate says nothing of the others.
 type gate struct {
-	api   api
+	route
 	place string
 }
 
 func gateOf(r request) gate {
 	if r.api == integrationAPI && len(r.path) > 1 && (r.path[0] == "workspaces" || r.path[0] == "models") {
-		return gate{r.api, r.path[1]}
+		return gate{r.route(), r.path[1]}
 	}
-	return gate{api: r.api}
+	return gate{route: r.route()}
 }
 
 // session holds the run's one token.
@@ -166,7 +166,8 @@ func (s *session) rejected(target gate, used credential, alreadyRenewed bool, ca
 	case Token:
 		refusal.Reason = "The token is wrong or has expired; a token lasts 35 minutes."
 		refusal.Remedy = "Set token to a new one, or give the provider credentials with which it can sign in."
-		if target == (gate{api: integrationAPI}) || target.api == scimAPI {
+		// Only the service that issues tokens speaks for every route, and it is asked after users/me has failed.
+		if target.api == authAPI && s.refusedBy[gateOf(signInRecordRequest("me"))] != nil {
 			s.refusal = refusal
 		}
 	default:

@@ -20,6 +20,8 @@ import (
 // exchangeGrace lets an OAuth exchange finish after Ctrl-C: its answer may hold the only valid refresh token.
 const exchangeGrace = 3 * time.Second
 
+const ipAllowlistHint = "Anaplan answers alike when the tenant's IP allowlist lacks this machine's address."
+
 // renew extends the token held, where there is one and that works, and otherwise signs in.
 func (c *Client) renew(ctx context.Context, held token) (token, error) {
 	_, isOAuth := c.config.Credentials.(OAuth)
@@ -34,15 +36,16 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 		c.transport.secrets.add(basic)
 		fresh, err := c.requestToken(ctx, "authenticate", "Basic "+basic, nil)
 		return fresh, explainSignIn(err, "Anaplan rejected the password",
-			"The password is wrong or has expired, or the account is locked, deactivated or must use SSO. "+
-				"It was not tried again, since wrong passwords lock the account.",
+			"The password is wrong or has expired, or the account is locked, deactivated or must use SSO. "+ipAllowlistHint+
+				" It was not tried again, since wrong passwords lock the account.",
 			"Sign in to Anaplan as that user to see which, then correct username, password or region.")
 	case Certificate:
 		leaf := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: credentials.Leaf.Raw})
 		message := func() ([]byte, error) { return credentials.signedMessage(&c.transport.secrets) }
 		fresh, err := c.requestToken(ctx, "authenticate", "CACertificate "+base64.StdEncoding.EncodeToString(leaf), message)
 		return fresh, explainSignIn(err, "Anaplan rejected the certificate",
-			"The certificate is not registered for an active user, this machine's clock is off, or the tenant expects the other message format.",
+			"The certificate is not registered for an active user, this machine's clock is off, or the tenant expects the other message format. "+
+				ipAllowlistHint,
 			"Check its registration in Anaplan Administration, then the clock, then certificate_message_format.")
 	case OAuth:
 		fresh, err := c.redeem(ctx, credentials)

@@ -195,11 +195,15 @@ func TestA401InOneWorkspaceCostsOneSignInAndLeavesTheOthersOpen(t *testing.T) {
 
 func TestA401ForAMissingRoleDoesNotSignInAgain(t *testing.T) {
 	t.Parallel()
-	tenant := acctest.NewTenant(t)
-	tenant.Inject(mock.Fault{Path: "/Users", Effect: mock.Status(401, `{"status":"ACCESS_CONTROL_DENIED"}`)})
-	_, err := tenant.Client(t).Users(t.Context())
-	wantKind(t, err, client.ErrDenied)
-	wantCount(t, tenant, "POST", "/authenticate", 1)
+	for _, body := range []string{
+		`{"status":"ACCESS_CONTROL_DENIED"}`, `{"errorCode":"ACCESS_CONTROL_DENIED"}`, `{"status":"UNAUTHORIZED","errorCode":"ACCESS_CONTROL_DENIED"}`,
+	} {
+		tenant := acctest.NewTenant(t)
+		tenant.Inject(mock.Fault{Path: "/Users", Effect: mock.Status(401, body)})
+		_, err := tenant.Client(t).Users(t.Context())
+		wantKind(t, err, client.ErrDenied)
+		wantCount(t, tenant, "POST", "/authenticate", 1)
+	}
 }
 
 func TestARedirectIsNotFollowed(t *testing.T) {

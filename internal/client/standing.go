@@ -3,7 +3,6 @@ package client
 import (
 	"context"
 	"errors"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -50,7 +49,7 @@ func (c *Client) standing(ctx context.Context, change permission.Change, who tar
 	}
 	if len(who.leavingAdmins) > 0 && !who.adminJoins && standing.HoldsNeededRole != permission.No {
 		var err error
-		standing.LeavesNoTenantAdmin, err = c.leavesNoTenantAdmin(ctx, who.leavingAdmins)
+		standing.LeavesNoTenantAdmin, err = c.leavesNoTenantAdmin(ctx, change.Area, who.leavingAdmins)
 		doubt = errors.Join(doubt, err)
 	}
 	standing.Caller = c.CallerLabel()
@@ -98,7 +97,11 @@ func (c *Client) callerReadsSCIM(ctx context.Context) permission.Fact {
 	if c.directory.readable.Load() {
 		return permission.Yes
 	}
-	_, err := c.firstPage(ctx, markedFilter)
+	err := c.directory.try(ctx, markedSweep.shortcut, func() error { return errorOf(c.firstPage(ctx, markedSweep)) })
+	if errors.Is(err, errShortcutFailed) {
+		// It may be the filter that was refused, and not the caller.
+		_, err = c.firstPage(ctx, fullSweep)
+	}
 	switch {
 	case err == nil:
 		return permission.Yes
@@ -135,20 +138,35 @@ func (c *Client) callerHoldsByRolesAPI(ctx context.Context, role permission.Role
 	return permission.No
 }
 
-// tenantAdmins gives nil, and no error, where the roles API is absent or not the caller's to use.
+// tenantAdmins is for changes to accounts, which work whatever the roles API answers. It gives nil,
+// and no error, where that API has failed or is not the caller's to use.
 func (c *Client) tenantAdmins(ctx context.Context) ([]RoleAssignment, error) {
-	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refuses() {
+	if admins, cached := c.roles.holders.peek(permission.TenantAdmin); cached || c.roles.refusal.Load() != nil || c.roles.outage.Load() != nil {
 		return admins, nil
 	}
 	admins, err := c.RoleHolders(ctx, permission.TenantAdmin)
-	if explained(err) {
-		return nil, nil
+	if err == nil || ctx.Err() != nil || signInFailed(err) {
+		return admins, err
 	}
-	if StatusOf(err) == http.StatusInternalServerError {
-		c.roles.answers500.Store(true)
-		return nil, nil
+	if !errors.Is(err, ErrDenied) {
+		c.roles.outage.Store(&err)
 	}
-	return admins, err
+	return nil, nil
+}
+
+// TenantAdminsUnread is the failure of the roles API that has kept this run from checking for the last
+// Tenant Administrator. It is nil for a caller who merely may not use that API.
+func (c *Client) TenantAdminsUnread() error {
+	if _, cached := c.roles.holders.peek(permission.TenantAdmin); cached {
+		return nil
+	}
+	if refusal := c.roles.refusal.Load(); refusal != nil && !errors.Is(refusal, ErrDenied) {
+		return refusal.Cause
+	}
+	if outage := c.roles.outage.Load(); outage != nil {
+		return *outage
+	}
+	return nil
 }
 
 // lockTenantAdmin keeps two administrators from each being removed because the other remains.
@@ -159,16 +177,24 @@ func (c *Client) lockTenantAdmin(ctx context.Context, userID string) (unlock fun
 	return c.locks.lock(ctx, tenantAdminsLock)
 }
 
-func (c *Client) leavesNoTenantAdmin(ctx context.Context, leaving []string) (permission.Fact, error) {
+// leavesNoTenantAdmin insists on a fresh list for a change of the role itself. A change to an account makes do with less.
+func (c *Client) leavesNoTenantAdmin(ctx context.Context, area permission.Area, leaving []string) (permission.Fact, error) {
 	isLeaving := func(a RoleAssignment) bool { return slices.Contains(leaving, a.UserID) }
-	admins, err := c.tenantAdmins(ctx)
+	read := c.tenantAdmins
+	if area == permission.AdminRoles {
+		read = func(ctx context.Context) ([]RoleAssignment, error) { return c.RoleHolders(ctx, permission.TenantAdmin) }
+	}
+	admins, err := read(ctx)
 	if admins == nil {
 		return permission.Maybe, err
 	}
 	if !slices.ContainsFunc(admins, isLeaving) {
 		return permission.No, nil
 	}
-	if admins, err = c.rereadRole(ctx, permission.TenantAdmin); err != nil {
+	switch fresh, err := c.rereadRole(ctx, permission.TenantAdmin); {
+	case err == nil:
+		admins = fresh
+	case area == permission.AdminRoles || ctx.Err() != nil:
 		return permission.Maybe, err
 	}
 	for _, admin := range admins {

@@ -36,7 +36,7 @@ func (c *call) envelope(key string, value any, page *paging) reply {
 
 func (c *call) object(key string, value any) reply { return c.envelope(key, value, nil) }
 
-// pageOf answers with one page of an Integration API list.
+// pageOf answers with one page of an Integration API list. An empty list has neither its key nor meta.paging.
 func pageOf[T, Row any](c *call, key string, items []T, row func(T) Row) reply {
 	unpaged := unpagedLimit
 	if key == "admins" {
@@ -46,6 +46,9 @@ func pageOf[T, Row any](c *call, key string, items []T, row func(T) Row) reply {
 	limit, limitOK := c.number("limit", unpaged)
 	if !offsetOK || !limitOK {
 		return c.badRequest("limit and offset must be whole numbers")
+	}
+	if len(items) == 0 {
+		return c.envelope(key, nil, nil)
 	}
 	rows := convert(window(items, offset, min(limit, c.server.options.PageLimit)), row)
 	page := &paging{CurrentPageSize: len(rows), Offset: offset, TotalSize: len(items)}

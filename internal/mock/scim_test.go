@@ -7,8 +7,6 @@ import (
 	"testing"
 )
 
-const workspacesPath = `entitlements[type eq "WORKSPACE"]`
-
 type scimPage struct {
 	TotalResults int
 	Resources    []scimUser
@@ -99,6 +97,16 @@ func TestEntitlementWritesSetTheWholeSet(t *testing.T) {
 		operator.expect(200, step.method+" "+usersPath+"/"+PlainID, step.body)
 		equal(t, step.body, s.User(PlainID).Workspaces, step.want)
 	}
+}
+
+func TestSCIMPatch_AFilterThatMatchesNothingIsNoTarget(t *testing.T) {
+	s, operator := sample(t)
+	patch := "PATCH " + usersPath + "/" + PlainID
+	operator.expect(200, patch, patchOp("remove", "entitlements", "null"))
+	contains(t, operator.expect(400, patch, patchOp("replace", workspacesPath, entitlements(SalesID))), "noTarget")
+	contains(t, operator.expect(400, patch, patchOp("remove", workspacesPath, "null")), "noTarget")
+	operator.expect(200, patch, patchOp("remove", "entitlements", "null"))
+	equal(t, "workspaces", len(s.User(PlainID).Workspaces), 0)
 }
 
 func TestLeavingAWorkspaceLosesItsGrantsButDeactivationDoesNot(t *testing.T) {

@@ -9,7 +9,10 @@ import (
 	"strings"
 )
 
-const maxWorkspacesPerCall = 50
+const (
+	maxWorkspacesPerCall = 50
+	workspacesPath       = `entitlements[type eq "WORKSPACE"]`
+)
 
 type patchOperation struct {
 	Op    string          `json:"op"`
@@ -103,6 +106,10 @@ func (s *Server) patchSCIMUser(c *call, u *User) reply {
 	}
 	want := u.clone()
 	for _, op := range body.Operations {
+		// RFC 7644 asks this of a replace, and allows it for a remove.
+		if op.Path == workspacesPath && len(want.Workspaces) == 0 {
+			return c.fail(http.StatusBadRequest, "noTarget", "The path's filter matches no value")
+		}
 		if err := op.apply(want); err != nil {
 			return c.invalidValue(err)
 		}
@@ -116,10 +123,9 @@ func (s *Server) patchSCIMUser(c *call, u *User) reply {
 
 // apply knows only the forms that Anaplan documents or that were seen to work.
 func (op patchOperation) apply(want *User) error {
-	const workspaces = `entitlements[type eq "WORKSPACE"]`
 	switch op.Op + " " + op.Path {
 	// Anaplan's guide can be read to say that add first clears the set.
-	case "add entitlements", "replace " + workspaces:
+	case "add entitlements", "replace " + workspacesPath:
 		var entitlements []scimEntitlement
 		if err := op.decode(&entitlements); err != nil {
 			return err
@@ -128,7 +134,7 @@ func (op patchOperation) apply(want *User) error {
 			return errors.New("no entitlements were given; use remove to clear them")
 		}
 		return setEntitlements(want, entitlements)
-	case "remove " + workspaces:
+	case "remove entitlements", "remove " + workspacesPath:
 		want.Workspaces = nil
 		return nil
 	case "replace active":

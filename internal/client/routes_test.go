@@ -1,0 +1,456 @@
+package client_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// answers are ways in which a route may answer, by name. Times is mock.Always unless it is set.
+type answers map[string]mock.Fault
+
+// route is a row of the table: a request that the client makes, and what each job may expect of it.
+type route struct {
+	// neededBy are the jobs that cannot do without it. They must succeed with each of forms, and with a passing fault.
+	neededBy []string
+	forms    answers
+	// optionalFor are the jobs that make the request, and must succeed whatever it answers.
+	optionalFor []string
+	// fallbackFor is the route that must fail before this one is requested.
+	fallbackFor string
+}
+
+var (
+	scimForms = answers{
+		"active as True": replacing(`"active":true`, `"active":"True"`, `"active":false`, `"active":"False"`),
+		"active as TRUE": replacing(`"active":true`, `"active":"TRUE"`, `"active":false`, `"active":"false"`),
+	}
+	scimWriteForms = answers{
+		"200": landsWith(200, `{}`), "201": landsWith(201, `{}`), "204": landsWith(204, ``), "207": landsWith(207, `{"detail":"saved"}`),
+		"active as True": scimForms["active as True"],
+	}
+	noContentForms = answers{"200": landsWith(200, `{"status":"SUCCESS"}`)}
+	tokenForms     = answers{"no expiry": replacing(`"expiresAt"`, `"other"`, `"expires_in"`, `"other"`)}
+)
+
+// routes has every request that the client makes. The mock itself omits an empty list's key and its meta.paging.
+var routes = map[string]route{
+	"POST /token/authenticate": {neededBy: []string{"review"}, forms: tokenForms},
+	"POST /token/refresh":      {optionalFor: []string{"renew token"}},
+	"GET /token/validate":      {neededBy: []string{"retire account"}, optionalFor: []string{"create account"}, fallbackFor: "GET /2/0/users/me"},
+	"POST /oauth/token":        {neededBy: []string{"oauth"}, forms: tokenForms},
+	"POST /oauth/device/code":  {neededBy: []string{"device code"}, forms: answers{"no interval": replacing(`"interval"`, `"other"`)}},
+
+	"GET /scim/1/0/v2/Users":                      {neededBy: []string{"review"}, forms: scimForms, optionalFor: []string{"read users"}},
+	"GET /scim/1/0/v2/Users?externalId range":     {optionalFor: []string{"create account", "retire account", "first workspace", "read users", "labels"}},
+	"GET /scim/1/0/v2/Users?id or id":             {optionalFor: []string{"read users"}},
+	"GET /scim/1/0/v2/Users?userName or userName": {optionalFor: []string{"find users"}},
+	"GET /scim/1/0/v2/Users?userName":             {neededBy: []string{"create account"}, forms: scimForms},
+	"GET /scim/1/0/v2/Users/{id}": {
+		neededBy: []string{"retire account", "first workspace"}, forms: scimForms, optionalFor: []string{"labels", "role of a user in no list"},
+	},
+	"POST /scim/1/0/v2/Users":       {neededBy: []string{"create account"}, forms: scimWriteForms},
+	"PATCH /scim/1/0/v2/Users/{id}": {neededBy: []string{"retire account", "first workspace"}, forms: scimWriteForms},
+
+	"GET /2/0/users/me":               {optionalFor: []string{"retire account", "exception", "role"}},
+	"GET /2/0/users":                  {neededBy: []string{"review"}, optionalFor: []string{"hints"}},
+	"GET /2/0/users/{id}":             {optionalFor: []string{"labels"}},
+	"GET /2/0/workspaces":             {neededBy: []string{"review"}, optionalFor: []string{"labels", "first exception"}},
+	"GET /2/0/workspaces/{id}/admins": {neededBy: []string{"review"}, optionalFor: []string{"hints"}},
+	"GET /2/0/workspaces/{id}/visitors": {
+		neededBy: []string{"review"}, optionalFor: []string{"hints"},
+		forms: answers{"empty list without paging": replacing(`"status"`, `"visitors":[],"status"`)},
+	},
+
+	"POST /admin/1/0/permissions/exception-users/search":      {neededBy: []string{"exception", "first exception"}},
+	"PATCH /admin/1/0/permissions/exception-users/users/{id}": {neededBy: []string{"exception"}, forms: noContentForms},
+
+	"GET /admin/1/0/roles":              {neededBy: []string{"role"}, optionalFor: []string{"hints"}},
+	"POST /admin/1/0/roles/search":      {neededBy: []string{"role"}, optionalFor: []string{"retire account", "retire administrator", "exception"}},
+	"PATCH /admin/1/0/roles/users/{id}": {neededBy: []string{"role"}, forms: noContentForms},
+
+	"GET /2/0/workspaces/{id}/models": {neededBy: []string{"hints"}},
+
+	"GET /audit/api/1/events": {neededBy: []string{"audit"}},
+}
+
+// anyAnswer stands for everything that an optional route might do.
+var anyAnswer = func() answers {
+	all := answers{
+		"HTML": {Effect: mock.GatewayHTML(200)}, "empty object": {Effect: mock.Status(200, `{}`)}, "no answer": {Effect: mock.Drop()},
+		"429": {Effect: mock.TooManyRequests("0")},
+	}
+	for _, status := range []int{302, 400, 401, 403, 404, 406, 422, 500, 503} {
+		all[fmt.Sprint(status)] = mock.Fault{Effect: mock.Refuse(status)}
+	}
+	return all
+}()
+
+var passingFaults = answers{
+	"one 503": {Times: 1, Effect: mock.GatewayHTML(503)}, "one lost answer": {Times: 1, Effect: mock.LoseAnswer()},
+}
+
+func replacing(pairs ...string) mock.Fault {
+	return mock.Fault{Effect: mock.Rewrite(func(body []byte) []byte { return []byte(strings.NewReplacer(pairs...).Replace(string(body))) })}
+}
+
+func landsWith(status int, body string) mock.Fault {
+	return mock.Fault{Effect: mock.LandThen(mock.Status(status, body))}
+}
+
+var idSegment = regexp.MustCompile(`/([0-9a-fA-F]{32}|[0-9]{12})\b`)
+
+func routeOf(r mock.Request) string {
+	name := r.Method + " " + idSegment.ReplaceAllString(r.Path, "/{id}")
+	query, _ := url.ParseQuery(r.Query) // The client encoded it.
+	filter := query.Get("filter")
+	switch attribute, _, _ := strings.Cut(filter, " "); {
+	case filter == "":
+		return name
+	case strings.Contains(filter, " ge "):
+		return name + "?" + attribute + " range"
+	case strings.Contains(filter, " or "):
+		return name + "?" + attribute + " or " + attribute
+	default:
+		return name + "?" + attribute
+	}
+}
+
+// jobRun is one job's tenant and client.
+type jobRun struct {
+	*acctest.Tenant
+	t   *testing.T
+	ctx context.Context //nolint:containedctx // The test's own.
+	api *client.Client
+}
+
+func (j jobRun) ok(errs ...error) {
+	j.t.Helper()
+	if err := errors.Join(errs...); err != nil {
+		j.t.Fatal(err)
+	}
+}
+
+func (j jobRun) want(what string, holds bool) {
+	j.t.Helper()
+	if !holds {
+		j.t.Fatalf("want %s", what)
+	}
+}
+
+func (j jobRun) give(g client.Grant) {
+	j.ok(j.api.AssessGive(j.ctx, g), j.api.CheckAbsent(j.ctx, g), j.api.Give(j.ctx, g))
+	j.want("the grant held", tenantShows(j.Tenant, g))
+}
+
+func (j jobRun) giveAndRevoke(g client.Grant) {
+	j.give(g)
+	j.ok(j.api.AssessRevoke(j.ctx, client.Revocation{Grant: g}), j.api.Revoke(j.ctx, g))
+	j.want("the grant gone", !tenantShows(j.Tenant, g))
+}
+
+func (j jobRun) retire(id string) {
+	j.ok(j.api.AssessUser(j.ctx, id, client.Retirement()), second(j.api.UpdateUser(j.ctx, id, client.Retirement())))
+	j.want("a retired account", j.User(id).Deactivated && len(j.User(id).Workspaces) == 0)
+}
+
+// inGroups looks users up in groups that start together, until a group has shared a request.
+func (j jobRun) inGroups(sharedRoute string, read func(email string) (client.User, error)) {
+	const size = 4
+	for group := 0; group < 6 || group < routesCrowd/size && !slices.Contains(requested(j.Tenant), sharedRoute); group++ {
+		j.ok(together(size, func(i int) error {
+			email := crowdEmail(group*size + i)
+			user, err := read(email)
+			if err == nil && (user.Email != email || !user.Active) {
+				return fmt.Errorf("got %+v for %s", user, email)
+			}
+			return err
+		})...)
+	}
+}
+
+func withCodeGrant() func(*client.Config) {
+	return with(client.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: &memoryStore{mock.OAuthRefreshToken}})
+}
+
+func second[T any](_ T, err error) error { return err }
+
+const (
+	routesCrowd = 60
+	// enoughToTrip is more failures in a row than the circuit breaker allows.
+	enoughToTrip = 6
+)
+
+// jobs are pieces of work. Each fails its test unless the tenant or the result shows that it was done.
+var jobs = map[string]func(j jobRun){
+	"create account": func(j jobRun) {
+		j.ok(j.api.AssessUser(j.ctx, "", client.UserChange{}))
+		_, _ = j.api.Caller(j.ctx) // For a label.
+		user, _, err := j.api.CreateUser(j.ctx, etl)
+		j.ok(err)
+		j.want("an active member", user.Active && user.ID == j.User(etl.Email).ID && j.User(etl.Email).MemberOf(mock.SalesID))
+	},
+	"retire account":       func(j jobRun) { j.retire(mock.PlainID) },
+	"retire administrator": func(j jobRun) { j.retire(mock.AdminID) },
+	"first workspace": func(j jobRun) {
+		j.Update(func(m *mock.Tenant) { m.User(mock.PlainID).Workspaces = nil })
+		j.giveAndRevoke(plainGrants["membership"])
+	},
+	"read users": func(j jobRun) {
+		j.inGroups("GET /scim/1/0/v2/Users?id or id", func(email string) (client.User, error) { return j.api.User(j.ctx, mock.ID(email)) })
+	},
+	"find users": func(j jobRun) {
+		j.inGroups("GET /scim/1/0/v2/Users?userName or userName", func(email string) (client.User, error) { return j.api.UserByEmail(j.ctx, email) })
+	},
+	"exception": func(j jobRun) { j.giveAndRevoke(plainGrants["exception"]) },
+	"first exception": func(j jobRun) {
+		j.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetException(mock.SalesID, false) })
+		j.api = j.Client(j.t, withCodeGrant()) // It needs no exception to see the workspace.
+		j.giveAndRevoke(client.ExceptionGrant(mock.SalesID, mock.AnalystID))
+	},
+	"role": func(j jobRun) { j.giveAndRevoke(plainGrants["tenant role"]) },
+	"role of a user in no list": func(j jobRun) {
+		held, err := j.api.Holds(j.ctx, plainGrants["tenant role"])
+		j.ok(err)
+		j.want("the role proven absent", !held)
+	},
+	"labels": func(j jobRun) {
+		for range enoughToTrip {
+			j.want("labels", j.api.UserLabel(j.ctx, mock.VisitorID) != "" && j.api.WorkspaceLabel(j.ctx, mock.FinanceID) != "")
+		}
+		j.ok(second(j.api.WorkspaceAdmins(j.ctx, mock.FinanceID)), second(j.api.ExceptionUsers(j.ctx, mock.FinanceID)))
+	},
+	// The provider makes these reads for names and advice, and goes on without them.
+	"hints": func(j jobRun) {
+		for range enoughToTrip {
+			_, _ = j.api.SignInRecords(j.ctx)
+			_, _ = j.api.WorkspaceAdmins(j.ctx, mock.FinanceID)
+			_, _ = j.api.WorkspaceVisitors(j.ctx, mock.FinanceID)
+			_, _ = j.api.AdminRoles(j.ctx)
+		}
+		j.ok(second(j.api.Workspaces(j.ctx)), second(j.api.Models(j.ctx, mock.FinanceID)), second(j.api.Caller(j.ctx)))
+		j.retire(mock.PlainID)
+	},
+	"review": func(j jobRun) {
+		users, usersErr := j.api.Users(j.ctx)
+		records, recordsErr := j.api.SignInRecords(j.ctx)
+		workspaces, workspacesErr := j.api.Workspaces(j.ctx)
+		admins, adminsErr := j.api.WorkspaceAdmins(j.ctx, mock.SalesID)
+		visitors, visitorsErr := j.api.WorkspaceVisitors(j.ctx, mock.SalesID)
+		j.ok(usersErr, recordsErr, workspacesErr, adminsErr, visitorsErr)
+		j.want("every row", len(users) == routesCrowd+5 && len(records) == len(users) && len(workspaces) == 3 && len(admins) == 1 && len(visitors) == 0)
+		for _, user := range users {
+			j.want("the state of "+user.Email, user.Active == (user.ID != mock.DeactivatedID))
+		}
+	},
+	"audit": func(j jobRun) {
+		j.give(plainGrants["exception"])
+		events, err := j.api.AccessEvents(j.ctx, 1, nil)
+		j.ok(err)
+		j.want("the grant's event", len(events) > 0)
+	},
+	"renew token": func(j jobRun) {
+		for range enoughToTrip {
+			j.ok(second(j.api.Workspaces(j.ctx)))
+			j.api.AgeToken()
+			token, _, err := j.api.Token(j.ctx)
+			j.ok(err)
+			j.want("a token", token != "")
+		}
+	},
+	"oauth": func(j jobRun) {
+		j.api = j.Client(j.t, withCodeGrant())
+		j.retire(mock.PlainID)
+	},
+	"device code": func(j jobRun) {
+		ctx, cancel := context.WithCancel(j.ctx)
+		defer cancel()
+		var prompt client.DevicePrompt
+		_, err := j.api.DeviceLogin(ctx, mock.DeviceClientID, func(shown client.DevicePrompt) { prompt = shown; cancel() })
+		j.want("a code to approve", prompt.UserCode != "" && errors.Is(err, context.Canceled))
+	},
+}
+
+func requested(tenant *acctest.Tenant) []string {
+	var names []string
+	for _, r := range tenant.Requests() {
+		names = append(names, routeOf(r))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func spoil(tenant *acctest.Tenant, name string, fault mock.Fault) (hits func() int) {
+	fault.When = func(r mock.Request) bool { return routeOf(r) == name }
+	if fault.Times == 0 {
+		fault.Times = mock.Always
+	}
+	return tenant.Inject(fault)
+}
+
+func TestRoutes_TolerateTheirAnswers(t *testing.T) {
+	t.Parallel()
+	for name, row := range routes {
+		run := func(jobNames []string, tolerated answers) {
+			for _, job := range jobNames {
+				for answer, fault := range tolerated {
+					t.Run(strings.ReplaceAll(name, "/", ".")+"/"+job+"/"+answer, func(t *testing.T) {
+						t.Parallel()
+						tenant := crowd(t, routesCrowd, mock.Options{})
+						if row.fallbackFor != "" {
+							spoil(tenant, row.fallbackFor, anyAnswer["404"])
+						}
+						hits := spoil(tenant, name, fault)
+						jobs[job](jobRun{tenant, t, t.Context(), tenant.Client(t, func(c *client.Config) { c.MaxRetries = 1 })})
+						if hits() == 0 {
+							t.Error("the job does not make this request")
+						}
+						for _, made := range requested(tenant) {
+							if _, listed := routes[made]; !listed {
+								t.Errorf("%s has no row in the table", made)
+							}
+						}
+					})
+				}
+			}
+		}
+		run(row.neededBy, row.forms)
+		run(row.neededBy, passingFaults)
+		run(row.optionalFor, anyAnswer)
+	}
+}
+
+func TestRoutes_AWrongShapeIsNoEmptyList(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	const envelope = `"meta":{"schema":"s"},"status":{"code":200,"message":"Success"}`
+	for name, body := range map[string]string{
+		"only meta":              `{"meta":{"schema":"s"}}`,
+		"only a status":          `{"status":{"code":200}}`,
+		"a failure inside":       `{"meta":{"schema":"s"},"status":{"code":500}}`,
+		"rows under a new key":   `{` + envelope + `,"items":[{"id":"` + mock.FinanceID + `"}]}`,
+		"rows without a total":   `{` + envelope + `,"workspaces":[{"id":"` + mock.FinanceID + `"}]}`,
+		"paging without a total": `{"meta":{"paging":{"currentPageSize":3}},"status":{"code":200}}`,
+	} {
+		tenant.Inject(mock.Fault{Path: "/workspaces", Effect: mock.Status(200, body)})
+		if _, err := tenant.Client(t).Workspaces(t.Context()); !errors.As(err, new(*client.ShapeError)) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestRoutes_ActiveMustSayTrueOrFalse(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	for _, value := range []string{`"yes"`, `""`, `null`, `0`} {
+		tenant.Inject(mock.Fault{Path: "/Users", Effect: replacing(`"active":true`, `"active":`+value).Effect})
+		if _, err := tenant.Client(t).Users(t.Context()); !errors.As(err, new(*client.ShapeError)) {
+			t.Errorf("%s: %v", value, err)
+		}
+	}
+}
+
+func TestRoutes_A401ClosesOneRouteForAReadyMadeToken(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"GET /2/0/users", "GET /2/0/users/me", "GET /scim/1/0/v2/Users?externalId range"} {
+		tenant := acctest.NewTenant(t)
+		hits := spoil(tenant, name, anyAnswer["401"])
+		jobs["hints"](jobRun{tenant, t, t.Context(), tenant.Client(t, with(client.Token{Value: tenant.Token(mock.OperatorID)}))})
+		if hits() != 1 {
+			t.Errorf("%s was sent %d times", name, hits())
+		}
+	}
+}
+
+func TestCaller_UnknownIdentityBlocksARevocation(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	spoil(tenant, "GET /2/0/users/me", anyAnswer["404"])
+	wantKind(t, second(tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement())), client.ErrDenied)
+	spoil(tenant, "GET /token/validate", anyAnswer["empty object"])
+	if _, err := tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement()); err == nil || len(tenant.Writes()) != 0 {
+		t.Fatalf("%v after %d writes", err, len(tenant.Writes()))
+	}
+}
+
+func TestLastAdministrator_StaysWhenTheRolesAPIFailsForAWhile(t *testing.T) {
+	t.Parallel()
+	last := client.RoleGrant(mock.AdminID, permission.TenantAdmin, "")
+	retire := func(api *client.Client) error {
+		return second(api.UpdateUser(t.Context(), mock.AdminID, client.Retirement()))
+	}
+	for name, c := range map[string]struct {
+		nth, times int
+		remove     func(*client.Client) error
+	}{
+		"one failure is retried":           {1, 1, retire},
+		"the first read stands":            {2, mock.Always, retire},
+		"a role change waits for the list": {1, 4, func(api *client.Client) error { return api.Revoke(t.Context(), last) }},
+	} {
+		tenant := acctest.Serve(t, mock.Sample(), mock.Options{LaxRoleRules: true})
+		tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("encryption_admin", "", true) })
+		tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("tenant_admin", "", false) })
+		hits := tenant.Inject(mock.Fault{
+			When: func(r mock.Request) bool {
+				return strings.HasSuffix(r.Path, "/roles/search") && strings.Contains(r.Body, "TENANT_ADMIN")
+			},
+			Nth: c.nth, Times: c.times, Effect: mock.Refuse(500),
+		})
+		// A key of unknown owner leaves this check as the only guard.
+		api := tenant.Client(t, with(client.APIKey{Key: mock.OperatorAPIKey}))
+		if err := c.remove(api); err == nil || hits() == 0 || len(tenant.Writes()) != 0 {
+			t.Errorf("%s: %v after %d faults and %d writes", name, err, hits(), len(tenant.Writes()))
+		}
+	}
+}
+
+func TestMembership_ARepeatAfterALostAnswerSucceeds(t *testing.T) {
+	t.Parallel()
+	tenant, g := acctest.NewTenant(t), plainGrants["membership"]
+	tenant.Update(func(m *mock.Tenant) { m.User(mock.PlainID).Workspaces = nil })
+	for _, held := range []bool{true, false} {
+		api := tenant.Client(t)
+		change := api.Revoke
+		if held {
+			change = api.Give
+		}
+		spoilWrite(tenant, mock.LandThen(mock.Drop()))
+		// The read after the lost answer is stale, so the write goes again.
+		var before []byte
+		tenant.Inject(mock.Fault{Method: http.MethodGet, Path: "/Users/", Times: mock.Always, Effect: mock.Rewrite(func(body []byte) []byte {
+			if writes := len(tenant.Writes()); writes == 0 {
+				before = bytes.Clone(body)
+			} else if writes == 1 {
+				return before
+			}
+			return body
+		})})
+		err := change(t.Context(), g)
+		if writes := tenant.Writes(); err != nil || tenantShows(tenant, g) != held || len(writes) != 2 || writes[1].Status != http.StatusOK {
+			t.Fatalf("held %t: %v after %+v", held, err, writes)
+		}
+		tenant.ClearFaults()
+	}
+}
+
+func TestSignIn_ARejectionMentionsTheIPAllowlist(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	for _, credentials := range []client.Credentials{client.Password{Username: mock.OperatorEmail, Password: "wrong"}, selfSigned()} {
+		if _, err := tenant.Client(t, with(credentials)).Caller(t.Context()); !errors.Is(err, client.ErrSignIn) || !strings.Contains(err.Error(), "IP allowlist") {
+			t.Errorf("%s: %v", credentials.Method(), err)
+		}
+	}
+}
