@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/client"
@@ -256,10 +257,11 @@ var jobs = map[string]func(j jobRun){
 		}
 	},
 	"audit": func(j jobRun) {
-		j.give(plainGrants["exception"])
-		events, err := j.api.AccessEvents(j.ctx, 1, nil)
+		given := mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-57", Actor: mock.AdminID, User: mock.PlainID}
+		j.Update(func(m *mock.Tenant) { m.AuditEvents = []mock.AuditEvent{given} })
+		events, err := j.api.AccessEvents(j.ctx, 1, []client.AccessAction{"sso_exception_given"})
 		j.ok(err)
-		j.want("the grant's event", len(events) > 0)
+		j.want("the grant's event", len(events) == 1)
 	},
 	"renew token": func(j jobRun) {
 		for range enoughToTrip {

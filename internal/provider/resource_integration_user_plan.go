@@ -69,6 +69,7 @@ func (r *integrationUserResource) planCreate(ctx context.Context, resp *resource
 func (r *integrationUserResource) planRetirement(ctx context.Context, diags *diag.Diagnostics, user *integrationUserModel, id string, workspaceIDs []string) {
 	r.warnCallerUnknown(diags)
 	r.refusedAtPlan(diags, user.attempt("deactivate"), r.client.AssessUser(ctx, id, client.Retirement()))
+	r.warnLastAdminUnchecked(diags)
 	if !diags.HasError() {
 		r.warnWorkspacesLost(ctx, diags, user.Email.ValueString(), workspaceIDs)
 	}
@@ -93,6 +94,9 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good", fmt.Sprintf(
 			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there. In each model, Anaplan then erases their role, "+modelDataLoss+".",
 			strings.Join(mapped(atRisk, func(id string) string { return r.client.WorkspaceLabel(ctx, id) }), ", "), email))
+	}
+	if change.Active != nil && !*change.Active {
+		r.warnLastAdminUnchecked(diags)
 	}
 	if change.Active != nil && *change.Active {
 		r.warnWakingRoles(ctx, diags, id, email)

@@ -24,7 +24,20 @@ type run struct {
 	agreement agreement
 	advice    adviceReads
 
-	provisionalWarning, unknownCallerWarning sync.Once
+	provisionalWarning, unknownCallerWarning, lastAdminWarning sync.Once
+}
+
+// warnLastAdminUnchecked says once a run that a deactivation could not be checked against the Tenant Administrators.
+func (r *run) warnLastAdminUnchecked(diags *diag.Diagnostics) {
+	cause := r.client.TenantAdminsUnread()
+	if cause == nil || diags.HasError() {
+		return
+	}
+	r.lastAdminWarning.Do(func() {
+		diags.AddWarning("The check for the last Tenant Administrator could not be made",
+			"This plan deactivates an account, and the roles API did not list the Tenant Administrators ("+cause.Error()+"). "+
+				"If the account is one, check in Anaplan Administration that another stays active.")
+	})
 }
 
 // warnProvisional says once a run that the roles API's format is unconfirmed. A mock needs no such word.
