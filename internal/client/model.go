@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -23,6 +24,9 @@ var (
 	ErrNoSavedAction = fmt.Errorf("no saved action: %w", ErrDenied)
 	// ErrModelState is a model that is archived, locked, offline or deployed, and refuses for that reason.
 	ErrModelState = fmt.Errorf("model state: %w", ErrDenied)
+
+	// errNotAuthorised is a task that the caller may not run.
+	errNotAuthorised = fmt.Errorf("not authorised: %w", ErrDenied)
 )
 
 const setUpGuide = `The guide "Model roles" (docs/guides/model-roles.md) has the one-time set-up.`
@@ -46,6 +50,12 @@ func (m ModelRef) Check() error {
 
 func (m ModelRef) get(path ...string) request {
 	return get(integrationAPI, slices.Concat([]string{"workspaces", m.WorkspaceID, "models", m.ModelID}, path)...)
+}
+
+// reachesModel reports whether the request is addressed to one model, with or without its workspace.
+func (r request) reachesModel() bool {
+	at := slices.Index(r.path, "models")
+	return r.api == integrationAPI && at >= 0 && at+1 < len(r.path)
 }
 
 // Model is a model as Anaplan lists it. Its ID is in upper case, and its workspace's in lower case.
@@ -73,33 +83,66 @@ func (m Model) canonical() Model {
 	return m
 }
 
-// Models lists the models of a workspace, or of all the caller's where workspaceID is empty.
-// Anaplan may leave out those in which the caller has No Access.
+// Models lists the models of a workspace, those in which the caller has No Access included. Where workspaceID
+// is empty it lists those of the caller's default tenant, and Anaplan may leave out any that the caller cannot open.
 func (c *Client) Models(ctx context.Context, workspaceID string) ([]Model, error) {
 	workspaceID = strings.ToLower(workspaceID)
-	return c.models.lists.get(ctx, workspaceID, func(ctx context.Context) ([]Model, error) { return c.fetchModels(ctx, workspaceID) })
+	ctx, cancel := withModelPatience(ctx)
+	defer cancel()
+	models, err := c.models.lists.get(ctx, workspaceID, func(ctx context.Context) ([]Model, error) {
+		return whenFree(ctx, c, ModelRef{}, func() ([]Model, error) { return c.fetchModels(ctx, workspaceID) })
+	})
+	return models, explainModelTimeout(err)
 }
 
 func (c *Client) fetchModels(ctx context.Context, workspaceID string) ([]Model, error) {
 	r := get(integrationAPI, "models")
 	if workspaceID != "" {
-		if _, err := c.Workspace(ctx, workspaceID); err != nil {
+		if _, err := canonicalID(workspaceID); err != nil {
 			return nil, err
 		}
 		r = get(integrationAPI, "workspaces", workspaceID, "models")
 	}
 	models, err := listIntegration(ctx, c, r, "models", func(m Model) string { return m.ID })
+	if workspaceID != "" && answered(err, http.StatusNotFound, http.StatusForbidden) {
+		return nil, workspaceNotVisible(workspaceID, err)
+	}
 	for i, model := range models {
 		if model.WorkspaceID == "" {
 			model.WorkspaceID = workspaceID
 		}
 		models[i] = model.canonical()
 	}
-	return models, err
+	return models, c.explainShutOut(ctx, workspaceID, err)
+}
+
+// explainShutOut words the 401 of an SSO workspace that the caller cannot enter, which would pass for a bad token.
+func (c *Client) explainShutOut(ctx context.Context, workspaceID string, err error) error {
+	rejection, _ := errors.AsType[*Error](err)
+	if workspaceID == "" || StatusOf(err) != http.StatusUnauthorized {
+		return err
+	}
+	if _, listErr := c.Workspace(ctx, workspaceID); !errors.Is(listErr, ErrNotVisible) {
+		return err
+	}
+	return workspaceNotVisible(workspaceID, rejection)
 }
 
 // Model reads one model, even one in which the caller has No Access. ref's workspace may be empty.
 func (c *Client) Model(ctx context.Context, ref ModelRef) (Model, error) {
+	ctx, cancel := withModelPatience(ctx)
+	defer cancel()
+	model, err := whenFree(ctx, c, ref, func() (Model, error) { return c.cachedModel(ctx, ref) })
+	return model, explainModelTimeout(err)
+}
+
+// TryModel is Model for a caller who can do without the answer, and so does not wait for a busy model.
+func (c *Client) TryModel(ctx context.Context, ref ModelRef) (Model, error) {
+	model, err := hint(ctx, c, func(ctx context.Context) (Model, error) { return c.cachedModel(ctx, ref) })
+	return model, explainModelTimeout(err)
+}
+
+func (c *Client) cachedModel(ctx context.Context, ref ModelRef) (Model, error) {
 	ref = NewModelRef(ref.WorkspaceID, ref.ModelID)
 	return c.models.byRef.get(ctx, ref, func(ctx context.Context) (Model, error) { return c.fetchModel(ctx, ref) })
 }
@@ -107,12 +150,6 @@ func (c *Client) Model(ctx context.Context, ref ModelRef) (Model, error) {
 func (c *Client) fetchModel(ctx context.Context, ref ModelRef) (Model, error) {
 	if _, err := canonicalID(ref.ModelID); err != nil {
 		return Model{}, err
-	}
-	// An SSO workspace that the caller cannot enter answers 401, which would pass for a bad token.
-	if ref.WorkspaceID != "" {
-		if _, err := c.Workspace(ctx, ref.WorkspaceID); err != nil {
-			return Model{}, err
-		}
 	}
 	r := get(integrationAPI, "models", ref.ModelID)
 	body, err := fetch[struct {
@@ -123,7 +160,7 @@ func (c *Client) fetchModel(ctx context.Context, ref ModelRef) (Model, error) {
 	case answered(err, http.StatusNotFound):
 		return Model{}, c.modelMissing(ctx, ref, err)
 	case err != nil:
-		return Model{}, explainModelState(err)
+		return Model{}, explainModelState(c.explainShutOut(ctx, ref.WorkspaceID, err))
 	case model.ID != ref.ModelID || !ValidID(model.WorkspaceID):
 		return Model{}, r.misshapen("model.id or model.currentWorkspaceId is missing or wrong")
 	case ref.WorkspaceID != "" && model.WorkspaceID != ref.WorkspaceID:
@@ -144,17 +181,16 @@ func answered(err error, statuses ...int) bool {
 // modelMissing words a 404 from the one route that answers a member at No Access too. The model
 // is gone only if fresh reads also show the caller administering a workspace that does not list it.
 func (c *Client) modelMissing(ctx context.Context, ref ModelRef, cause error) error {
-	refusal := &Refusal{
-		Kind: ErrNotVisible, Layer: permission.LayerModel, Subject: SubjectModel, Cause: cause,
-		Summary: "The model is gone or hidden from the caller",
-		Reason:  fmt.Sprintf("Either model %s does not exist, or it is not the caller's to see; Anaplan answers alike for both.", ref.ModelID),
-		Remedy:  "Check the ID, and that the caller is an administrator of the model's workspace.",
-	}
-	if ref.WorkspaceID == "" || c.probeWorkspaceAdmin(ctx, ref.WorkspaceID) != nil {
+	refusal := modelNotVisible(ref, cause)
+	if ref.WorkspaceID == "" {
 		return refusal
 	}
-	models, err := c.fetchModels(ctx, ref.WorkspaceID)
-	if err != nil || slices.ContainsFunc(models, func(m Model) bool { return m.ID == ref.ModelID }) {
+	models, err := hint(ctx, c, func(ctx context.Context) ([]Model, error) { return c.fetchModels(ctx, ref.WorkspaceID) })
+	if errors.Is(err, ErrNotVisible) {
+		return err
+	}
+	listed := slices.ContainsFunc(models, func(m Model) bool { return m.ID == ref.ModelID })
+	if err != nil || listed || c.administers(ctx, ref.WorkspaceID) != permission.Yes {
 		return refusal
 	}
 	refusal.Kind, refusal.Summary = ErrModelGone, "The model does not exist"
@@ -163,30 +199,35 @@ func (c *Client) modelMissing(ctx context.Context, ref ModelRef, cause error) er
 	return refusal
 }
 
-// checkWorkspaceAdmin keeps only a yes, since this very run may give the caller the role.
-func (c *Client) checkWorkspaceAdmin(ctx context.Context, workspaceID string) error {
-	if _, err := c.Workspace(ctx, workspaceID); err != nil {
-		return err
+func modelNotVisible(ref ModelRef, cause error) *Refusal {
+	return &Refusal{
+		Kind: ErrNotVisible, Layer: permission.LayerModel, Subject: SubjectModel, Cause: cause,
+		Summary: "The model is gone or hidden from the caller",
+		Reason:  fmt.Sprintf("Either model %s does not exist, or it is not the caller's to see; Anaplan answers alike for both.", ref.ModelID),
+		Remedy:  "Check the ID, and that the caller is an administrator of the model's workspace.",
 	}
-	_, err := c.models.administered.get(ctx, workspaceID, func(ctx context.Context) (struct{}, error) {
-		return struct{}{}, c.probeWorkspaceAdmin(ctx, workspaceID)
-	})
-	return err
 }
 
-// probeWorkspaceAdmin asks the route that answers 404 to a member who is no administrator.
-func (c *Client) probeWorkspaceAdmin(ctx context.Context, workspaceID string) error {
+// administers asks the route that answers 404 to a member who is no administrator. Nobody has recorded
+// its answer to an administrator, so a no may only word a failure that has already happened.
+func (c *Client) administers(ctx context.Context, workspaceID string) permission.Fact {
 	r := get(integrationAPI, "workspaces", workspaceID)
-	body, err := fetch[struct {
-		Workspace Workspace `json:"workspace"`
-	}](ctx, c, r)
+	r.query = url.Values{"tenantDetails": {"true"}}
+	id, err := hint(ctx, c, func(ctx context.Context) (string, error) {
+		body, err := fetch[struct {
+			Workspace struct {
+				ID string `json:"id"`
+			} `json:"workspace"`
+		}](ctx, c, r)
+		return body.Workspace.ID, err
+	})
 	switch {
 	case answered(err, http.StatusNotFound, http.StatusForbidden):
-		return notWorkspaceAdmin(err)
-	case err == nil && !strings.EqualFold(body.Workspace.ID, workspaceID):
-		return r.misshapen("it is not the workspace that was asked for")
+		return permission.No
+	case err == nil && strings.EqualFold(id, workspaceID):
+		return permission.Yes
 	}
-	return err
+	return permission.Maybe
 }
 
 func notWorkspaceAdmin(cause error) error {
@@ -198,16 +239,31 @@ func notWorkspaceAdmin(cause error) error {
 	}
 }
 
-// explainInModel words a failure of a route below a model. A 404 there has many causes, which other routes tell apart.
+// explainInModel words a failure of a route below a model, or of a task there.
 func (c *Client) explainInModel(ctx context.Context, ref ModelRef, err error) error {
-	if !answered(err, http.StatusNotFound) {
-		return explainModelState(err)
+	refusal, _ := errors.AsType[*Refusal](err)
+	switch {
+	case errors.Is(err, errNotAuthorised) && c.administers(ctx, ref.WorkspaceID) != permission.Yes:
+		return notWorkspaceAdmin(refusal.Cause)
+	case answered(err, http.StatusForbidden) && c.administers(ctx, ref.WorkspaceID) == permission.No:
+		return notWorkspaceAdmin(err)
+	case answered(err, http.StatusNotFound):
+		return c.explainNotFound(ctx, ref, err)
 	}
-	model, modelErr := c.fetchModel(ctx, ref)
-	if modelErr != nil {
+	return explainModelState(c.explainShutOut(ctx, ref.WorkspaceID, err))
+}
+
+// explainNotFound asks other routes to tell apart the many causes of a 404 below a model.
+func (c *Client) explainNotFound(ctx context.Context, ref ModelRef, err error) error {
+	model, modelErr := hint(ctx, c, func(ctx context.Context) (Model, error) { return c.fetchModel(ctx, ref) })
+	switch {
+	case errors.Is(modelErr, ErrNotVisible), errors.Is(modelErr, ErrModelState):
 		return modelErr
+	case modelErr != nil:
+		return modelNotVisible(ref, err)
 	}
-	if _, listErr := c.call(ctx, ref.get(string(exportActions))); !answered(listErr, http.StatusNotFound) {
+	_, listErr := hint(ctx, c, func(ctx context.Context) (answer, error) { return c.call(ctx, ref.get(string(exportActions))) })
+	if !answered(listErr, http.StatusNotFound) {
 		return &Refusal{
 			Kind: ErrNotVisible, Layer: permission.LayerFile, Cause: err, Summary: "An action or its file is gone or hidden from the caller",
 			Reason: fmt.Sprintf("%q exists, but a saved action, its task or its file was removed meanwhile, or is not the caller's to see.", model.Name),
@@ -256,21 +312,30 @@ func (c *Client) ModelLabel(ctx context.Context, ref ModelRef) string {
 	}
 	ctx, cancel := context.WithTimeout(ctx, labelPatience)
 	defer cancel()
-	if model, err := c.Model(ctx, ref); err == nil {
+	if model, err := c.TryModel(ctx, ref); err == nil {
 		return fmt.Sprintf("model %q", model.Name)
 	}
 	return "model " + ref.ModelID
 }
 
-// explainModelTimeout words a wait that ran out before anything was changed.
+// explainModelTimeout words a wait that ran out.
 func explainModelTimeout(err error) error {
-	_, unanswered := errors.AsType[*TransportError](err)
-	if !errors.Is(err, context.DeadlineExceeded) || explained(err) || unanswered {
+	if _, unanswered := errors.AsType[*TransportError](err); unanswered || !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
-	return &Refusal{
-		Kind: ErrUnavailable, Layer: permission.LayerModelState, Subject: SubjectModel, Cause: err, Summary: "Timed out waiting for the model",
-		Reason: "The model stayed busy, or a task in it did not finish, in the time allowed. No role was changed.",
+	timedOut := &Refusal{
+		Kind: ErrUnavailable, Layer: permission.LayerModelState, Subject: SubjectModel, Cause: context.DeadlineExceeded,
+		Summary: "Timed out waiting for the model", Reason: "The model stayed busy, or a task in it did not finish, in the time allowed. ",
 		Remedy: "Try again when the model's data loads are done, or raise timeouts.",
 	}
+	switch refusal, explained := errors.AsType[*Refusal](err); {
+	case !explained:
+		timedOut.Reason += "No role was changed."
+	case errors.Is(refusal.Kind, ErrUnconfirmed):
+		timedOut.Kind = ErrUnconfirmed
+		timedOut.Reason += "The import was sent and may have landed, or may yet run; the next plan shows what the model holds."
+	default:
+		return err
+	}
+	return timedOut
 }

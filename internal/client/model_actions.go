@@ -54,12 +54,9 @@ func (a savedAction) unusable(summary, problem, remedy string) *Refusal {
 	}
 }
 
-// findAction finds one of the Users actions, for a caller who may run it.
+// findAction finds one of the Users actions. Only its task tells whether the caller may run it.
 func (c *Client) findAction(ctx context.Context, ref ModelRef, kind actionKind, nameOrID string) (savedAction, error) {
 	if err := ref.Check(); err != nil {
-		return savedAction{}, err
-	}
-	if err := c.checkWorkspaceAdmin(ctx, ref.WorkspaceID); err != nil {
 		return savedAction{}, err
 	}
 	all, err := c.models.open(ref).actions.get(ctx, kind, func(ctx context.Context) ([]savedAction, error) {

@@ -7,9 +7,8 @@ import (
 
 // modelCache holds what a run has read of models. The zero value is ready.
 type modelCache struct {
-	lists        shared[string, []Model]
-	byRef        shared[ModelRef, Model]
-	administered shared[string, struct{}]
+	lists shared[string, []Model]
+	byRef shared[ModelRef, Model]
 
 	mu     sync.Mutex
 	opened map[ModelRef]*openModel

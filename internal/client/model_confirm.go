@@ -49,7 +49,7 @@ func (r *importRound) confirmRows(ctx context.Context, report importReport) erro
 func (r *importRound) judge(ctx context.Context, view usersView, entry *queuedChange, report importReport) bool {
 	queue, row := &r.model.queue, r.rows[entry]
 	user, member, err := r.findInModel(ctx, view, entry.UserID, r.rereadUser)
-	reason, rejected := report.rejected[strings.ToLower(row.email)]
+	dumped := report.dump[strings.ToLower(row.email)]
 	switch {
 	case err != nil:
 		queue.abort(err, entry)
@@ -57,21 +57,21 @@ func (r *importRound) judge(ctx context.Context, view usersView, entry *queuedCh
 		queue.settle(entry, user.Role, nil)
 	case !member:
 		queue.settle(entry, user.Role, notInWorkspace())
-	case rejected:
+	case user.Role == permission.NoAccess && row.had != permission.NoAccess && !row.roleKnown:
+		queue.restore(entry, row.had)
+	case dumped.rejected:
 		queue.settle(entry, user.Role, r.rowFailed("The import rejected the user's row", SubjectUser,
-			fmt.Sprintf("Its dump says: %s. The user holds %q.", strings.TrimSuffix(reason, "."), user.Role), "Correct what it names, then apply again."))
+			fmt.Sprintf("Its dump says: %s. The user holds %q.", dumped.reason, user.Role), "Correct what it names, then apply again."))
 	case user.Role == row.had && report.failure == nil:
 		return false
 	case user.Role == row.had:
 		queue.settle(entry, user.Role, report.failure)
-	case user.Role == permission.NoAccess && !row.roleKnown:
-		queue.restore(entry, row.had)
 	default:
 		// Even No Access stands here: for a role that exists, it can be someone's revocation.
 		queue.settle(entry, user.Role, &Refusal{
 			Kind: ErrUnconfirmed, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The user has another role than the one imported",
 			Reason: fmt.Sprintf("After the import the user holds %q, not %q. Someone may have changed it at the same time.", user.Role, entry.To),
-			Remedy: "Check their role and selective access in the model, then plan again.",
+			Remedy: "Check their role, their selective access and their data in modules with the Users dimension, then plan again.",
 		})
 	}
 	return true
@@ -98,6 +98,10 @@ func (r *importRound) unchanged(entry *queuedChange, report importReport) error 
 			fmt.Sprintf("It reports success, but a fresh export still shows %q.", row.had),
 			"Check that the import maps the Model Role column, then plan again. "+setUpGuide)
 	}
+	if dumped, warned := report.dump[strings.ToLower(row.email)]; warned {
+		refusal.Reason += fmt.Sprintf(" Its dump warns: %s.", dumped.reason)
+	}
+	refusal.Cause = report.outcome
 	if report.ignored < len(r.pending) {
 		refusal.Kind = ErrUnconfirmed
 	}
@@ -116,8 +120,8 @@ func (e *queuedChange) restoration(failure error) error {
 	refusal := &Refusal{
 		Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The model does not seem to have that role", Cause: failure,
 		Reason: fmt.Sprintf("Importing %q left the user at No Access, as Anaplan does for a role that it does not know. "+
-			"That wiped any selective access that they had in this model. ", e.mistyped),
-		Remedy: spellRole + " Give the selective access again in the model.",
+			"That deleted their data in modules with the Users dimension, cleared the cells that select them, and wiped their selective access. ", e.mistyped),
+		Remedy: spellRole + " Enter the data and give the selective access again in the model.",
 	}
 	if failure == nil {
 		refusal.Reason += fmt.Sprintf("Their role %q has been restored.", e.To)

@@ -25,7 +25,7 @@ var errFileMoved = errors.New("the file changed between chunks")
 func (c *Client) download(ctx context.Context, ref ModelRef, fileID string) ([]byte, error) {
 	var previous []byte
 	for range maxDownloads {
-		content, chunks, err := c.readChunks(ctx, ref, ref.get("files", fileID, "chunks"))
+		content, chunks, err := c.readFile(ctx, ref, fileID)
 		switch {
 		case errors.Is(err, errFileMoved):
 		case err != nil || chunks <= 1 || bytes.Equal(content, previous):
@@ -40,21 +40,27 @@ func (c *Client) download(ctx context.Context, ref ModelRef, fileID string) ([]b
 	}
 }
 
+func (c *Client) readFile(ctx context.Context, ref ModelRef, fileID string) (content []byte, chunks int, err error) {
+	content, err = whenFree(ctx, c, ref, func() (content []byte, err error) {
+		content, chunks, err = c.readChunks(ctx, ref.get("files", fileID, "chunks"))
+		return content, err
+	})
+	return content, chunks, err
+}
+
 // readChunks joins the chunks that list names. They are cut anywhere, even inside a character.
-func (c *Client) readChunks(ctx context.Context, ref ModelRef, list request) (content []byte, count int, err error) {
+func (c *Client) readChunks(ctx context.Context, list request) (content []byte, count int, err error) {
 	type chunk struct {
 		ID string `json:"id"`
 	}
-	chunks, err := whenFree(ctx, c, ref, func() ([]chunk, error) {
-		return listIntegration(ctx, c, list, "chunks", func(ch chunk) string { return ch.ID })
-	})
+	chunks, err := listIntegration(ctx, c, list, "chunks", func(ch chunk) string { return ch.ID })
 	if err != nil {
 		return nil, 0, err
 	}
 	for _, ch := range chunks {
 		r := list
 		r.path, r.accept = append(slices.Clone(list.path), ch.ID), binaryType
-		part, err := whenFree(ctx, c, ref, func() (answer, error) { return c.call(ctx, r) })
+		part, err := c.call(ctx, r)
 		switch {
 		case answered(err, http.StatusNotFound):
 			return nil, 0, errFileMoved
@@ -71,11 +77,8 @@ func (c *Client) readChunks(ctx context.Context, ref ModelRef, list request) (co
 // upload stores the caller's private file and reads it back: without it an import would silently
 // take an earlier upload, or the model's default file.
 func (c *Client) upload(ctx context.Context, ref ModelRef, fileID string, content []byte) error {
-	r := ref.get("files", fileID)
-	r.method, r.effect, r.contentType = http.MethodPut, writes, binaryType
-	r.body = func() ([]byte, error) { return content, nil }
 	for tries := 0; ; tries++ {
-		_, sendErr := c.call(ctx, r)
+		sendErr := c.sendFile(ctx, ref, fileID, content)
 		if sendErr != nil && !lost(sendErr) {
 			return sendErr
 		}
@@ -96,8 +99,25 @@ func (c *Client) upload(ctx context.Context, ref ModelRef, fileID string, conten
 	}
 }
 
+// sendFile sets the chunk count first, which Anaplan requires of a file that has a default.
+func (c *Client) sendFile(ctx context.Context, ref ModelRef, fileID string, content []byte) error {
+	count := ref.get("files", fileID)
+	count.method, count.effect = http.MethodPost, writes
+	count.body = jsonBody(struct {
+		ChunkCount int `json:"chunkCount"`
+	}{1})
+	if _, err := c.call(ctx, count); err != nil {
+		return err
+	}
+	chunk := ref.get("files", fileID, "chunks", "0")
+	chunk.method, chunk.effect, chunk.contentType = http.MethodPut, writes, binaryType
+	chunk.body = func() ([]byte, error) { return content, nil }
+	_, err := c.call(ctx, chunk)
+	return err
+}
+
 func (c *Client) holdsFile(ctx context.Context, ref ModelRef, fileID string, content []byte) (bool, error) {
-	stored, _, err := c.readChunks(ctx, ref, ref.get("files", fileID, "chunks"))
+	stored, _, err := c.readFile(ctx, ref, fileID)
 	if errors.Is(err, errFileMoved) || answered(err, http.StatusNotFound) {
 		return false, nil
 	}

@@ -162,8 +162,11 @@ type importReport struct {
 	// lostAnswer is set where the task's end was not seen, and it may never have started.
 	lostAnswer error
 	failure    error
-	ignored    int
-	rejected   map[string]string
+	// outcome is the task's result in Anaplan's words.
+	outcome error
+	dump    map[string]dumpRow
+	// ignored counts the rows that were certainly not imported, and are not in the dump.
+	ignored int
 }
 
 // runImport returns once the import, if it started at all, has ended.
@@ -186,5 +189,10 @@ func (r *importRound) runImport(ctx context.Context) (importReport, error) {
 		r.model.queue.uncommit(r.pending)
 		return importReport{}, failure
 	}
-	return importReport{failure: failure, ignored: ended.ignoredRows(), rejected: r.rejectedRows(ctx, r.saved, ended)}, nil
+	report := importReport{failure: failure, outcome: errors.New(r.transport.secrets.quotable(ended.outcome())), dump: r.readDump(ctx, r.saved, ended)}
+	// The counts may include rows with a mere warning, which only the dump tells apart.
+	if !ended.Result.HasDump || len(report.dump) > 0 {
+		report.ignored = max(0, ended.skippedRows()-len(report.dump))
+	}
+	return report, nil
 }

@@ -3,11 +3,12 @@ package client
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -26,11 +27,25 @@ var uploadEncodings = map[string]encoding.Encoding{
 // importSource is the layout of the file with which an import was saved.
 type importSource struct {
 	Encoding     string   `json:"textEncoding"`
-	Separator    string   `json:"columnSeparator"`
+	Separators   string   `json:"columnSeparator"`
 	Quote        string   `json:"textDelimiter"`
 	HeaderRow    int      `json:"headerRow"`
 	FirstDataRow int      `json:"firstDataRow"`
 	Headings     []string `json:"headerNames"`
+}
+
+// separator picks one of those that the import accepts, which Anaplan gives joined. It is empty where
+// there is no telling several unusual separators from a single long one.
+func (s importSource) separator() string {
+	for _, usual := range []string{",", "\t", ";"} {
+		if strings.Contains(s.Separators, usual) {
+			return usual
+		}
+	}
+	if utf8.RuneCountInString(s.Separators) != 1 || strings.ContainsAny(s.Separators, "\r\n"+s.Quote) {
+		return ""
+	}
+	return s.Separators
 }
 
 // usersImport is a saved import into Users that reads an e-mail address and a role, and nothing else.
@@ -65,14 +80,38 @@ func (c *Client) findUsersImport(ctx context.Context, ref ModelRef, actions User
 // fetchImportSource falls back on the list of files, which has the layout but not the headings:
 // Anaplan promises an import's metadata for modules and lists only.
 func (c *Client) fetchImportSource(ctx context.Context, action savedAction) (importSource, error) {
-	body, err := fetch[struct {
-		Metadata struct {
-			Source importSource `json:"source"`
-		} `json:"importMetadata"`
-	}](ctx, c, action.get())
-	if source := body.Metadata.Source; source.Encoding != "" || err != nil && !answered(err, http.StatusBadRequest, http.StatusNotFound) {
-		return source, err
+	source, metadataErr := c.fetchImportMetadata(ctx, action)
+	if source.Encoding != "" && source.Separators != "" {
+		return source, nil
 	}
+	layout, err := c.fetchFileLayout(ctx, action)
+	if err == nil && (modelBusy(metadataErr) || errors.Is(metadataErr, context.DeadlineExceeded)) {
+		// The model has just answered, so the headings may be had after all.
+		if again, err := c.fetchImportMetadata(ctx, action); err == nil {
+			source = again
+		}
+	}
+	layout.Headings = source.Headings
+	return layout, err
+}
+
+func (c *Client) fetchImportMetadata(ctx context.Context, action savedAction) (importSource, error) {
+	r := action.get()
+	r.refusesWith500 = true
+	return hint(ctx, c, func(ctx context.Context) (importSource, error) {
+		body, err := fetch[struct {
+			Metadata struct {
+				Source importSource `json:"source"`
+			} `json:"importMetadata"`
+		}](ctx, c, r)
+		if err != nil {
+			return importSource{}, err
+		}
+		return body.Metadata.Source, nil
+	})
+}
+
+func (c *Client) fetchFileLayout(ctx context.Context, action savedAction) (importSource, error) {
 	type file struct {
 		ID           string `json:"id"`
 		Encoding     string `json:"encoding"`
@@ -109,8 +148,9 @@ func newUsersImport(action savedAction, source importSource, actions UsersAction
 	case len(source.Headings) > 2:
 		return saved, action.unusable("The import has further columns",
 			fmt.Sprintf("reads the columns %q; any beyond e-mail and role could create users or rewrite SSO or selective access", source.Headings), saveAgain)
-	case saved.encoding == nil || source.Separator == "":
-		return saved, action.unusable(summary, fmt.Sprintf("reads the encoding %q with the separator %q, which cannot be written", source.Encoding, source.Separator), saveAgain)
+	case saved.encoding == nil || source.separator() == "":
+		return saved, action.unusable(summary,
+			fmt.Sprintf("reads the encoding %q with the separator %q, which cannot be written", source.Encoding, source.Separators), saveAgain)
 	case source.HeaderRow > 1 || source.FirstDataRow != 0 && source.FirstDataRow != 2:
 		return saved, action.unusable(summary, fmt.Sprintf("has its header in row %d and its data from row %d", source.HeaderRow, source.FirstDataRow), saveAgain)
 	}
@@ -131,7 +171,7 @@ func (u usersImport) row(email, role string) ([]byte, error) {
 func (u usersImport) line(cells []string) ([]byte, error) {
 	cells, quote := slices.Clone(cells), u.source.Quote
 	for i, cell := range cells {
-		splits := strings.Contains(cell, u.source.Separator)
+		splits := strings.ContainsAny(cell, u.source.Separators)
 		if _, err := u.encoding.NewEncoder().String(cell); err != nil || splits && quote == "" || strings.ContainsFunc(cell, unicode.IsControl) {
 			return nil, &Refusal{
 				Kind: ErrDenied, Layer: permission.LayerFile, Subject: SubjectImport, Summary: "The import's file cannot hold this text",
@@ -143,16 +183,26 @@ func (u usersImport) line(cells []string) ([]byte, error) {
 			cells[i] = quote + strings.ReplaceAll(cell, quote, quote+quote) + quote
 		}
 	}
-	return u.encoding.NewEncoder().Bytes([]byte(strings.Join(cells, u.source.Separator) + "\r\n"))
+	return u.encoding.NewEncoder().Bytes([]byte(strings.Join(cells, u.source.separator()) + "\r\n"))
 }
 
-// rejectedRows gives the reason for each address in a task's dump, in lower case. The reasons only
-// word messages, so a dump that cannot be read gives none.
-func (c *Client) rejectedRows(ctx context.Context, saved usersImport, ended task) map[string]string {
+// dumpRow is what an import's dump says of one row.
+type dumpRow struct {
+	// rejected is false for a warning, with which the row may have been imported.
+	rejected bool
+	reason   string
+}
+
+// readDump gives a task's dump by e-mail address, in lower case. An export decides what became of each
+// row, so a dump that cannot be read is nil.
+func (c *Client) readDump(ctx context.Context, saved usersImport, ended task) map[string]dumpRow {
 	if !ended.Result.HasDump {
 		return nil
 	}
-	content, _, err := c.readChunks(ctx, saved.model, saved.get("tasks", ended.ID, "dump", "chunks"))
+	content, err := hint(ctx, c, func(ctx context.Context) ([]byte, error) {
+		content, _, err := c.readChunks(ctx, saved.get("tasks", ended.ID, "dump", "chunks"))
+		return content, err
+	})
 	if err != nil {
 		return nil
 	}
@@ -164,7 +214,7 @@ func (c *Client) rejectedRows(ctx context.Context, saved usersImport, ended task
 	if saved.roleFirst {
 		emailColumn = table.Header.Index(saved.source.Headings[1])
 	}
-	reasons := map[string]string{}
+	statusColumn, rows := table.Header.Index("_Status_"), map[string]dumpRow{}
 	for _, row := range table.Rows {
 		var said []string
 		for column, heading := range table.Header.Cells {
@@ -172,7 +222,10 @@ func (c *Client) rejectedRows(ctx context.Context, saved usersImport, ended task
 				said = append(said, row.Cell(column))
 			}
 		}
-		reasons[strings.ToLower(row.Cell(emailColumn))] = cmp.Or(c.transport.secrets.quotable(strings.Join(said, "; ")), "no reason given")
+		rows[strings.ToLower(row.Cell(emailColumn))] = dumpRow{
+			rejected: statusColumn < 0 || row.Cell(statusColumn) != "W",
+			reason:   cmp.Or(strings.TrimSuffix(c.transport.secrets.quotable(strings.Join(said, "; ")), "."), "no reason given"),
+		}
 	}
-	return reasons
+	return rows
 }

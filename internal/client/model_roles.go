@@ -132,20 +132,17 @@ func (c *Client) AssessModelRole(ctx context.Context, change ModelRoleChange) er
 
 // AssessUsersActions gives the known reason why the caller cannot set roles in the model with these actions.
 func (c *Client) AssessUsersActions(ctx context.Context, ref ModelRef, actions UsersActions) error {
-	if ref = NewModelRef(ref.WorkspaceID, ref.ModelID); ref.WorkspaceID == "" {
+	if ref = NewModelRef(ref.WorkspaceID, ref.ModelID); ref.WorkspaceID == "" || ref.ModelID == "" {
 		return nil
 	}
-	if err := c.checkWorkspaceAdmin(ctx, ref.WorkspaceID); err != nil || ref.ModelID == "" {
+	if _, err := c.findUsersImport(ctx, ref, actions); err != nil {
 		return c.unlessSupplied(ctx, ref, err)
 	}
-	if _, err := c.findUsersImport(ctx, ref, actions); err != nil {
-		return err
-	}
-	if model, err := c.Model(ctx, ref); err == nil && model.State() == permission.StateLocked {
+	if model, err := c.TryModel(ctx, ref); err == nil && model.State() == permission.StateLocked {
 		return refusedByState(http.StatusLocked, nil)
 	}
 	_, err := c.viewUsers(ctx, ref, actions)
-	return err
+	return c.unlessSupplied(ctx, ref, err)
 }
 
 // unlessSupplied drops the denial of a caller whom the same plan first makes a workspace administrator.

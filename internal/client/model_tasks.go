@@ -18,9 +18,11 @@ import (
 )
 
 const (
-	// maxPollWait keeps a long task at six requests a minute.
+	// maxPollWait keeps a long wait for a busy model at six requests a minute.
 	maxPollWait = 10 * time.Second
-	// quietPolls pass before a wait counts as long enough to log.
+	// taskPollInterval is how often Anaplan allows a task to be polled.
+	taskPollInterval = 5 * time.Second
+	// quietPolls come soon, and pass before a wait counts as long enough to log.
 	quietPolls = 2
 )
 
@@ -50,22 +52,57 @@ func (t task) running() bool {
 // succeeded does not mean that every row was imported.
 func (t task) succeeded() bool { return t.State == "COMPLETE" && t.Result.Successful }
 
-func (t task) ignoredRows() (count int) {
+// count adds up one of the counts in the task's details. One that is missing or no number is zero.
+func (t task) count(name string) (sum int) {
 	for _, detail := range t.Result.Details {
-		if at := slices.Index(detail.Values, "ignoredCount"); at >= 0 && at+1 < len(detail.Values) {
-			n, _ := strconv.Atoi(detail.Values[at+1]) // The count only words a message.
-			count += n
+		if at := slices.Index(detail.Values, name); at >= 0 && at+1 < len(detail.Values) {
+			if n, err := strconv.Atoi(detail.Values[at+1]); err == nil && n > 0 {
+				sum += n
+			}
 		}
 	}
-	return count
+	return sum
+}
+
+// skippedRows counts the rows that an import did not take.
+func (t task) skippedRows() int {
+	return t.count("failedCount") + t.count("invalidCount") + t.count("ignoredCount")
+}
+
+// outcome quotes the task's result types, row errors and counts.
+func (t task) outcome() string {
+	said := []string{"task " + t.State}
+	for _, detail := range t.Result.Details {
+		said = append(said, strings.TrimSuffix(cmp.Or(detail.Type, "detail")+": "+detail.Message, ": "))
+	}
+	for _, rows := range []string{"created", "updated", "failed", "invalid", "ignored"} {
+		if n := t.count(rows + "Count"); n > 0 {
+			said = append(said, fmt.Sprintf("%d %s", n, rows))
+		}
+	}
+	return strings.Join(said, ", ")
 }
 
 // pause waits between two looks at a model, longer each time.
 func (c *Client) pause(ctx context.Context, ref ModelRef, looks int, what string) error {
+	logWait(ctx, ref, looks, what)
+	return sleep(ctx, min(c.transport.backoff(looks), maxPollWait))
+}
+
+// pauseForTask waits between two polls. The first come soon, since a Users task is usually short.
+func (c *Client) pauseForTask(ctx context.Context, ref ModelRef, polls int, what string) error {
+	if polls < quietPolls {
+		return c.pause(ctx, ref, polls, what)
+	}
+	logWait(ctx, ref, polls, what)
+	// Like every other pause, this one scales with RetryWait.
+	return sleep(ctx, c.config.RetryWait*(taskPollInterval/defaultRetryWait))
+}
+
+func logWait(ctx context.Context, ref ModelRef, looks int, what string) {
 	if looks >= quietPolls {
 		tflog.Info(ctx, "Waiting for "+what, map[string]any{"model_id": ref.ModelID, "checks_so_far": looks})
 	}
-	return sleep(ctx, min(c.transport.backoff(looks), maxPollWait))
 }
 
 // modelBusy reports a refusal that passes by itself: the model is at work, or being moved between servers.
@@ -79,6 +116,18 @@ func whenFree[T any](ctx context.Context, c *Client, ref ModelRef, call func() (
 			return value, err
 		}
 		if err := c.pause(ctx, ref, looks, "a busy model"); err != nil {
+			return value, err
+		}
+	}
+}
+
+// hint makes a read that the work can do without. Unlike whenFree, it soon gives up on a busy model.
+func hint[T any](ctx context.Context, c *Client, read func(context.Context) (T, error)) (T, error) {
+	ctx, cancel := context.WithTimeout(ctx, c.config.RequestTimeout)
+	defer cancel()
+	for looks := 0; ; looks++ {
+		value, err := read(ctx)
+		if !modelBusy(err) || looks == quietPolls || sleep(ctx, c.transport.backoff(looks)) != nil {
 			return value, err
 		}
 	}
@@ -110,7 +159,7 @@ func (c *Client) startTask(ctx context.Context, action savedAction) (task, error
 func (c *Client) awaitTask(ctx context.Context, action savedAction, id string) (task, error) {
 	r := action.get("tasks", id)
 	for looks := 0; ; looks++ {
-		if err := c.pause(ctx, action.model, looks, "the "+action.String()); err != nil {
+		if err := c.pauseForTask(ctx, action.model, looks, "the "+action.String()); err != nil {
 			return task{}, err
 		}
 		current, err := c.fetchTask(ctx, r)
@@ -126,18 +175,26 @@ func (c *Client) awaitTask(ctx context.Context, action savedAction, id string) (
 	}
 }
 
-// awaitIdle waits until no task of the action runs, whoever started it.
+// awaitIdle waits until no task of the action runs, whoever started it. It fails only when ctx ends.
 func (c *Client) awaitIdle(ctx context.Context, action savedAction) error {
 	r := action.get("tasks")
 	r.query = url.Values{"sort": {"-creationDate"}}
 	for looks := 0; ; looks++ {
-		body, err := fetch[struct {
-			Tasks []task `json:"tasks"`
-		}](ctx, c, r)
-		if !modelBusy(err) && !slices.ContainsFunc(body.Tasks, task.running) {
-			return err
+		tasks, err := hint(ctx, c, func(ctx context.Context) ([]task, error) {
+			body, err := fetch[struct {
+				Tasks []task `json:"tasks"`
+			}](ctx, c, r)
+			return body.Tasks, err
+		})
+		if err != nil {
+			// A model runs one task at a time, so a fresh export waits for the earlier ones too.
+			c.models.open(action.model).exports.forgetAll()
+			return ctx.Err()
 		}
-		if err := c.pause(ctx, action.model, looks, "an earlier run of the "+action.String()); err != nil {
+		if !slices.ContainsFunc(tasks, task.running) {
+			return nil
+		}
+		if err := c.pauseForTask(ctx, action.model, looks, "an earlier run of the "+action.String()); err != nil {
 			return err
 		}
 	}
@@ -145,19 +202,20 @@ func (c *Client) awaitIdle(ctx context.Context, action savedAction) error {
 
 // taskDenials words the failures that Anaplan gives before a task does anything.
 var taskDenials = map[string]struct {
+	kind                    error
 	layer                   permission.Layer
 	summary, reason, remedy string
 }{
 	"notAuthorised": {
-		permission.LayerAction, "The caller may not run the action",
+		errNotAuthorised, permission.LayerAction, "The caller may not run the action",
 		"Only a workspace administrator can run the %s.", "Ask a Tenant Administrator to give the caller workspace_admin.",
 	},
 	"noAccessToModule": {
-		permission.LayerObject, "The caller cannot read the action's module",
+		ErrDenied, permission.LayerObject, "The caller cannot read the action's module",
 		"The %s reads a module that the caller's model role hides, which an action on the Users tab does not.", "Check that it is the right action.",
 	},
 	"moduleImportNoWriteAccess": {
-		permission.LayerObject, "The caller cannot write to the action's module",
+		ErrDenied, permission.LayerObject, "The caller cannot write to the action's module",
 		"The %s writes to a module that the caller's model role may not change, which an action on the Users tab does not.", "Check that it is the right action.",
 	},
 }
@@ -167,19 +225,15 @@ func (c *Client) taskFailure(action savedAction, ended task) error {
 	if ended.succeeded() {
 		return nil
 	}
-	said := []string{"task " + ended.State}
-	for _, detail := range ended.Result.Details {
-		said = append(said, strings.TrimSuffix(cmp.Or(detail.Type, "detail")+": "+detail.Message, ": "))
-	}
 	refusal := &Refusal{
 		Kind: ErrUnavailable, Layer: permission.LayerAction, Subject: action.kind.subject(),
-		Cause:   errors.New(c.transport.secrets.quotable(strings.Join(said, ", "))),
+		Cause:   errors.New(c.transport.secrets.quotable(ended.outcome())),
 		Summary: "The Users " + action.kind.noun() + " failed", Reason: fmt.Sprintf("The %s ended without success.", action),
 		Remedy: "Run it in the model to see why. " + setUpGuide,
 	}
 	for _, detail := range ended.Result.Details {
 		if denied, ok := taskDenials[detail.Type]; ok {
-			refusal.Kind, refusal.Layer, refusal.Summary = ErrDenied, denied.layer, denied.summary
+			refusal.Kind, refusal.Layer, refusal.Summary = denied.kind, denied.layer, denied.summary
 			refusal.Reason, refusal.Remedy = fmt.Sprintf(denied.reason, action), denied.remedy+" "+setUpGuide
 		}
 	}

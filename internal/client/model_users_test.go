@@ -166,12 +166,11 @@ func TestModelExportWithoutIDsIsMatchedByAddressInAnyCase(t *testing.T) {
 }
 
 func TestModel404IsGoneOnlyOnProof(t *testing.T) {
-	remove := func(b budgetRun) { b.Update(func(t *mock.Tenant) { t.Models = t.Models[1:]; forgetBudget(t) }) }
 	for name, test := range map[string]struct {
 		arrange func(budgetRun)
 		kind    error
 	}{
-		"deleted":   {remove, client.ErrModelGone},
+		"deleted":   {budgetRun.removeBudget, client.ErrModelGone},
 		"No Access": {func(b budgetRun) { b.giveRole(mock.OperatorID, mock.NoAccess) }, client.ErrNoModelAccess},
 		"no administrator": {func(b budgetRun) {
 			b.editUser(mock.OperatorID, func(u *mock.User) { u.SetRole("workspace_admin", mock.FinanceID, false) })
@@ -185,7 +184,7 @@ func TestModel404IsGoneOnlyOnProof(t *testing.T) {
 		"hidden in mid-run": {func(b budgetRun) {
 			b.Inject(mock.Fault{Path: "/models/" + mock.BudgetID, Effect: mock.Hook(func(mock.Request) {
 				b.editUser(mock.OperatorID, func(u *mock.User) { u.SetRole("workspace_admin", mock.FinanceID, false) })
-				remove(b)
+				b.removeBudget()
 			})})
 		}, client.ErrNotVisible},
 	} {

@@ -11,8 +11,10 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/url"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
@@ -71,7 +73,7 @@ func (t *transport) send(ctx context.Context, address string, r request, authori
 }
 
 func (t *transport) sendWithRetries(ctx context.Context, address string, r request, authorization string) (answer, error) {
-	req, err := t.build(ctx, address, r, authorization)
+	req, err := t.build(context.WithValue(ctx, mayBeHeldKey{}, r.reachesModel()), address, r, authorization)
 	if err != nil {
 		return answer{}, err
 	}
@@ -165,7 +167,7 @@ func (a *attempt) RoundTrip(req *http.Request) (*http.Response, error) {
 		return nil, err
 	}
 	timeout := a.transport.config.RequestTimeout
-	ctx, cancel := context.WithTimeout(req.Context(), timeout)
+	ctx, cancel := withRequestTimeout(req.Context(), timeout)
 	defer cancel()
 
 	started := time.Now()
@@ -180,6 +182,32 @@ func (a *attempt) RoundTrip(req *http.Request) (*http.Response, error) {
 		"method": req.Method, "path": req.URL.EscapedPath(), "status": status, "duration_ms": time.Since(started).Milliseconds(),
 	})
 	return resp, err
+}
+
+// mayBeHeldKey marks the context of a request that a busy model may hold until it is free.
+type mayBeHeldKey struct{}
+
+// withRequestTimeout bounds one try. The time for which a model holds a request does not count, and is bounded by
+// ctx alone: the timeout then applies once to sending the request, and again to receiving the answer.
+func withRequestTimeout(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
+	if mayBeHeld, _ := ctx.Value(mayBeHeldKey{}).(bool); !mayBeHeld {
+		return context.WithTimeout(ctx, timeout)
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var sent, answering atomic.Bool
+	timer := time.AfterFunc(timeout, func() {
+		if sent.Load() && !answering.Load() {
+			tflog.Info(ctx, "Waiting for a busy model, which holds the request")
+			return
+		}
+		cancel()
+	})
+	trace := &httptrace.ClientTrace{
+		GetConn:              func(string) { sent.Store(false) },
+		WroteRequest:         func(info httptrace.WroteRequestInfo) { sent.Store(info.Err == nil) },
+		GotFirstResponseByte: func() { timer.Reset(timeout); answering.Store(true) },
+	}
+	return httptrace.WithClientTrace(ctx, trace), func() { timer.Stop(); cancel() }
 }
 
 func (a *attempt) exchange(req *http.Request) (*http.Response, error) {

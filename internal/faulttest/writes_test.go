@@ -87,6 +87,9 @@ func TestACallerWhoLosesAccessInMidRunLeavesNothingBehind(t *testing.T) {
 func TestAServerThatHangsAtAnyRequestEndsTheRun(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
+		if strings.Contains(at.Path, "/models/") {
+			return // A model may hold a request for as long as timeouts allows, which the client's tests cover.
+		}
 		add("hang", func(tr trial) {
 			tr.job.settings = map[string]string{"request_timeout": "1s", "max_retries": "0"}
 			// On a busy machine an earlier request may time out too, so the run need not get as far as the fault.

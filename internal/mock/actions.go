@@ -89,7 +89,7 @@ func importMetadata(c *call, _ rights, a *Action) reply {
 		Name   string `json:"name"`
 		Type   string `json:"type"`
 		Source source `json:"source"`
-	}{a.Name, "FILE", source{cmp.Or(a.Encoding, UTF8), string(a.separator()), `"`, 1, 2, headers, len(headers)}})
+	}{a.Name, "FILE", source{cmp.Or(a.Encoding, UTF8), a.separators(), `"`, 1, 2, headers, len(headers)}})
 }
 
 func exportMetadata(c *call, _ rights, a *Action) reply {

@@ -34,11 +34,12 @@ func (s *Server) routeDirectory() {
 	s.signedIn("GET /2/0/users", s.listUsers)
 	s.signedIn("GET /2/0/users/{id}", s.getUser)
 	s.signedIn("GET /2/0/workspaces", func(c *call) reply {
-		reachable := keep(s.tenant.Workspaces, func(w *Workspace) bool { return s.reaches(c, w) })
-		return pageOf(c, "workspaces", reachable, newWorkspaceRow)
+		listed := keep(s.tenant.Workspaces, func(w *Workspace) bool { return s.lists(c, w) })
+		return pageOf(c, "workspaces", listed, newWorkspaceRow)
 	})
 	s.signedIn("GET /2/0/workspaces/{workspace}", s.inWorkspace(func(c *call, w *Workspace) reply {
-		if !c.caller.HasRole(workspaceAdmin, w.ID) {
+		// Nobody has recorded what an administrator gets without the parameter.
+		if !c.caller.HasRole(workspaceAdmin, w.ID) || c.query("tenantDetails") != "true" {
 			return c.notFound()
 		}
 		return c.object("workspace", newWorkspaceRow(w))
@@ -50,6 +51,9 @@ func (s *Server) routeDirectory() {
 func (s *Server) reaches(c *call, w *Workspace) bool {
 	return c.caller.MemberOf(w.ID) && s.passesSSO(c, w)
 }
+
+// lists is false for a visitor, since the lists of workspaces and models cover only the caller's default tenant.
+func (s *Server) lists(c *call, w *Workspace) bool { return s.reaches(c, w) && !c.caller.Visitor }
 
 func (s *Server) inWorkspace(h func(*call, *Workspace) reply) handler {
 	return func(c *call) reply {

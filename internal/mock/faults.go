@@ -158,6 +158,18 @@ func Hang() Effect {
 	}
 }
 
+// Hold keeps the request until free is closed, as a busy model does. It then carries it out, even if the caller has hung up.
+func Hold(free <-chan struct{}) Effect {
+	return func(c *call) {
+		select {
+		case <-free:
+			c.send(c.answer())
+		case <-c.server.closed:
+			panic(http.ErrAbortHandler)
+		}
+	}
+}
+
 // EndlessBody answers 200 with JSON that never ends.
 func EndlessBody() Effect {
 	filler := bytes.Repeat([]byte("a"), 64<<10)

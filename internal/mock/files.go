@@ -61,7 +61,7 @@ func (s *Server) fileRow(c *call, m *Model, f *File) fileRow {
 	content, _ := s.content(c.caller.ID, m, f.ID)
 	row := fileRow{ID: f.ID, Name: f.Name, ChunkCount: len(s.chunks(content))}
 	if actions := m.actionsOf(f); len(actions) > 0 {
-		row.Encoding, row.Separator = cmp.Or(actions[0].Encoding, UTF8), string(actions[0].separator())
+		row.Encoding, row.Separator = cmp.Or(actions[0].Encoding, UTF8), actions[0].separators()
 	}
 	return row
 }
@@ -144,8 +144,10 @@ func (s *Server) chunk(c *call, content []byte, contentType string) reply {
 	return reply{status: http.StatusOK, contentType: contentType, body: chunks[n]}
 }
 
+// putFile has no effect on a file with a default until the caller has set its chunk count. No source says that Anaplan refuses.
 func (s *Server) putFile(c *call, m *Model, f *File) reply {
-	if !c.change.fault.ignore {
+	counted := s.private[privateKey{c.caller.ID, m.ID, f.ID}] != nil
+	if !c.change.fault.ignore && (counted || f.Default == "") {
 		s.keepPrivate(c.caller.ID, m, f.ID, c.body)
 	}
 	return noContent()
@@ -168,6 +170,7 @@ func (s *Server) putChunk(c *call, m *Model, f *File) reply {
 	switch {
 	case u == nil || err != nil || n < 0 || n > len(u.chunks) || n == u.expected:
 		return c.badRequest("Set the chunk count first, then send the chunks in order from 0")
+	case c.change.fault.ignore:
 	case n == len(u.chunks):
 		u.chunks = append(u.chunks, c.body)
 	default:

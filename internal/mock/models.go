@@ -84,7 +84,7 @@ func (r rights) runs(a *Action) bool {
 func (s *Server) routeModels() {
 	s.signedIn("GET /2/0/models", func(c *call) reply { return s.listModels(c, "") })
 	s.signedIn("GET /2/0/workspaces/{workspace}/models", s.inWorkspace(func(c *call, w *Workspace) reply { return s.listModels(c, w.ID) }))
-	// This one route answers a member who has No Access.
+	// Of the routes of a model, only this one answers a member who has No Access.
 	s.signedIn("GET /2/0/models/{model}", func(c *call) reply {
 		m := s.models[c.path("model")]
 		if m == nil {
@@ -100,9 +100,13 @@ func (s *Server) routeModels() {
 	s.routeOperations()
 }
 
+// listModels gives all the models of one workspace, but without a workspace only those that the caller can open.
 func (s *Server) listModels(c *call, workspaceID string) reply {
 	return pageOf(c, "models", keep(s.tenant.Models, func(m *Model) bool {
-		return (workspaceID == "" || m.Workspace == workspaceID) && s.reaches(c, s.workspaces[m.Workspace]) && c.caller.ModelRole(m.ID) != NoAccess
+		if workspaceID != "" {
+			return m.Workspace == workspaceID
+		}
+		return s.lists(c, s.workspaces[m.Workspace]) && c.caller.ModelRole(m.ID) != NoAccess
 	}), s.modelRow)
 }
 

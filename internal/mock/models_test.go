@@ -27,7 +27,8 @@ func (c caller) finish(task string) *taskResult {
 
 func (c caller) uploadUsers(file string) {
 	c.t.Helper()
-	c.expect(204, "PUT "+budgetPath+"/files/113000000001", file)
+	c.expect(200, "POST "+budgetPath+"/files/113000000001", `{"chunkCount":1}`)
+	c.expect(204, "PUT "+budgetPath+"/files/113000000001/chunks/0", file)
 }
 
 func (c caller) importUsers(file string) *taskResult {
@@ -101,6 +102,44 @@ func TestNoAccessLooksLikeAMissingModelExceptOnOneRoute(t *testing.T) {
 	operator.expect(404, "GET "+budgetPath+"/imports", "")
 	operator.get("/2/0/models/" + BudgetID)
 	equal(t, "listed", strings.Contains(operator.get("/2/0/models"), BudgetID), false)
+	contains(t, operator.get("/2/0/workspaces/"+FinanceID+"/models"), BudgetID)
+}
+
+func TestWorkspaces_AVisitorsAreUnlistedButAnswer(t *testing.T) {
+	s, operator := sample(t)
+	s.Update(func(t *Tenant) { t.User(OperatorID).Visitor = true })
+	equal(t, "listed", strings.Contains(operator.get("/2/0/workspaces")+operator.get("/2/0/models"), FinanceID), false)
+	contains(t, operator.get("/2/0/workspaces/"+FinanceID+"/models"), BudgetID)
+	operator.get("/2/0/workspaces/" + FinanceID + "?tenantDetails=true")
+	operator.expect(404, "GET /2/0/workspaces/"+FinanceID, "")
+}
+
+func TestUpload_OverADefaultNeedsTheChunkCount(t *testing.T) {
+	_, operator := sample(t)
+	const file = budgetPath + "/files/113000000001"
+	operator.expect(204, "PUT "+file, "mine")
+	operator.expect(400, "PUT "+file+"/chunks/0", "mine")
+	equal(t, "without a count", operator.get(file), "Email Address,Model Role\n")
+	operator.uploadUsers("mine")
+	equal(t, "with a count", operator.get(file), "mine")
+}
+
+func TestUsersImport_EndsWithADocumentedType(t *testing.T) {
+	const changed, invalid, failed = PlainEmail + ",Loader\n", "nobody,Loader\n", AdminEmail + ",Loader\n"
+	for rows, want := range map[string]string{
+		AnalystEmail + ",Viewer\n": "usersNoChanges",
+		changed:                    "usersRowsProcessed",
+		failed:                     "usersRowsProcessedWithFailures usersImportFirstNameMissing",
+		invalid:                    "usersRowsProcessedWithInvalidNames usersImportInvalidEmail",
+		invalid + failed:           "usersRowsProcessedWithInvalidNamesAndFailures usersImportInvalidEmail usersImportFirstNameMissing",
+		PlainEmail + ",Loadr\n":    "usersRowsProcessed usersImportInvalidRole",
+	} {
+		t.Run(want, func(t *testing.T) {
+			_, operator := sample(t)
+			details := operator.importUsers("Email Address,Model Role\n" + rows).Details
+			equal(t, rows, strings.Join(convert(details, func(d taskDetail) string { return d.Type }), " "), want)
+		})
+	}
 }
 
 func TestAModelsStateRefusesAdministratorsToo(t *testing.T) {
@@ -124,7 +163,9 @@ func TestAUsersImportSucceedsWhateverBecomesOfItsRows(t *testing.T) {
 
 	result := operator.finish(task)
 	equal(t, "successful, with a dump", result.Successful && result.DumpAvailable, true)
-	contains(t, operator.get(task+"/dump"), AdminEmail+",Loader,5,First name and last name are required")
+	contains(t, operator.get(task+"/dump"), "_Status_,Email Address,Model Role,_Line_,_Error_1_\r\nW,"+AnalystEmail+",viewer,3,Invalid model role\r\n"+
+		"E,"+AdminEmail+",Loader,5,First name and last name are required")
+	contains(t, operator.get(task), `["createdCount","0","updatedCount","2","failedCount","1","invalidCount","1"]`)
 	roles := convert([]string{PlainID, AnalystID, DeactivatedID, AdminID}, func(id string) string { return s.User(id).ModelRole(BudgetID) })
 	equal(t, "roles", roles, []string{"Loader", NoAccess, "Viewer", NoAccess})
 	equal(t, "selective access after a mistyped role", s.User(AnalystID).SelectiveAccess, map[string][]string{ForecastID: {"North", "South"}})

@@ -90,6 +90,8 @@ type Action struct {
 	Encoding string `json:"encoding,omitempty"`
 	// Tabs separates that file's columns with tabs in place of commas.
 	Tabs bool `json:"tabs,omitempty"`
+	// Separators are all the characters at which a Users import splits a row, joined. They replace Tabs.
+	Separators string `json:"separators,omitempty"`
 	// EmailColumn and RoleColumn replace the usual headers of that file.
 	EmailColumn string `json:"email_column,omitempty"`
 	RoleColumn  string `json:"role_column,omitempty"`
@@ -97,7 +99,7 @@ type Action struct {
 	BlankFirstHeader bool `json:"blank_first_header,omitempty"`
 	// RowPerItem repeats a user in a Users export for each selective-access item.
 	RowPerItem bool `json:"row_per_item,omitempty"`
-	// IgnoreRows and FailRows list e-mail addresses whose rows a Users import skips: silently, or with a dump.
+	// IgnoreRows and FailRows list e-mail addresses whose rows a Users import skips: with only a count, or with a dump.
 	IgnoreRows []string `json:"ignore_rows,omitempty"`
 	FailRows   []string `json:"fail_rows,omitempty"`
 	// FailWith makes every task of the action end unsuccessfully with this type of failure.

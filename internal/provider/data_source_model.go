@@ -40,7 +40,7 @@ func modelStateAttribute() schema.StringAttribute {
 func newModelDataSource() datasource.DataSource {
 	return newLookup("model", schema.Schema{
 		MarkdownDescription: "One model, by name or ID. The caller must be a member of its workspace and cannot use an API key. " +
-			"A lookup by name also needs any role but No Access in the model.",
+			"A lookup by name without `workspace_id` may miss a model in which the caller has No Access, or a workspace that the caller only visits.",
 		Attributes: map[string]schema.Attribute{
 			"id": schema.StringAttribute{
 				MarkdownDescription: "The model's ID. Set this or `name`.", Optional: true, Computed: true,
@@ -90,8 +90,11 @@ func modelNamed(ctx context.Context, api *client.Client, workspaceID, name strin
 		return client.Model{}, refusal
 	}
 	refusal.Summary = "The model is gone or hidden from the caller"
-	refusal.Reason = "Either no model has that name, or the caller has No Access to it or is not in its workspace."
-	refusal.Remedy = "Check the name, and have a workspace administrator give the caller a role in the model."
+	refusal.Reason, refusal.Remedy = "The workspace lists no model of that name.", "Check the name and workspace_id."
+	if workspaceID == "" {
+		refusal.Reason = "Either no model has that name, or the caller has No Access to it, or only visits its workspace or is not in it."
+		refusal.Remedy = "Check the name, and set workspace_id."
+	}
 	if nearest := suggest.Nearest(name, mapped(all, func(m client.Model) string { return m.Name })); nearest != "" {
 		refusal.Reason += fmt.Sprintf(" The nearest name is %q.", nearest)
 	}

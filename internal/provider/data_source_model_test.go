@@ -32,7 +32,7 @@ output "members" { value = length(data.anaplan_model_users.of["members"].users) 
 `, mock.LegacyID, mock.FinanceID, mock.SalesID)).Apply().OK()
 	for name, want := range map[string]string{
 		"model":   `["` + mock.ForecastID + `","deployed","Legacy Plan","Finance"]`,
-		"models":  `[["Budget","Forecast"],[]]`,
+		"models":  `[["Budget","Forecast","Legacy Plan"],[]]`,
 		"holders": `["` + mock.AnalystID + ` Régional Viewer","` + mock.OperatorID + ` Terraform Full Access"]`,
 		"members": "5",
 	} {

@@ -20,7 +20,8 @@ type modelsModel struct {
 
 func newModelsDataSource() datasource.DataSource {
 	return newLookup("models", schema.Schema{
-		MarkdownDescription: "The models that the caller can open, which need not be all: Anaplan may leave out those in which the caller has No Access. " +
+		MarkdownDescription: "The models of one workspace, including those in which the caller has No Access. Without `workspace_id`, " +
+			"the models of the caller's own tenant, where Anaplan may leave out those that the caller cannot open. " +
 			"The caller needs no administration role, but cannot use an API key.",
 		Attributes: map[string]schema.Attribute{
 			workspaceIDField: optionalID("Lists only this workspace's models. The caller must be a member of it."),

@@ -199,7 +199,7 @@ func (f *checkFacts) readModelState(ctx context.Context) {
 	if f.config.ModelID.IsNull() || f.account.ModelState != "" {
 		return
 	}
-	if model, err := f.client.Model(ctx, f.model()); f.got("the model's state", err) {
+	if model, err := f.client.TryModel(ctx, f.model()); f.got("the model's state", err) {
 		f.account.ModelState = model.State()
 	}
 }

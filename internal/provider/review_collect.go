@@ -231,19 +231,16 @@ func (c *collector) workspacesInScope(models []reviewedModel) []string {
 	return ids
 }
 
-// unreachable says why a workspace's routes in the Integration API are not worth a request.
-func (c *collector) unreachable(workspaceID string) error {
-	if c.workspacesErr == nil && !c.visible[workspaceID] {
-		return errWorkspaceHidden
-	}
-	return c.workspacesErr
+// unlisted reports whether the caller's list of workspaces was read, and lacks this one.
+func (c *collector) unlisted(workspaceID string) bool {
+	return c.workspacesErr == nil && !c.visible[workspaceID]
 }
 
 func (c *collector) readWorkspace(ctx context.Context, id string) {
 	place := review.Place{WorkspaceID: id}
 	people := func(read func(context.Context, string) ([]client.Person, error), kind review.Kind, role permission.Role) ([]review.Holding, error) {
-		if err := c.unreachable(id); err != nil {
-			return nil, err
+		if c.unlisted(id) {
+			return nil, errWorkspaceHidden
 		}
 		found, err := read(ctx, id)
 		// These lists have no user IDs. An administrator can be imported only if the roles API lists them too.
@@ -266,7 +263,7 @@ func (c *collector) readWorkspace(ctx context.Context, id string) {
 
 	holders, err := c.client.ExceptionUsers(ctx, id)
 	if errors.Is(err, client.ErrNotVisible) {
-		err = cmp.Or[error](c.unreachable(id), errWorkspaceHidden)
+		err = cmp.Or[error](c.workspacesErr, errWorkspaceHidden)
 	}
 	c.record(review.SourceSSOExceptions, place, err, mapped(holders, func(h client.Holder) review.Holding {
 		return review.Holding{Kind: review.KindSSOException, WorkspaceID: id, UserID: h.UserID, Email: h.Email}
@@ -275,15 +272,8 @@ func (c *collector) readWorkspace(ctx context.Context, id string) {
 
 func (c *collector) readModel(ctx context.Context, named reviewedModel) {
 	ref := client.NewModelRef(named.WorkspaceID, named.ModelID)
-	var model client.Model
-	var holdings []review.Holding
-	err := c.unreachable(ref.WorkspaceID)
-	if err == nil {
-		model, err = c.client.Model(ctx, ref)
-	}
-	if err == nil {
-		holdings, err = c.modelRoles(ctx, ref, named.UsersExport.ValueString())
-	}
+	holdings, err := c.modelRoles(ctx, ref, named.UsersExport.ValueString())
+	model, _ := c.client.TryModel(ctx, ref) // It only gives the name.
 	c.record(review.SourceModelRoles, review.Place{WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID}, err, holdings...)
 	c.mu.Lock()
 	defer c.mu.Unlock()
