@@ -33,7 +33,8 @@ func (p *probe) readModels(ctx context.Context) (err error) {
 	return err
 }
 
-// findUsersActions looks for the saved Users actions in each model. It starts no task.
+// findUsersActions looks for the saved Users actions in each model. It runs the export only where the caller
+// seems to be no workspace administrator, since the task decides that.
 func (p *probe) findUsersActions(ctx context.Context) error {
 	tried := 0
 	for _, model := range p.models {
@@ -80,6 +81,9 @@ func (p *probe) checkUsersActions(ctx context.Context, readiness *ModelReadiness
 	}
 	if readiness.Model.State() == permission.StateLocked {
 		return refusedByState(http.StatusLocked, nil)
+	}
+	if p.administers(ctx, ref.WorkspaceID) == permission.No {
+		return errorOf(p.viewUsers(ctx, ref, p.actions))
 	}
 	return nil
 }

@@ -188,7 +188,7 @@ func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
 
 func TestTheProbeAndTheDeviceGrantFollowTheFiles(t *testing.T) {
 	config, server := serve(t, password)
-	diagnosis, err := client.Probe(t.Context(), config, actions)
+	diagnosis, err := client.Probe(t.Context(), config, actions, 3)
 	if err != nil || !diagnosis.SignedIn {
 		t.Errorf("the probe did not sign in: %v", err)
 	}
