@@ -136,3 +136,15 @@ func TestDoctorStopsOnInterrupt(t *testing.T) {
 	tenant.Inject(mock.Fault{Path: "/2/0/workspaces", Effect: mock.Hook(func(mock.Request) { interrupt() })})
 	runUntil(ctx, t, at(tenant).with(operator), "doctor").exits(130, "Interrupted").lacks("works")
 }
+
+func TestDoctor_LetsTheExportTellWhoIsAWorkspaceAdministrator(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Inject(mock.Fault{
+		When:  func(r mock.Request) bool { return r.Path == "/2/0/workspaces/"+mock.FinanceID },
+		Times: mock.Always, Effect: mock.Refuse(http.StatusNotFound),
+	})
+	run(t, at(tenant).with(operator), "doctor", "-models", "1").exits(0, `ready "Budget"`).lacks("not ready")
+	tenant.Update(func(t *mock.Tenant) { t.User(mock.OperatorID).SetRole("workspace_admin", mock.FinanceID, false) })
+	run(t, at(tenant).with(operator), "doctor", "-models", "1").exits(0, `not ready "Budget" in "Finance" Only an administrator`, "None of the models tried")
+}

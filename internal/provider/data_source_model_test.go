@@ -63,3 +63,20 @@ data "anaplan_model_users" "legacy" {
 		"Several models have that name", mock.BudgetID, mock.ForecastID, `The nearest name is "Legacy Plan"`,
 		"The workspace is gone or hidden", "The model is in another workspace", "The model has no saved Users export")
 }
+
+func TestAccessReview_ReadsAModelWithoutTheWorkspaceList(t *testing.T) {
+	for name, effect := range map[string]mock.Effect{
+		"unlisted":   mock.Status(http.StatusOK, `{"meta":{"paging":{"totalSize":0}}}`),
+		"unreadable": mock.Refuse(http.StatusForbidden),
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBudgetTenant(t)
+			b.Inject(mock.Fault{When: func(r mock.Request) bool { return r.Path == "/2/0/workspaces" }, Times: mock.Always, Effect: effect})
+			b.with(fmt.Sprintf(`
+data "anaplan_access_review" "all" { %s }
+output "roles" { value = [for g in data.anaplan_access_review.all.grants : "${g.email} ${g.role}" if g.kind == "model_role"] }
+`, reviewModels(mock.BudgetID))).Apply().OK()
+			reviewHas(t, b.Output("roles"), mock.AnalystEmail+" Viewer")
+		})
+	}
+}
