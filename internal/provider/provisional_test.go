@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/mock"
 )
 
 // The endpoint has a name that is not loopback, and a proxy that leads every tunnel to the mock.
@@ -47,4 +48,19 @@ func TestTheProvisionalFormatIsOneWarningAwayFromLoopback(t *testing.T) {
 		t.Fatalf("%d warnings:\n%s", got, plan.Output)
 	}
 	cli.Config(remote, grantCases[1].block()).Plan().Changes().Lacks(warning)
+}
+
+func TestRolesAPI_AFailureWarnsAndDoesNotKeepAnAccountActive(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	const warning = "The check for the last Tenant Administrator could not be made"
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID))
+	cli.Apply().OK()
+	cli.Plan("-destroy").Changes().Lacks(warning)
+	tenant.Inject(mock.Fault{Path: "/admin/1/0/roles", Times: mock.Always, Effect: mock.GatewayHTML(http.StatusBadGateway)})
+	cli.Destroy().OK(warning, "HTTP 502")
+	if !tenant.User(etlEmail).Deactivated {
+		t.Fatal("the account is still active")
+	}
+	cli.Plan().Changes().Lacks(warning)
 }
