@@ -5,10 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"maps"
 	"net/http"
 	"net/url"
+	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -44,7 +51,11 @@ var (
 	}
 	noContentForms = answers{"200": landsWith(200, `{"status":"SUCCESS"}`)}
 	tokenForms     = answers{"no expiry": replacing(`"expiresAt"`, `"other"`, `"expires_in"`, `"other"`)}
+
+	modelRoute = route{neededBy: []string{"model role"}}
 )
+
+const modelPath = "/2/0/workspaces/{id}/models/{id}"
 
 // routes has every request that the client makes. The mock itself omits an empty list's key and its meta.paging.
 var routes = map[string]route{
@@ -65,7 +76,7 @@ var routes = map[string]route{
 	"POST /scim/1/0/v2/Users":       {neededBy: []string{"create account"}, forms: scimWriteForms},
 	"PATCH /scim/1/0/v2/Users/{id}": {neededBy: []string{"retire account", "first workspace"}, forms: scimWriteForms},
 
-	"GET /2/0/users/me":               {optionalFor: []string{"retire account", "exception", "role"}},
+	"GET /2/0/users/me":               {optionalFor: []string{"retire account", "exception", "role", "model role"}},
 	"GET /2/0/users":                  {neededBy: []string{"review"}, optionalFor: []string{"hints"}},
 	"GET /2/0/users/{id}":             {optionalFor: []string{"labels"}},
 	"GET /2/0/workspaces":             {neededBy: []string{"review"}, optionalFor: []string{"labels", "first exception"}},
@@ -82,7 +93,26 @@ var routes = map[string]route{
 	"POST /admin/1/0/roles/search":      {neededBy: []string{"role"}, optionalFor: []string{"retire account", "retire administrator", "exception"}},
 	"PATCH /admin/1/0/roles/users/{id}": {neededBy: []string{"role"}, forms: noContentForms},
 
-	"GET /2/0/workspaces/{id}/models": {neededBy: []string{"hints"}},
+	"GET /2/0/models":                            {neededBy: []string{"list models"}},
+	"GET /2/0/workspaces/{id}/models":            {neededBy: []string{"list models", "remove default access"}},
+	"GET /2/0/workspaces/{id}":                   {optionalFor: []string{"word a model failure"}},
+	"GET /2/0/models/{id}":                       {neededBy: []string{"list models"}},
+	"GET /2/0/models/{id}/dimensions/{id}/items": {neededBy: []string{"find default access"}},
+
+	"GET " + modelPath + "/imports":                               modelRoute,
+	"GET " + modelPath + "/imports/{id}":                          {optionalFor: []string{"model role"}},
+	"POST " + modelPath + "/files/{id}":                           modelRoute,
+	"PUT " + modelPath + "/files/{id}/chunks/0":                   modelRoute,
+	"POST " + modelPath + "/imports/{id}/tasks":                   modelRoute,
+	"GET " + modelPath + "/imports/{id}/tasks/{id}":               modelRoute,
+	"GET " + modelPath + "/imports/{id}/tasks":                    {optionalFor: []string{"model role"}},
+	"GET " + modelPath + "/imports/{id}/tasks/{id}/dump/chunks":   {optionalFor: []string{"mistyped model role"}},
+	"GET " + modelPath + "/imports/{id}/tasks/{id}/dump/chunks/0": {optionalFor: []string{"mistyped model role"}},
+	"GET " + modelPath + "/exports":                               modelRoute,
+	"POST " + modelPath + "/exports/{id}/tasks":                   modelRoute,
+	"GET " + modelPath + "/exports/{id}/tasks/{id}":               modelRoute,
+	"GET " + modelPath + "/files/{id}/chunks":                     modelRoute,
+	"GET " + modelPath + "/files/{id}/chunks/0":                   modelRoute,
 
 	"GET /audit/api/1/events": {neededBy: []string{"audit"}},
 }
@@ -160,6 +190,19 @@ func (j jobRun) giveAndRevoke(g client.Grant) {
 	j.give(g)
 	j.ok(j.api.AssessRevoke(j.ctx, client.Revocation{Grant: g}), j.api.Revoke(j.ctx, g))
 	j.want("the grant gone", !tenantShows(j.Tenant, g))
+}
+
+func (j jobRun) joinWithFullAccess() client.Grant {
+	j.Update(func(m *mock.Tenant) { m.DefaultModelRole = mock.FullAccess })
+	g := client.MembershipGrant(mock.FinanceID, mock.AdminID)
+	j.give(g)
+	return g
+}
+
+func (j jobRun) setModelRole(userID, from string) {
+	change := budgetChange(userID, from, "Loader")
+	j.ok(j.api.AssessModelRole(j.ctx, change), second(j.api.SetModelRole(j.ctx, change)))
+	j.want("the new role", j.User(userID).ModelRoles[mock.BudgetID] == "Loader")
 }
 
 func (j jobRun) retire(id string) {
@@ -256,6 +299,33 @@ var jobs = map[string]func(j jobRun){
 			j.want("the state of "+user.Email, user.Active == (user.ID != mock.DeactivatedID))
 		}
 	},
+	"list models": func(j jobRun) {
+		all, allErr := j.api.Models(j.ctx, "")
+		none, noneErr := j.api.Models(j.ctx, mock.SalesID)
+		budget, budgetErr := j.api.Model(j.ctx, budgetRef)
+		j.ok(allErr, noneErr, budgetErr)
+		j.want("every model", len(all) == 3 && len(none) == 0 && budget.Name == "Budget")
+	},
+	"model role": func(j jobRun) { j.setModelRole(mock.AnalystID, "Viewer") },
+	"word a model failure": func(j jobRun) {
+		_, err := j.api.Model(j.ctx, client.NewModelRef(mock.FinanceID, mock.ID("no model")))
+		j.want("a missing model not visible", errors.Is(err, client.ErrNotVisible))
+		j.setModelRole(mock.AnalystID, "Viewer")
+	},
+	"mistyped model role": func(j jobRun) {
+		_, err := j.api.SetModelRole(j.ctx, budgetChange(mock.PlainID, mock.NoAccess, "Laoder"))
+		j.want("a refusal that is no failed request", errors.As(err, new(*client.Refusal)) && client.StatusOf(err) == 0)
+		j.setModelRole(mock.PlainID, mock.NoAccess)
+	},
+	"remove default access": func(j jobRun) {
+		j.joinWithFullAccess()
+		j.api.RemoveDefaultAccess(j.ctx, mock.AdminID, []string{mock.FinanceID}, savedActions)
+		j.want("no access to Budget", j.User(mock.AdminID).ModelRoles[mock.BudgetID] != mock.FullAccess)
+	},
+	"find default access": func(j jobRun) {
+		found := j.api.FindDefaultAccess(j.ctx, j.joinWithFullAccess(), savedActions)
+		j.want("three open models", len(found.Open) == 3)
+	},
 	"audit": func(j jobRun) {
 		given := mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-57", Actor: mock.AdminID, User: mock.PlainID}
 		j.Update(func(m *mock.Tenant) { m.AuditEvents = []mock.AuditEvent{given} })
@@ -267,9 +337,9 @@ var jobs = map[string]func(j jobRun){
 		for range enoughToTrip {
 			j.ok(second(j.api.Workspaces(j.ctx)))
 			j.api.AgeToken()
-			token, _, err := j.api.Token(j.ctx)
+			value, _, err := j.api.Token(j.ctx)
 			j.ok(err)
-			j.want("a token", token != "")
+			j.want("a token", value != "")
 		}
 	},
 	"oauth": func(j jobRun) {
@@ -331,7 +401,60 @@ func TestRoutes_TolerateTheirAnswers(t *testing.T) {
 		run(row.neededBy, row.forms)
 		run(row.neededBy, passingFaults)
 		run(row.optionalFor, anyAnswer)
+		if strings.Contains(name, "/models/{id}") {
+			run(row.neededBy, answers{"one 410": {Times: 1, Effect: mock.Refuse(410)}})
+		}
 	}
+}
+
+// The jobs show only the requests that they reach, so this reads the source: the literal segments
+// of each path that the client builds must stand, in order, in a row.
+func TestRoutes_TableCoversTheSource(t *testing.T) {
+	t.Parallel()
+	files, paths := token.NewFileSet(), 0
+	for _, name := range must(filepath.Glob("*.go")) {
+		if strings.HasSuffix(name, "_test.go") {
+			continue
+		}
+		for node := range ast.Preorder(must(parser.ParseFile(files, name, nil, 0))) {
+			pattern := ""
+			for _, segment := range pathSegments(node) {
+				if literal, ok := segment.(*ast.BasicLit); ok && literal.Kind == token.STRING {
+					pattern += ".*/" + regexp.QuoteMeta(must(strconv.Unquote(literal.Value))) + `\b`
+				}
+			}
+			if pattern == "" {
+				continue
+			}
+			paths++
+			if !slices.ContainsFunc(slices.Collect(maps.Keys(routes)), regexp.MustCompile(pattern).MatchString) {
+				t.Errorf("%s: no row matches %s", files.Position(node.Pos()), pattern)
+			}
+		}
+	}
+	if paths < len(routes)/2 {
+		t.Errorf("found only %d paths: pathSegments does not know how the client builds them", paths)
+	}
+	for name, row := range routes {
+		if len(row.neededBy)+len(row.optionalFor) == 0 {
+			t.Errorf("no job tries %s", name)
+		}
+	}
+}
+
+// pathSegments gives the arguments of a call of get, or the elements of a request's path.
+func pathSegments(node ast.Node) []ast.Expr {
+	switch node := node.(type) {
+	case *ast.CallExpr:
+		if called := types.ExprString(node.Fun); called == "get" || strings.HasSuffix(called, ".get") && len(node.Args) > 0 && types.ExprString(node.Args[0]) != "ctx" {
+			return node.Args
+		}
+	case *ast.KeyValueExpr:
+		if list, ok := node.Value.(*ast.CompositeLit); ok && types.ExprString(node.Key) == "path" {
+			return list.Elts
+		}
+	}
+	return nil
 }
 
 func TestRoutes_AWrongShapeIsNoEmptyList(t *testing.T) {
