@@ -74,7 +74,7 @@ func (r request) route() route {
 			pattern[i] = "{id}"
 		}
 	}
-	return route{r.api, strings.Join(pattern, "/")}
+	return route{r.api, r.method + " " + strings.Join(pattern, "/")}
 }
 
 func get(api api, path ...string) request {

@@ -108,6 +108,7 @@ var routes = map[string]route{
 	"GET " + modelPath + "/imports/{id}/tasks":                    {optionalFor: []string{"model role"}},
 	"GET " + modelPath + "/imports/{id}/tasks/{id}/dump/chunks":   {optionalFor: []string{"mistyped model role"}},
 	"GET " + modelPath + "/imports/{id}/tasks/{id}/dump/chunks/0": {optionalFor: []string{"mistyped model role"}},
+	"GET " + modelPath + "/files":                                 {neededBy: []string{"model role"}, fallbackFor: "GET " + modelPath + "/imports/{id}"},
 	"GET " + modelPath + "/exports":                               modelRoute,
 	"POST " + modelPath + "/exports/{id}/tasks":                   modelRoute,
 	"GET " + modelPath + "/exports/{id}/tasks/{id}":               modelRoute,
