@@ -10,7 +10,7 @@ import (
 	"runtime"
 	"strings"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/settings"
 	"terraform-provider-anaplan/internal/suggest"
 )
@@ -116,8 +116,10 @@ func (p Program) fail(summary string, err error) int {
 		p.warnf("Interrupted.\n")
 		return exitInterrupted
 	}
-	if refusal, ok := errors.AsType[*client.Refusal](err); ok {
-		summary = refusal.Summary
+	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok {
+		worded := *refusal
+		worded.Remedy = remedy(refusal)
+		summary, err = refusal.Summary, &worded
 	}
 	p.notify("Error", summary, err.Error())
 	return exitFailure

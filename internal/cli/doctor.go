@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/settings"
 )
@@ -39,7 +40,7 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 	config.UserAgent = p.userAgent()
 	p.printf("%s\nChecking %s with %s sign-in. Nothing is changed.\n\n", p.title(), cmp.Or(config.Endpoint, "region "+config.Region), config.Credentials.Method())
 
-	found, err := client.Probe(ctx, config, client.UsersActions(resolved.ModelDefaults), *modelLimit)
+	found, err := client.Probe(ctx, config, anaplan.UsersActions(resolved.ModelDefaults), *modelLimit)
 	defer func() { p.warnAbout(resolved.LateWarnings()) }()
 	if err != nil {
 		return p.fail("The check could not be made", err)

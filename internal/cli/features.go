@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/permission"
 )
@@ -26,20 +27,20 @@ type feature struct {
 	needs, uses []client.Check
 	// changes marks a resource, and role is the tenant role that its changes need, if any.
 	changes bool
-	role    permission.Role
+	role    anaplan.Role
 }
 
 func checks(list ...client.Check) []client.Check { return list }
 
 var features = []feature{
-	{names: []string{"anaplan_integration_user", "anaplan_workspace_member"}, needs: checks(client.CheckUsers), changes: true, role: permission.UserAdmin},
+	{names: []string{"anaplan_integration_user", "anaplan_workspace_member"}, needs: checks(client.CheckUsers), changes: true, role: anaplan.UserAdmin},
 	{
 		names: []string{"anaplan_exception_user", "anaplan_exception_users_exclusive"},
-		needs: checks(client.CheckExceptions), uses: checks(client.CheckWorkspaces), changes: true, role: permission.TenantSecurityAdmin,
+		needs: checks(client.CheckExceptions), uses: checks(client.CheckWorkspaces), changes: true, role: anaplan.TenantSecurityAdmin,
 	},
 	{
 		names: []string{"anaplan_admin_role_assignment", "anaplan_admin_role_assignments_exclusive"},
-		needs: checks(client.CheckRoles, client.CheckRoleHolders), changes: true, role: permission.TenantAdmin,
+		needs: checks(client.CheckRoles, client.CheckRoleHolders), changes: true, role: anaplan.TenantAdmin,
 	},
 	{names: []string{"anaplan_model_role_assignment"}, needs: checks(client.CheckModels, client.CheckUserActions), changes: true},
 	{names: []string{"data.anaplan_caller"}, needs: checks(client.CheckCaller)},

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -15,14 +16,14 @@ import (
 type Account struct {
 	Email, FirstName, LastName string
 	Active                     bool
-	WorkspaceIDs               []string
+	WorkspaceIDs               []anaplan.WorkspaceID
 }
 
 // UserChange names what changes; all else stays as the tenant has it at that moment.
 type UserChange struct {
 	FirstName, LastName *string
 	Active              *bool
-	Join, Leave         []string
+	Join, Leave         []anaplan.WorkspaceID
 	LeaveAll            bool
 }
 
@@ -41,7 +42,7 @@ func (change UserChange) Revokes() bool {
 	return change.deactivates() || change.LeaveAll || len(change.Leave) > 0
 }
 
-func (change UserChange) applyTo(user User) User {
+func (change UserChange) applyTo(user anaplan.User) anaplan.User {
 	if change.FirstName != nil {
 		user.FirstName = *change.FirstName
 	}
@@ -51,28 +52,22 @@ func (change UserChange) applyTo(user User) User {
 	if change.Active != nil {
 		user.Active = *change.Active
 	}
-	kept := without(user.WorkspaceIDs, change.Leave)
+	kept := anaplan.Without(user.WorkspaceIDs, change.Leave)
 	if change.LeaveAll {
 		kept = nil
 	}
-	user.WorkspaceIDs = idSet(slices.Concat(kept, change.Join))
+	user.WorkspaceIDs = anaplan.SortedSet(slices.Concat(kept, change.Join))
 	return user
 }
 
-// without gives the IDs that are not among others, whatever their case.
-func without(ids, others []string) []string {
-	others = idSet(others)
-	return slices.DeleteFunc(idSet(ids), func(id string) bool { return slices.Contains(others, id) })
-}
-
 // differences words how got falls short of want. It is empty when they agree.
-func differences(want, got User) []string {
+func differences(want, got anaplan.User) []string {
 	var found []string
-	if missing := without(want.WorkspaceIDs, got.WorkspaceIDs); len(missing) > 0 {
-		found = append(found, "is not in workspace "+strings.Join(missing, ", "))
+	if missing := anaplan.Without(want.WorkspaceIDs, got.WorkspaceIDs); len(missing) > 0 {
+		found = append(found, "is not in workspace "+anaplan.JoinIDs(missing))
 	}
-	if extra := without(got.WorkspaceIDs, want.WorkspaceIDs); len(extra) > 0 {
-		found = append(found, "is still in workspace "+strings.Join(extra, ", "))
+	if extra := anaplan.Without(got.WorkspaceIDs, want.WorkspaceIDs); len(extra) > 0 {
+		found = append(found, "is still in workspace "+anaplan.JoinIDs(extra))
 	}
 	if got.Active != want.Active {
 		found = append(found, fmt.Sprintf("has active = %t", got.Active))
@@ -84,86 +79,80 @@ func differences(want, got User) []string {
 }
 
 // Revivable gives the account that creating email would wake, or nil where it would make a new
-// one. Any other account with that address is ErrExists.
-func (c *Client) Revivable(ctx context.Context, email string) (*User, error) {
+// one. Any other account with that address is ErrExists. retired tells which accounts this run has retired.
+func (c *Client) Revivable(ctx context.Context, email string, retired func(anaplan.UserID) bool) (*anaplan.User, error) {
 	existing, err := c.findUser(ctx, email)
 	if existing == nil {
 		return nil, err
 	}
-	return existing, c.checkRevivable(*existing)
-}
-
-// Retired reports whether this run has retired the account, even if it then revived it.
-func (c *Client) Retired(userID string) bool {
-	_, retired := c.retired.Load(strings.ToLower(userID))
-	return retired
+	return existing, checkRevivable(*existing, retired)
 }
 
 // checkRevivable also accepts an account that this very run retired, so that replacing an
 // imported one, which has no mark, does not stop halfway.
-func (c *Client) checkRevivable(user User) error {
-	if !user.Active && (user.Marked() || c.Retired(user.ID)) {
+func checkRevivable(user anaplan.User, retired func(anaplan.UserID) bool) error {
+	if !user.Active && (user.Marked() || retired(user.ID)) {
 		return nil
 	}
 	state := "an active account"
 	if !user.Active {
 		state = "a deactivated account that this provider did not create"
 	}
-	return &Refusal{
-		Kind: ErrExists, Layer: permission.LayerTenant, Subject: SubjectUser, ImportID: user.ID, Summary: "The user already exists",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrExists, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Existing: anaplan.AccountGrant(user.ID), Summary: "The user already exists",
 		Reason: fmt.Sprintf("%s is already %s, and nothing is taken over silently.", user.Email, state),
-		Remedy: "Import it if this configuration should manage it.",
+		Next:   anaplan.NextAdopt,
 	}
 }
 
 // CreateUser makes the account, or revives a retired one. Beside an error, a user with an ID is
 // what has landed so far.
-func (c *Client) CreateUser(ctx context.Context, account Account) (user User, revived bool, err error) {
-	account.WorkspaceIDs = idSet(account.WorkspaceIDs)
-	if err := c.authorize(ctx, permission.Change{Area: permission.Accounts}, target{}); err != nil {
-		return User{}, false, err
+func (c *Client) CreateUser(ctx context.Context, account Account, retired func(anaplan.UserID) bool) (user anaplan.User, revived bool, err error) {
+	account.WorkspaceIDs = anaplan.SortedSet(account.WorkspaceIDs)
+	if err := c.authorize(ctx, permission.Change{Kind: anaplan.KindAccount}, target{}); err != nil {
+		return anaplan.User{}, false, err
 	}
 	if err := checkWorkspaceSet(account.WorkspaceIDs); err != nil {
-		return User{}, false, err
+		return anaplan.User{}, false, err
 	}
-	unlock, err := c.locks.lock(ctx, "create "+strings.ToLower(account.Email))
+	unlock, err := c.locks.lock(ctx, "create "+anaplan.Fold(account.Email))
 	if err != nil {
-		return User{}, false, err
+		return anaplan.User{}, false, err
 	}
 	defer unlock()
 
 	existing, err := c.findUser(ctx, account.Email)
 	if err != nil {
-		return User{}, false, err
+		return anaplan.User{}, false, err
 	}
 	if existing == nil {
 		user, err = c.createNew(ctx, account)
-		if StatusOf(err) != http.StatusConflict {
+		if anaplan.StatusOf(err) != http.StatusConflict {
 			return user, false, err
 		}
 		conflict := err
 		if existing, err = c.refindUser(ctx, account.Email); existing == nil {
-			return User{}, false, addressTaken(account.Email, errors.Join(conflict, err))
+			return anaplan.User{}, false, addressTaken(account.Email, errors.Join(conflict, err))
 		}
 	}
-	user, err = c.revive(ctx, existing.ID, account)
+	user, err = c.revive(ctx, existing.ID, account, retired)
 	return user, true, err
 }
 
 func addressTaken(email string, cause error) error {
-	return &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerTenant, Subject: SubjectUser, Cause: cause, Summary: "The e-mail address is taken",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Cause: cause, Summary: "The e-mail address is taken",
 		Reason: fmt.Sprintf("Anaplan has an account for %s that this tenant does not list: it belongs to another tenant, or was made a moment ago.", email),
-		Remedy: "Plan again; if this persists, use another address.",
+		Remedy: "If this persists, use another address.", Next: anaplan.NextRerunFirst,
 	}
 }
 
-func (c *Client) createNew(ctx context.Context, account Account) (User, error) {
-	want := User{
+func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, error) {
+	want := anaplan.User{
 		Email: account.Email, FirstName: account.FirstName, LastName: account.LastName,
-		Active: account.Active, WorkspaceIDs: account.WorkspaceIDs, ExternalID: mark(account.Email),
+		Active: account.Active, WorkspaceIDs: account.WorkspaceIDs, ExternalID: anaplan.ExternalIDFor(account.Email),
 	}
-	var seen *User
+	var seen *anaplan.User
 	read := func(ctx context.Context) (bool, error) {
 		found, err := c.refindUser(ctx, account.Email)
 		// Without an ID from the answer, only the mark shows that the account is the one just sent.
@@ -185,88 +174,85 @@ func (c *Client) createNew(ctx context.Context, account Account) (User, error) {
 	}
 	if seen == nil {
 		c.directory.wrote(want, false)
-		c.recordJoins(User{}, want, User{})
+		c.recordJoins(anaplan.User{}, want, anaplan.User{})
 		return want, err
 	}
 	want.ID = seen.ID
-	c.recordJoins(User{}, want, *seen)
-	c.wroteUser(User{}, *seen, err == nil)
+	c.recordJoins(anaplan.User{}, want, *seen)
+	c.wroteUser(anaplan.User{}, *seen, err == nil)
 	return *seen, describeShortfall(err, want, *seen)
 }
 
-func (c *Client) revive(ctx context.Context, id string, account Account) (User, error) {
+func (c *Client) revive(ctx context.Context, id anaplan.UserID, account Account, retired func(anaplan.UserID) bool) (anaplan.User, error) {
 	// Old workspaces go before the account wakes, so that it never has access it should not.
-	asleep, err := c.modifyUser(ctx, id, func(current User) (User, error) {
-		return UserChange{Leave: without(current.WorkspaceIDs, account.WorkspaceIDs)}.applyTo(current), c.checkRevivable(current)
+	asleep, err := c.modifyUser(ctx, id, func(current anaplan.User) (anaplan.User, error) {
+		return UserChange{Leave: anaplan.Without(current.WorkspaceIDs, account.WorkspaceIDs)}.applyTo(current), checkRevivable(current, retired)
 	})
 	if err != nil {
-		return User{}, err
+		return anaplan.User{}, err
 	}
 	change := UserChange{FirstName: &account.FirstName, LastName: &account.LastName, Active: &account.Active, Join: account.WorkspaceIDs}
-	user, err := c.modifyUser(ctx, asleep.ID, func(current User) (User, error) { return change.applyTo(current), nil })
-	if err != nil && !errors.Is(err, ErrUnconfirmed) {
-		return User{}, err
+	user, err := c.modifyUser(ctx, asleep.ID, func(current anaplan.User) (anaplan.User, error) { return change.applyTo(current), nil })
+	if err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
+		return anaplan.User{}, err
 	}
 	return user, err
 }
 
 // UpdateUser changes an account. Beside an error, a user with an ID is the account as last seen.
-func (c *Client) UpdateUser(ctx context.Context, userID string, change UserChange) (User, error) {
-	id, err := canonicalID(userID)
-	if err != nil {
-		return User{}, err
+func (c *Client) UpdateUser(ctx context.Context, userID anaplan.UserID, change UserChange) (anaplan.User, error) {
+	if err := anaplan.CheckID(userID); err != nil {
+		return anaplan.User{}, err
 	}
 	if change.deactivates() {
-		unlock, err := c.lockTenantAdmin(ctx, id)
+		unlock, err := c.lockTenantAdmin(ctx, userID)
 		if err != nil {
-			return User{}, err
+			return anaplan.User{}, err
 		}
 		defer unlock()
 	}
-	if err := c.authorize(ctx, change.rule(), change.target(id)); err != nil {
-		return User{}, err
+	if err := c.authorize(ctx, change.rule(), change.target(userID)); err != nil {
+		return anaplan.User{}, err
 	}
 	if change.Active != nil && *change.Active && len(change.Leave) > 0 {
 		// One write could wake the account and fail to take the workspace away.
-		asleep, err := c.modifyUser(ctx, id, func(current User) (User, error) { return UserChange{Leave: change.Leave}.applyTo(current), nil })
+		asleep, err := c.modifyUser(ctx, userID, func(current anaplan.User) (anaplan.User, error) {
+			return UserChange{Leave: change.Leave}.applyTo(current), nil
+		})
 		if err != nil {
 			return asleep, err
 		}
 	}
-	user, err := c.modifyUser(ctx, id, func(current User) (User, error) { return change.applyTo(current), nil })
-	if err == nil && change.LeaveAll && change.deactivates() {
-		c.retired.Store(id, true)
-	}
-	return user, err
+	return c.modifyUser(ctx, userID, func(current anaplan.User) (anaplan.User, error) { return change.applyTo(current), nil })
 }
 
 func (change UserChange) rule() permission.Change {
-	return permission.Change{Area: permission.Accounts, Revokes: change.Revokes()}
+	return permission.Change{Kind: anaplan.KindAccount, Revokes: change.Revokes()}
 }
 
-func (change UserChange) target(id string) target {
+func (change UserChange) target(id anaplan.UserID) target {
 	if change.deactivates() {
-		return target{userID: id, leavingAdmins: []string{id}}
+		return target{userID: id, leavingAdmins: []anaplan.UserID{id}}
 	}
 	return target{userID: id}
 }
 
 // modifyUser reads, edits and writes under the user's lock: workspaces are written as a whole
 // set, so two writers at once would undo each other.
-func (c *Client) modifyUser(ctx context.Context, id string, edit func(current User) (User, error)) (User, error) {
+func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(current anaplan.User) (anaplan.User, error)) (anaplan.User, error) {
 	unlock, err := c.lockUser(ctx, id)
 	if err != nil {
-		return User{}, err
+		return anaplan.User{}, err
 	}
 	defer unlock()
 
 	before, err := c.withProvenWorkspaces(ctx, id, c.rereadUser)
 	if err != nil {
-		return User{}, err
+		return anaplan.User{}, err
 	}
 	want, err := edit(before)
 	if err != nil {
-		return User{}, err
+		return anaplan.User{}, err
 	}
 	if len(differences(want, before)) == 0 {
 		c.wroteUser(before, before, true)
@@ -289,18 +275,18 @@ func (c *Client) modifyUser(ctx context.Context, id string, edit func(current Us
 			}
 			seen = current
 			// A workspace that should have stayed counts too: the whole set was written.
-			return len(differences(change.applyTo(seen), seen)) == 0 && len(without(want.WorkspaceIDs, seen.WorkspaceIDs)) == 0, nil
+			return len(differences(change.applyTo(seen), seen)) == 0 && len(anaplan.Without(want.WorkspaceIDs, seen.WorkspaceIDs)) == 0, nil
 		},
 	})
-	if err == nil || errors.Is(err, ErrUnconfirmed) {
+	if err == nil || errors.Is(err, anaplan.ErrUnconfirmed) {
 		c.recordJoins(before, want, seen)
 	}
 	c.wroteUser(before, seen, err == nil)
 	return seen, describeShortfall(err, want, seen)
 }
 
-func changeBetween(from, to User) UserChange {
-	change := UserChange{Join: without(to.WorkspaceIDs, from.WorkspaceIDs), Leave: without(from.WorkspaceIDs, to.WorkspaceIDs)}
+func changeBetween(from, to anaplan.User) UserChange {
+	change := UserChange{Join: anaplan.Without(to.WorkspaceIDs, from.WorkspaceIDs), Leave: anaplan.Without(from.WorkspaceIDs, to.WorkspaceIDs)}
 	if to.FirstName != from.FirstName {
 		change.FirstName = &to.FirstName
 	}
@@ -313,42 +299,42 @@ func changeBetween(from, to User) UserChange {
 	return change
 }
 
-func checkWorkspaceSet(ids []string) error {
+func checkWorkspaceSet(ids []anaplan.WorkspaceID) error {
 	for _, id := range ids {
-		if _, err := canonicalID(id); err != nil {
+		if err := anaplan.CheckID(id); err != nil {
 			return err
 		}
 	}
-	if len(ids) <= MaxWorkspaces {
+	if len(ids) <= anaplan.MaxWorkspaces {
 		return nil
 	}
-	return &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerWorkspace, Subject: SubjectWorkspace, Summary: "The user would be in too many workspaces",
-		Reason: fmt.Sprintf("Anaplan takes %d workspaces a call, and no way to write %d is known that is sure to keep the others.", MaxWorkspaces, len(ids)),
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace, Summary: "The user would be in too many workspaces",
+		Reason: fmt.Sprintf("Anaplan takes %d workspaces a call, and no way to write %d is known that is sure to keep the others.", anaplan.MaxWorkspaces, len(ids)),
 		Remedy: "Make this change in Anaplan Administration, or split the work between accounts.",
 	}
 }
 
 // describeShortfall adds to an unconfirmed write what exactly did not land.
-func describeShortfall(err error, want, got User) error {
-	refusal, ok := errors.AsType[*Refusal](err)
-	if !ok || !errors.Is(refusal.Kind, ErrUnconfirmed) || refusal.Cause != nil {
+func describeShortfall(err error, want, got anaplan.User) error {
+	refusal, ok := errors.AsType[*anaplan.Refusal](err)
+	if !ok || !errors.Is(refusal.Kind, anaplan.ErrUnconfirmed) || refusal.Cause != nil {
 		return err
 	}
 	detailed := *refusal
 	detailed.Reason = fmt.Sprintf("Anaplan accepted the change, but %s %s.", got.Email, strings.Join(differences(want, got), " and "))
 	if !slices.Equal(want.WorkspaceIDs, got.WorkspaceIDs) {
-		detailed.Layer, detailed.Subject = permission.LayerWorkspace, SubjectWorkspace
-		detailed.Remedy = "Check that each workspace exists in this tenant and is active, then apply again."
+		detailed.Layer, detailed.Subject = anaplan.LayerWorkspace, anaplan.SubjectWorkspace
+		detailed.Remedy, detailed.Next = "Check that each workspace exists in this tenant and is active.", anaplan.NextRewrite
 	}
 	return &detailed
 }
 
 // wroteUser keeps every shared read true after a write to an account.
-func (c *Client) wroteUser(before, after User, proven bool) {
+func (c *Client) wroteUser(before, after anaplan.User, proven bool) {
 	c.directory.wrote(after, proven)
 	c.accounts.forgetAll()
-	left := without(before.WorkspaceIDs, after.WorkspaceIDs)
+	left := anaplan.Without(before.WorkspaceIDs, after.WorkspaceIDs)
 	if !proven {
 		left = before.WorkspaceIDs
 	}
@@ -366,5 +352,5 @@ func (c *Client) wroteUser(before, after User, proven bool) {
 		c.workspaces.forgetAll()
 		c.exceptions.forgetAll()
 	}
-	c.models.membershipChanged(slices.Concat(left, without(after.WorkspaceIDs, before.WorkspaceIDs)))
+	c.models.membershipChanged(slices.Concat(left, anaplan.Without(after.WorkspaceIDs, before.WorkspaceIDs)))
 }

@@ -6,18 +6,14 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"maps"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
-
-// AuditDays is how long Anaplan keeps events, and the most that one query may span.
-const AuditDays = 30
 
 const (
 	auditPageSize = 10_000
@@ -25,55 +21,6 @@ const (
 	// changes, and a large tenant has a million of them a month.
 	auditPeriodRows = 100_000
 )
-
-// AccessAction is a kind of change to someone's access, by the provider's own name.
-type AccessAction string
-
-const (
-	modelRoleChanged  AccessAction = "model_role_changed"
-	roleGrantDenied   AccessAction = "admin_role_grant_denied"
-	roleRemovalDenied AccessAction = "admin_role_removal_denied"
-)
-
-var accessActions = map[string]AccessAction{
-	"AUTHZ-3": "admin_role_given", "AUTHZ-6": "admin_role_removed",
-	"AUTHZ-4": roleGrantDenied, "AUTHZ-7": roleRemovalDenied,
-	"USR-1": "account_created", "USR-3": "account_enabled", "USR-4": "account_disabled", "USR-26": "account_email_changed",
-	"USR-30": "visitor_added", "USR-31": "visitor_removed",
-	"USR-21": "workspace_joined", "USR-22": "workspace_left",
-	"USR-23": modelRoleChanged, "USR-24": modelRoleChanged,
-	"USR-25": "workspace_admin_changed",
-	"USR-57": "sso_exception_given", "USR-58": "sso_exception_removed",
-}
-
-// AccessActions lists the kinds of change that the audit log records.
-func AccessActions() []AccessAction {
-	var actions []AccessAction
-	for _, action := range accessActions {
-		actions = append(actions, action)
-	}
-	slices.Sort(actions)
-	return slices.Compact(actions)
-}
-
-// Codes lists Anaplan's codes for the action.
-func (a AccessAction) Codes() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(accessActions)), func(code string) bool { return accessActions[code] != a })
-}
-
-// AccessEvent is one change to someone's access, or an attempt at one.
-type AccessEvent struct {
-	ID, Code, Message string
-	Action            AccessAction
-	Time              time.Time
-	Success           bool
-	// ActorID is a user's ID, or starts with INTERNAL_ for one of Anaplan's own processes.
-	ActorID, ObjectID string
-	// WorkspaceID, ModelID and Role are empty unless Attributes has them under the expected names.
-	WorkspaceID, ModelID, Role string
-	// Attributes is the event's free-form JSON object, or empty.
-	Attributes string
-}
 
 type auditRow struct {
 	// ID is too large for a float64.
@@ -93,23 +40,23 @@ func (row auditRow) code() string {
 	return prefix + "-" + strings.TrimLeft(number, "0")
 }
 
-func (row auditRow) event() AccessEvent {
+func (row auditRow) event() anaplan.AccessEvent {
 	var named struct {
-		WorkspaceID string `json:"workspaceId"`
-		ModelID     string `json:"modelId"`
-		Role        string `json:"roleName"`
-		ModelRole   string `json:"modelRoleName"`
+		WorkspaceID anaplan.WorkspaceID `json:"workspaceId"`
+		ModelID     anaplan.ModelID     `json:"modelId"`
+		Role        string              `json:"roleName"`
+		ModelRole   string              `json:"modelRoleName"`
 	}
 	_ = json.Unmarshal(row.Attributes, &named) // The object is free-form; whatever does not fit stays in Attributes.
-	action := accessActions[row.code()]
+	action := anaplan.AccessActionOf(row.code())
 	// A denial's own success field could mean only that the refusal worked.
-	denied := action == roleGrantDenied || action == roleRemovalDenied
-	event := AccessEvent{
+	denied := action == anaplan.ActionRoleGrantDenied || action == anaplan.ActionRoleRemovalDenied
+	event := anaplan.AccessEvent{
 		ID: row.ID.String(), Code: row.code(), Message: row.Message, Action: action, Time: time.UnixMilli(row.Date).UTC(),
 		Success: !denied && (row.Success == nil || *row.Success), ActorID: row.UserID, ObjectID: row.ObjectID,
-		WorkspaceID: strings.ToLower(named.WorkspaceID), ModelID: strings.ToUpper(named.ModelID),
+		WorkspaceID: named.WorkspaceID, ModelID: named.ModelID,
 	}
-	if action == modelRoleChanged {
+	if action == anaplan.ActionModelRoleChanged {
 		event.Role = cmp.Or(named.ModelRole, named.Role)
 	} else {
 		event.Role = cmp.Or(adminRoleName(named.Role), named.ModelRole)
@@ -123,9 +70,9 @@ func (row auditRow) event() AccessEvent {
 // adminRoleName gives the provider's name for a role in the audit log, which may shorten "Administrator"
 // to "Admin". A role that the provider does not know keeps Anaplan's spelling.
 func adminRoleName(logged string) string {
-	for _, role := range permission.Roles() {
+	for _, role := range anaplan.Roles() {
 		spellings := []string{string(role), role.Title(), strings.Replace(role.Title(), "Administrator", "Admin", 1)}
-		if slices.ContainsFunc(spellings, func(name string) bool { return strings.EqualFold(name, logged) }) {
+		if slices.ContainsFunc(spellings, func(name string) bool { return anaplan.SameName(name, logged) }) {
 			return string(role)
 		}
 	}
@@ -133,19 +80,19 @@ func adminRoleName(logged string) string {
 }
 
 // AccessEvents lists the changes of the given kinds in the last days, the newest first.
-func (c *Client) AccessEvents(ctx context.Context, days int, actions []AccessAction) ([]AccessEvent, error) {
+func (c *Client) AccessEvents(ctx context.Context, days int, actions []anaplan.AccessAction) ([]anaplan.AccessEvent, error) {
 	// A fixed end keeps new events from shifting the pages.
 	end := time.Now()
 	start := end.Add(-time.Duration(days) * 24 * time.Hour)
-	var events []AccessEvent
+	var events []anaplan.AccessEvent
 	for _, category := range []auditCategory{{"access_control", "AUTHZ-", actions}, {"user_activity", "USR-", actions}} {
 		if !category.needed() {
 			continue
 		}
 		found, err := c.auditPeriod(ctx, category, start.UnixMilli(), end.UnixMilli())
-		if lacksRole(err) && !explained(err) {
-			return nil, &Refusal{
-				Kind: ErrDenied, Layer: permission.LayerRole, Summary: "The caller cannot read the audit log", Cause: err,
+		if anaplan.LacksRole(err) && !anaplan.IsRefusal(err) {
+			return nil, &anaplan.Refusal{
+				Kind: anaplan.ErrDenied, Layer: anaplan.LayerRole, Summary: "The caller cannot read the audit log", Cause: err,
 				Reason: "That needs the Tenant Auditor role, which " + c.CallerLabel() + " does not hold.",
 				Remedy: "Ask a Tenant Administrator to assign it.",
 			}
@@ -155,32 +102,27 @@ func (c *Client) AccessEvents(ctx context.Context, days int, actions []AccessAct
 		}
 		events = append(events, found...)
 	}
-	slices.SortFunc(events, func(a, b AccessEvent) int { return cmp.Or(b.Time.Compare(a.Time), strings.Compare(b.ID, a.ID)) })
-	return slices.CompactFunc(events, func(a, b AccessEvent) bool { return a.ID == b.ID }), nil
+	slices.SortFunc(events, func(a, b anaplan.AccessEvent) int { return cmp.Or(b.Time.Compare(a.Time), strings.Compare(b.ID, a.ID)) })
+	return slices.CompactFunc(events, func(a, b anaplan.AccessEvent) bool { return a.ID == b.ID }), nil
 }
 
 // auditCategory is one value of the query's type, and the actions that are wanted.
 type auditCategory struct {
 	name, codePrefix string
-	actions          []AccessAction
+	actions          []anaplan.AccessAction
 }
 
 func (category auditCategory) wants(code string) bool {
-	return strings.HasPrefix(code, category.codePrefix) && slices.Contains(category.actions, accessActions[code])
+	return strings.HasPrefix(code, category.codePrefix) && slices.Contains(category.actions, anaplan.AccessActionOf(code))
 }
 
 func (category auditCategory) needed() bool {
-	for code := range accessActions {
-		if category.wants(code) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(category.actions, func(action anaplan.AccessAction) bool { return slices.ContainsFunc(action.Codes(), category.wants) })
 }
 
 var errPeriodTooFull = errors.New("too many events for one query")
 
-func (c *Client) auditPeriod(ctx context.Context, category auditCategory, from, to int64) ([]AccessEvent, error) {
+func (c *Client) auditPeriod(ctx context.Context, category auditCategory, from, to int64) ([]anaplan.AccessEvent, error) {
 	r := get(auditAPI, "events")
 	rows, err := readAll(ctx, c, r, func(row auditRow) string { return row.ID.String() }, func(offset int) (page[auditRow], error) {
 		result, err := c.auditPage(ctx, category, from, to, offset)
@@ -199,7 +141,7 @@ func (c *Client) auditPeriod(ctx context.Context, category auditCategory, from, 
 		newer, err := c.auditPeriod(ctx, category, middle, to)
 		return append(older, newer...), err
 	}
-	var events []AccessEvent
+	var events []anaplan.AccessEvent
 	for _, row := range rows {
 		if category.wants(row.code()) {
 			events = append(events, row.event())

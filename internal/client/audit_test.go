@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/mock"
 )
 
@@ -26,7 +26,7 @@ func TestAccessEventsAreReadToTheEndEvenFromAPeriodTooFullForOneQuery(t *testing
 	t.Parallel()
 	tenant := auditTenant(t)
 	claims := tenant.Inject(mock.Fault{Path: "/events", Times: 2, Effect: mock.Status(http.StatusOK, `{"meta":{"paging":{"currentPageSize":0,"offSet":0,"totalSize":900000}},"response":[]}`)})
-	events, err := tenant.Client(t).AccessEvents(t.Context(), client.AuditDays, []client.AccessAction{"sso_exception_given"})
+	events, err := tenant.Client(t).AccessEvents(t.Context(), anaplan.AuditDays, []anaplan.AccessAction{"sso_exception_given"})
 	if err != nil || len(events) != 100 || claims() != 2 {
 		t.Fatalf("%d events after %d large totals: %v", len(events), claims(), err)
 	}
@@ -40,7 +40,7 @@ func TestAccessEventsAreReadToTheEndEvenFromAPeriodTooFullForOneQuery(t *testing
 func TestRoleEventsAloneSpareTheUserActivityLog(t *testing.T) {
 	t.Parallel()
 	tenant := auditTenant(t)
-	if _, err := tenant.Client(t).AccessEvents(t.Context(), 1, []client.AccessAction{"admin_role_given"}); err != nil || tenant.Count(http.MethodGet, "/events") != 1 {
+	if _, err := tenant.Client(t).AccessEvents(t.Context(), 1, []anaplan.AccessAction{"admin_role_given"}); err != nil || tenant.Count(http.MethodGet, "/events") != 1 {
 		t.Errorf("%d requests: %v", tenant.Count(http.MethodGet, "/events"), err)
 	}
 }
@@ -54,8 +54,8 @@ func TestMisshapenAuditAnswerIsNotAQuietMonth(t *testing.T) {
 	} {
 		tenant := acctest.NewTenant(t)
 		tenant.Inject(mock.Fault{Path: "/events", Effect: mock.Status(http.StatusOK, body)})
-		_, err := tenant.Client(t).AccessEvents(t.Context(), 1, client.AccessActions())
-		if shape, ok := errors.AsType[*client.ShapeError](err); !ok || !strings.HasSuffix(shape.Path, "/events") {
+		_, err := tenant.Client(t).AccessEvents(t.Context(), 1, anaplan.AccessActions())
+		if shape, ok := errors.AsType[*anaplan.ShapeError](err); !ok || !strings.HasSuffix(shape.Path, "/events") {
 			t.Errorf("%s gave %v", body, err)
 		}
 	}
@@ -65,7 +65,7 @@ func TestAccessEvents_NameEachChange(t *testing.T) {
 	t.Parallel()
 	type summary struct {
 		code    string
-		action  client.AccessAction
+		action  anaplan.AccessAction
 		role    string
 		success bool
 	}
@@ -100,7 +100,7 @@ func TestAccessEvents_NameEachChange(t *testing.T) {
 	}
 	// An optimizer run, whose code must not be taken for USR-4.
 	sample.AuditEvents = append(sample.AuditEvents, mock.AuditEvent{Time: at, Type: "USR-40", Actor: mock.AdminID})
-	events, err := acctest.Serve(t, sample, mock.Options{}).Client(t).AccessEvents(t.Context(), 1, client.AccessActions())
+	events, err := acctest.Serve(t, sample, mock.Options{}).Client(t).AccessEvents(t.Context(), 1, anaplan.AccessActions())
 	if err != nil || len(events) != len(cases) {
 		t.Errorf("%d events, want %d: %v", len(events), len(cases), err)
 	}
@@ -120,7 +120,7 @@ func TestAccessEvents_DenialNeverSucceeds(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	tenant.Inject(mock.Fault{Path: "/events", Effect: mock.Status(http.StatusOK, `{"meta":{"paging":{"totalSize":2}},"response":[
 		{"id":1,"eventTypeId":"AUTHZ-4","eventDate":1,"success":true,"additionalAttributes":null},{"id":2,"eventTypeId":"AUTHZ-07","eventDate":2}]}`)})
-	events, err := tenant.Client(t).AccessEvents(t.Context(), 1, client.AccessActions())
+	events, err := tenant.Client(t).AccessEvents(t.Context(), 1, anaplan.AccessActions())
 	if err != nil || len(events) != 2 {
 		t.Fatalf("%d events: %v", len(events), err)
 	}
@@ -139,7 +139,7 @@ func TestAccessEvents_EmptyListMayLackKeyOrPaging(t *testing.T) {
 	} {
 		tenant := acctest.NewTenant(t)
 		tenant.Inject(mock.Fault{Path: "/events", Effect: mock.Status(http.StatusOK, body)})
-		if events, err := tenant.Client(t).AccessEvents(t.Context(), 1, client.AccessActions()); err != nil || len(events) != 0 {
+		if events, err := tenant.Client(t).AccessEvents(t.Context(), 1, anaplan.AccessActions()); err != nil || len(events) != 0 {
 			t.Errorf("%s gave %d events: %v", body, len(events), err)
 		}
 	}

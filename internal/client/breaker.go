@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"sync"
 	"time"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -40,10 +42,10 @@ func (b *breaker) refusal(r request) error {
 		return fmt.Errorf("not asked again after %d failures in a row, the last being: %w", current.failures, current.last)
 	}
 	// Explained here, so that a write which never left is not taken for one whose answer was lost.
-	return &Refusal{
-		Kind: ErrUnavailable, Summary: "Anaplan is not answering", Cause: current.last,
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrUnavailable, Summary: "Anaplan is not answering", Cause: current.last,
 		Reason: fmt.Sprintf("The last %d requests to this API failed, so this one was not sent.", current.failures),
-		Remedy: "Run Terraform again later; the next plan shows what the tenant holds.",
+		Next:   anaplan.NextRerunLater,
 	}
 }
 
@@ -54,7 +56,7 @@ func (b *breaker) record(r request, err error) {
 	switch {
 	case !outOfService(err):
 		delete(b.outages, r.route())
-	case r.effect == reads || !lost(err): // A write whose answer was lost has had one try only, and reads follow it.
+	case r.effect == reads || !anaplan.OutcomeUnknown(err): // A write whose answer was lost has had one try only, and reads follow it.
 		current := outage{failures: b.outages[r.route()].failures + 1, last: err}
 		if current.failures >= hopelessRequests {
 			current.until = time.Now().Add(breakerPause)
@@ -68,10 +70,10 @@ func (b *breaker) record(r request, err error) {
 
 // outOfService leaves out 500, with which some routes refuse a caller.
 func outOfService(err error) bool {
-	switch StatusOf(err) {
+	switch anaplan.StatusOf(err) {
 	case http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		return true
 	}
-	_, unanswered := errors.AsType[*TransportError](err)
+	_, unanswered := errors.AsType[*anaplan.TransportError](err)
 	return unanswered
 }

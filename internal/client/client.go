@@ -3,12 +3,10 @@ package client
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"regexp"
-	"strings"
 	"sync"
 	"sync/atomic"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -21,23 +19,21 @@ type Client struct {
 	session   *session
 
 	directory  directory
-	caller     shared[struct{}, Caller]
-	workspaces shared[struct{}, []Workspace]
-	accounts   shared[struct{}, []SignInRecord]
-	people     shared[peopleList, []Person]
-	exceptions shared[string, exceptionList]
+	caller     shared[struct{}, anaplan.Caller]
+	workspaces shared[struct{}, []anaplan.Workspace]
+	accounts   shared[struct{}, []anaplan.SignInRecord]
+	people     shared[peopleList, []anaplan.Person]
+	exceptions shared[anaplan.WorkspaceID, exceptionList]
 	roles      roleCache
 
 	// rereads lets concurrent writers prove their writes with one request.
-	exceptionRereads batcher[string, struct{}, exceptionList]
-	roleRereads      batcher[permission.Role, struct{}, []RoleAssignment]
+	exceptionRereads batcher[anaplan.WorkspaceID, struct{}, exceptionList]
+	roleRereads      batcher[anaplan.Role, struct{}, []anaplan.RoleAssignment]
 
-	callerFacts shared[permission.Role, permission.Fact]
-	emails      sync.Map // user ID to e-mail address, from any answer
-	expected    sync.Map // grants that this run's plan will make
-	enforced    sync.Map // grants that this run made for an authoritative list
-	retired     sync.Map // IDs of the users that this run retired
-	locks       keyedLocks
+	callerFacts  shared[anaplan.Role, permission.Fact]
+	emails       sync.Map // user ID to e-mail address, from any answer
+	failedAdvice sync.Map // names of the failed reads that serve only advice
+	locks        keyedLocks
 
 	listsWorkspaces atomic.Bool // a list of users has shown entitlements
 	workspaceNames  sync.Map    // workspace ID to name, from users' entitlements
@@ -84,19 +80,6 @@ func (c *Client) SignInMethod() string {
 		return ""
 	}
 	return c.config.Credentials.Method()
-}
-
-var idPattern = regexp.MustCompile(`^[0-9a-fA-F]{32}$`)
-
-// ValidID reports whether id has the form of a user, workspace or model ID.
-func ValidID(id string) bool { return idPattern.MatchString(id) }
-
-// canonicalID gives a user or workspace ID in the only case that Anaplan recognises.
-func canonicalID(id string) (string, error) {
-	if !ValidID(id) {
-		return "", fmt.Errorf("%q is not an Anaplan ID, which has 32 hexadecimal digits", id)
-	}
-	return strings.ToLower(id), nil
 }
 
 // keyedLocks serialises work on one thing, such as a user, and gives way to Ctrl-C.

@@ -6,13 +6,12 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // modelsAtOnce bounds how many models are opened together, since each may have to be loaded.
@@ -21,7 +20,7 @@ const modelsAtOnce = 4
 // DefaultAccess is the access to models that Anaplan gave a new member of one workspace. Some
 // tenants give Full Access in every model, and others nothing.
 type DefaultAccess struct {
-	WorkspaceID string
+	WorkspaceID anaplan.WorkspaceID
 	// Removed are the models in which it was taken away, and Open those in which the user still has it.
 	Removed, Open []ModelOutcome
 	// Unchecked are the models that could not be read. Err is set instead where none could be listed.
@@ -31,7 +30,7 @@ type DefaultAccess struct {
 
 // ModelOutcome is a model and, if work in it failed, the cause.
 type ModelOutcome struct {
-	Model Model
+	Model anaplan.Model
 	Err   error
 }
 
@@ -43,16 +42,16 @@ type newMembership struct {
 	assigned sync.Map
 }
 
-func (c *Client) newMembership(workspaceID, userID string) *newMembership {
-	stored, _ := c.newMemberships.Load(MembershipGrant(workspaceID, userID))
+func (c *Client) newMembership(workspaceID anaplan.WorkspaceID, userID anaplan.UserID) *newMembership {
+	stored, _ := c.newMemberships.Load(anaplan.MembershipGrant(workspaceID, userID))
 	membership, _ := stored.(*newMembership)
 	return membership
 }
 
 // recordJoins notes the workspaces that a write added, or may have added.
-func (c *Client) recordJoins(before, want, seen User) {
-	for _, id := range without(want.WorkspaceIDs, before.WorkspaceIDs) {
-		c.newMemberships.Store(MembershipGrant(id, want.ID), &newMembership{verified: seen.InWorkspace(id)})
+func (c *Client) recordJoins(before, want, seen anaplan.User) {
+	for _, id := range anaplan.Without(want.WorkspaceIDs, before.WorkspaceIDs) {
+		c.newMemberships.Store(anaplan.MembershipGrant(id, want.ID), &newMembership{verified: seen.InWorkspace(id)})
 	}
 }
 
@@ -68,7 +67,7 @@ type newMembers struct {
 }
 
 type newMember struct {
-	User
+	anaplan.User
 	*newMembership
 	remove bool
 	result *DefaultAccess
@@ -76,20 +75,20 @@ type newMember struct {
 
 // RemoveDefaultAccess sets No Access in the models of each workspace that this run has added the
 // user to. It never fails: what it could not check or remove is in the result.
-func (c *Client) RemoveDefaultAccess(ctx context.Context, userID string, workspaceIDs []string, actions UsersActions) []DefaultAccess {
+func (c *Client) RemoveDefaultAccess(ctx context.Context, userID anaplan.UserID, workspaceIDs []anaplan.WorkspaceID, actions anaplan.UsersActions) []DefaultAccess {
 	var results []DefaultAccess
-	for _, id := range idSet(workspaceIDs) {
-		results = append(results, c.defaultAccess(ctx, id, strings.ToLower(userID), actions, true))
+	for _, id := range anaplan.SortedSet(workspaceIDs) {
+		results = append(results, c.defaultAccess(ctx, id, userID, actions, true))
 	}
 	return results
 }
 
 // FindDefaultAccess is RemoveDefaultAccess for one workspace, and removes nothing.
-func (c *Client) FindDefaultAccess(ctx context.Context, membership Grant, actions UsersActions) DefaultAccess {
+func (c *Client) FindDefaultAccess(ctx context.Context, membership anaplan.Grant, actions anaplan.UsersActions) DefaultAccess {
 	return c.defaultAccess(ctx, membership.WorkspaceID, membership.UserID, actions, false)
 }
 
-func (c *Client) defaultAccess(ctx context.Context, workspaceID, userID string, actions UsersActions, remove bool) DefaultAccess {
+func (c *Client) defaultAccess(ctx context.Context, workspaceID anaplan.WorkspaceID, userID anaplan.UserID, actions anaplan.UsersActions, remove bool) DefaultAccess {
 	membership := c.newMembership(workspaceID, userID)
 	stored, _ := c.joining.LoadOrStore(workspaceID, &newMembers{})
 	group, _ := stored.(*newMembers)
@@ -97,7 +96,7 @@ func (c *Client) defaultAccess(ctx context.Context, workspaceID, userID string, 
 		return DefaultAccess{WorkspaceID: workspaceID}
 	}
 	if !membership.verified {
-		return DefaultAccess{WorkspaceID: workspaceID, Err: &Refusal{Kind: ErrUnconfirmed, Summary: "The membership could not be confirmed"}}
+		return DefaultAccess{WorkspaceID: workspaceID, Err: &anaplan.Refusal{Kind: anaplan.ErrUnconfirmed, Summary: "The membership could not be confirmed"}}
 	}
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
@@ -112,7 +111,7 @@ func (c *Client) defaultAccess(ctx context.Context, workspaceID, userID string, 
 }
 
 // checkWithOthers waits for the workspace's turn. Whoever gets it checks every member who is waiting.
-func (c *Client) checkWithOthers(ctx context.Context, workspaceID string, group *newMembers, member *newMember, actions UsersActions) (DefaultAccess, error) {
+func (c *Client) checkWithOthers(ctx context.Context, workspaceID anaplan.WorkspaceID, group *newMembers, member *newMember, actions anaplan.UsersActions) (DefaultAccess, error) {
 	group.mu.Lock()
 	if reported := group.reported; reported != nil && !member.remove {
 		group.mu.Unlock()
@@ -129,7 +128,7 @@ func (c *Client) checkWithOthers(ctx context.Context, workspaceID string, group 
 	if err := sleep(ctx, max(c.config.RetryWait, batchLinger)); err != nil {
 		return DefaultAccess{}, err
 	}
-	unlock, err := c.locks.lock(ctx, "new members of "+workspaceID)
+	unlock, err := c.locks.lock(ctx, "new members of "+string(workspaceID))
 	if err != nil {
 		return DefaultAccess{}, err
 	}
@@ -157,12 +156,12 @@ type defaultAccessCheck struct {
 	*Client
 	group   *newMembers
 	members []*newMember
-	actions UsersActions
+	actions anaplan.UsersActions
 
 	mu sync.Mutex
 }
 
-func (d *defaultAccessCheck) run(ctx context.Context, workspaceID string) {
+func (d *defaultAccessCheck) run(ctx context.Context, workspaceID anaplan.WorkspaceID) {
 	reset := func(err error) {
 		for _, member := range d.members {
 			member.result = &DefaultAccess{WorkspaceID: workspaceID, Err: err}
@@ -200,21 +199,21 @@ func (d *defaultAccessCheck) run(ctx context.Context, workspaceID string) {
 	}
 }
 
-func (d *defaultAccessCheck) record(list *[]ModelOutcome, model Model, err error) {
+func (d *defaultAccessCheck) record(list *[]ModelOutcome, model anaplan.Model, err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	*list = append(*list, ModelOutcome{model, explainModelTimeout(err)})
 }
 
 // read gives, for each member who can open the model, the change that would take that away.
-func (d *defaultAccessCheck) read(ctx context.Context, model Model) map[*newMember]ModelRoleChange {
+func (d *defaultAccessCheck) read(ctx context.Context, model anaplan.Model) map[*newMember]ModelRoleChange {
 	actions, ref := d.actions, model.Ref()
 	var err error
-	if model.State() == permission.StateArchived {
+	if model.State() == anaplan.StateArchived {
 		err = refusedByState(http.StatusUnprocessableEntity, nil)
-	} else if _, err = d.viewUsers(ctx, ref, actions); err != nil && !errors.Is(err, ErrNoModelAccess) {
+	} else if _, err = d.viewUsers(ctx, ref, actions); err != nil && !errors.Is(err, anaplan.ErrNoModelAccess) {
 		actions.UsersExport = ""
-		if _, dimensionErr := d.viewUsers(ctx, ref, actions); dimensionErr == nil || errors.Is(err, ErrNoSavedAction) {
+		if _, dimensionErr := d.viewUsers(ctx, ref, actions); dimensionErr == nil || errors.Is(err, anaplan.ErrNoSavedAction) {
 			err = dimensionErr
 		}
 	}
@@ -227,11 +226,11 @@ func (d *defaultAccessCheck) read(ctx context.Context, model Model) map[*newMemb
 		switch {
 		case err != nil:
 			d.record(&member.result.Unchecked, model, err)
-		case role == permission.NoAccess:
+		case role == anaplan.NoAccess:
 			showsNone = true
 		default:
 			d.group.givesAccess.Store(true)
-			changes[member] = ModelRoleChange{Model: ref, Actions: actions, UserID: member.ID, From: role, To: permission.NoAccess}
+			changes[member] = ModelRoleChange{Grant: anaplan.ModelRoleGrant(ref, member.ID), Actions: actions, From: role, To: anaplan.NoAccess}
 		}
 	}
 	// Once a model has shown access, No Access in another may be this run's own doing.
@@ -242,7 +241,7 @@ func (d *defaultAccessCheck) read(ctx context.Context, model Model) map[*newMemb
 }
 
 // roleOf reads again while the export lacks the member, since a model may hear of them late.
-func (d *defaultAccessCheck) roleOf(ctx context.Context, ref ModelRef, actions UsersActions, user User) (string, error) {
+func (d *defaultAccessCheck) roleOf(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, user anaplan.User) (string, error) {
 	for looks := 0; ; looks++ {
 		view, err := d.viewUsers(ctx, ref, actions)
 		if err != nil {
@@ -253,9 +252,9 @@ func (d *defaultAccessCheck) roleOf(ctx context.Context, ref ModelRef, actions U
 		case listed:
 			return row.Role, nil
 		case view.omitsNoAccess && user.Active:
-			return permission.NoAccess, nil
+			return anaplan.NoAccess, nil
 		case view.omitsNoAccess:
-			return "", &Refusal{Kind: ErrNotVisible, Summary: "The Users dimension may leave out a deactivated account"}
+			return "", &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Summary: "The Users dimension may leave out a deactivated account"}
 		case looks >= min(d.config.MaxRetries, quietPolls):
 			return "", view.lacks(user.Email)
 		}
@@ -267,7 +266,7 @@ func (d *defaultAccessCheck) roleOf(ctx context.Context, ref ModelRef, actions U
 }
 
 // remove makes the changes side by side, so that they share one import.
-func (d *defaultAccessCheck) remove(ctx context.Context, model Model, changes map[*newMember]ModelRoleChange) {
+func (d *defaultAccessCheck) remove(ctx context.Context, model anaplan.Model, changes map[*newMember]ModelRoleChange) {
 	var changing sync.WaitGroup
 	for member, change := range changes {
 		changing.Go(func() {

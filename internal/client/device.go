@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -75,7 +75,7 @@ func (c *Client) awaitApproval(ctx context.Context, poll deviceRequest, pause ti
 		if err == nil {
 			return issuedRefreshToken(r, result)
 		}
-		refused, answered := errors.AsType[*Error](err)
+		refused, answered := errors.AsType[*anaplan.APIError](err)
 		switch {
 		case answered && refused.Code == "authorization_pending":
 		case answered && refused.Code == "slow_down":
@@ -98,8 +98,8 @@ func issuedRefreshToken(r request, result answer) (string, error) {
 }
 
 func codeExpired(cause error) error {
-	return &Refusal{
-		Kind: ErrSignIn, Layer: permission.LayerSignIn, Cause: cause, Summary: "The code has expired",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrSignIn, Layer: anaplan.LayerSignIn, Cause: cause, Summary: "The code has expired",
 		Reason: "Nobody approved it in time.", Remedy: "Run login again.",
 	}
 }

@@ -3,11 +3,12 @@ package client
 import (
 	"context"
 	"errors"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -35,14 +36,14 @@ type listingSize struct{ perPage, total int }
 // directory is what the run knows of the tenant's users.
 type directory struct {
 	mu        sync.Mutex
-	byID      map[string]User
-	idByEmail map[string]string
+	byID      map[anaplan.UserID]anaplan.User
+	idByEmail map[string]anaplan.UserID
 
 	firstPages shared[userSearch, listingSize]
 	sweeps     shared[userSearch, struct{}]
-	everyone   shared[struct{}, []User]
-	finds      shared[string, *User]
-	searches   batcher[string, string, []User]
+	everyone   shared[struct{}, []anaplan.User]
+	finds      shared[string, *anaplan.User]
+	searches   batcher[string, string, []anaplan.User]
 	lookups    atomic.Int64
 	// failedShortcuts holds those that are not tried again.
 	failedShortcuts sync.Map
@@ -63,22 +64,22 @@ func (d *directory) try(ctx context.Context, name shortcut, search func() error)
 	return errShortcutFailed
 }
 
-func (d *directory) cached(id string) (User, bool) {
+func (d *directory) cached(id anaplan.UserID) (anaplan.User, bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	user, ok := d.byID[id]
 	return user, ok
 }
 
-func (d *directory) cachedByEmail(email string) (User, bool) {
+func (d *directory) cachedByEmail(email string) (anaplan.User, bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	user, ok := d.byID[d.idByEmail[strings.ToLower(email)]]
+	user, ok := d.byID[d.idByEmail[anaplan.Fold(email)]]
 	return user, ok
 }
 
 // learn keeps what a read showed, unless a write, which may be newer, has told otherwise.
-func (d *directory) learn(users ...User) {
+func (d *directory) learn(users ...anaplan.User) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, user := range users {
@@ -88,17 +89,17 @@ func (d *directory) learn(users ...User) {
 	}
 }
 
-func (d *directory) put(user User) {
+func (d *directory) put(user anaplan.User) {
 	if d.byID == nil {
-		d.byID, d.idByEmail = map[string]User{}, map[string]string{}
+		d.byID, d.idByEmail = map[anaplan.UserID]anaplan.User{}, map[string]anaplan.UserID{}
 	}
-	d.byID[user.ID], d.idByEmail[strings.ToLower(user.Email)] = user, user.ID
+	d.byID[user.ID], d.idByEmail[anaplan.Fold(user.Email)] = user, user.ID
 }
 
 // wrote records a write: its result where that was proven, and otherwise that nothing is known.
-func (d *directory) wrote(user User, proven bool) {
+func (d *directory) wrote(user anaplan.User, proven bool) {
 	d.everyone.forgetAll()
-	d.finds.forget(strings.ToLower(user.Email))
+	d.finds.forget(anaplan.Fold(user.Email))
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if proven {
@@ -109,8 +110,8 @@ func (d *directory) wrote(user User, proven bool) {
 }
 
 // Users lists every account of the tenant. Visitors are not among them.
-func (c *Client) Users(ctx context.Context) ([]User, error) {
-	return c.directory.everyone.get(ctx, struct{}{}, func(ctx context.Context) ([]User, error) {
+func (c *Client) Users(ctx context.Context) ([]anaplan.User, error) {
+	return c.directory.everyone.get(ctx, struct{}{}, func(ctx context.Context) ([]anaplan.User, error) {
 		users, err := c.scimSearch(ctx, userSearch{})
 		c.directory.learn(users...)
 		return users, err
@@ -119,13 +120,12 @@ func (c *Client) Users(ctx context.Context) ([]User, error) {
 
 // User reads one account. One that cannot be found is ErrNotVisible: Anaplan deletes no user
 // through this API, so a missing one is no proof of anything.
-func (c *Client) User(ctx context.Context, userID string) (User, error) {
-	id, err := canonicalID(userID)
-	if err != nil {
-		return User{}, err
+func (c *Client) User(ctx context.Context, userID anaplan.UserID) (anaplan.User, error) {
+	if err := anaplan.CheckID(userID); err != nil {
+		return anaplan.User{}, err
 	}
 	for _, sweep := range []userSearch{markedSweep, fullSweep} {
-		if user, ok := c.directory.cached(id); ok {
+		if user, ok := c.directory.cached(userID); ok {
 			return user, nil
 		}
 		if sweep == fullSweep && c.directory.lookups.Load() < lookupsBeforeSizing {
@@ -133,13 +133,13 @@ func (c *Client) User(ctx context.Context, userID string) (User, error) {
 		}
 		err := c.directory.try(ctx, sweep.shortcut, func() error { return c.sweepIfCheap(ctx, sweep) })
 		if err != nil && !errors.Is(err, errShortcutFailed) {
-			return User{}, err
+			return anaplan.User{}, err
 		}
 	}
-	if user, ok := c.directory.cached(id); ok {
+	if user, ok := c.directory.cached(userID); ok {
 		return user, nil
 	}
-	user, err := c.rereadUser(ctx, id)
+	user, err := c.rereadUser(ctx, userID)
 	if err == nil {
 		c.directory.learn(user)
 	}
@@ -182,7 +182,7 @@ func (c *Client) firstPage(ctx context.Context, search userSearch) (listingSize,
 }
 
 // searchTogether finds several users with one request.
-func (c *Client) searchTogether(ctx context.Context, attribute string, values []string) (users []User, err error) {
+func (c *Client) searchTogether(ctx context.Context, attribute string, values []string) (users []anaplan.User, err error) {
 	search := userSearch{anyOf(attribute, values), shortcut("several by " + attribute)}
 	err = c.directory.try(ctx, search.shortcut, func() (err error) {
 		users, err = c.scimSearch(ctx, search)
@@ -192,17 +192,17 @@ func (c *Client) searchTogether(ctx context.Context, attribute string, values []
 }
 
 // rereadUser asks Anaplan, whatever the run already knows.
-func (c *Client) rereadUser(ctx context.Context, id string) (User, error) {
-	users, err := c.directory.searches.do(ctx, c.transport.pace, "id", id, func(ctx context.Context, ids []string) ([]User, error) {
+func (c *Client) rereadUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
+	users, err := c.directory.searches.do(ctx, c.transport.pace, "id", string(id), func(ctx context.Context, ids []string) ([]anaplan.User, error) {
 		c.directory.lookups.Add(1)
-		if ids = idSet(ids); len(ids) > 1 {
+		if ids = anaplan.SortedSet(ids); len(ids) > 1 {
 			return c.searchTogether(ctx, "id", ids)
 		}
 		user, err := c.scimGet(ctx, id)
-		return []User{user}, err
+		return []anaplan.User{user}, err
 	})
 	if err != nil && !errors.Is(err, errShortcutFailed) {
-		return User{}, err
+		return anaplan.User{}, err
 	}
 	for _, user := range users {
 		if user.ID == id {
@@ -213,23 +213,23 @@ func (c *Client) rereadUser(ctx context.Context, id string) (User, error) {
 }
 
 // UserByEmail reads one account, whatever the case of the address.
-func (c *Client) UserByEmail(ctx context.Context, email string) (User, error) {
+func (c *Client) UserByEmail(ctx context.Context, email string) (anaplan.User, error) {
 	user, err := c.findUser(ctx, email)
 	if err != nil {
-		return User{}, err
+		return anaplan.User{}, err
 	}
 	if user == nil {
-		return User{}, userNotVisible(email, nil)
+		return anaplan.User{}, userNotVisible(email, nil)
 	}
 	return *user, nil
 }
 
 // findUser gives nil where the tenant has no such account.
-func (c *Client) findUser(ctx context.Context, email string) (*User, error) {
+func (c *Client) findUser(ctx context.Context, email string) (*anaplan.User, error) {
 	if user, ok := c.directory.cachedByEmail(email); ok {
 		return &user, nil
 	}
-	return c.directory.finds.get(ctx, strings.ToLower(email), func(ctx context.Context) (*User, error) {
+	return c.directory.finds.get(ctx, anaplan.Fold(email), func(ctx context.Context) (*anaplan.User, error) {
 		user, err := c.refindUser(ctx, email)
 		if user != nil {
 			c.directory.learn(*user)
@@ -238,9 +238,9 @@ func (c *Client) findUser(ctx context.Context, email string) (*User, error) {
 	})
 }
 
-func (c *Client) refindUser(ctx context.Context, email string) (*User, error) {
+func (c *Client) refindUser(ctx context.Context, email string) (*anaplan.User, error) {
 	alone := userSearch{filter: anyOf("userName", []string{email})}
-	users, err := c.directory.searches.do(ctx, c.transport.pace, "userName", email, func(ctx context.Context, emails []string) ([]User, error) {
+	users, err := c.directory.searches.do(ctx, c.transport.pace, "userName", email, func(ctx context.Context, emails []string) ([]anaplan.User, error) {
 		if len(emails) > 1 {
 			return c.searchTogether(ctx, "userName", emails)
 		}
@@ -250,7 +250,7 @@ func (c *Client) refindUser(ctx context.Context, email string) (*User, error) {
 		users, err = c.scimSearch(ctx, alone)
 	}
 	for _, user := range users {
-		if strings.EqualFold(user.Email, email) {
+		if anaplan.SameName(user.Email, email) {
 			return &user, nil
 		}
 	}

@@ -9,29 +9,30 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 func TestAKeyThatCannotReadAccountsStillKnowsItsOwnersRoles(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("user_admin", "", false) })
-	key, own := with(client.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail}), client.RoleGrant(mock.OperatorID, permission.TenantAdmin, "")
-	planned, applied := tenant.Client(t, key).AssessRevoke(t.Context(), client.Revocation{Grant: own}), tenant.Client(t, key).Revoke(t.Context(), own)
+	key, own := with(client.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail}), anaplan.AdminRoleGrant(mock.OperatorID, anaplan.TenantAdmin, "")
+	planned, applied := tenant.Client(t, key).CheckPlannedRevoke(t.Context(), new(claims.Registry), client.Revocation{Grant: own}), tenant.Client(t, key).Revoke(t.Context(), own)
 	if !tenantShows(tenant, own) {
 		t.Fatal("the caller has locked itself out")
 	}
-	wantKind(t, planned, client.ErrDenied)
-	wantKind(t, applied, client.ErrDenied)
+	wantKind(t, planned, anaplan.ErrDenied)
+	wantKind(t, applied, anaplan.ErrDenied)
 }
 
 func TestAMistypedKeyOwnerIsNotTakenForAMissingGrant(t *testing.T) {
 	t.Parallel()
 	api, g := acctest.NewTenant(t).Client(t, with(client.APIKey{Key: mock.OperatorAPIKey, Owner: "typo@example.com"})), plainGrants["tenant role"]
-	for _, err := range []error{api.Revoke(t.Context(), g), api.AssessRevoke(t.Context(), client.Revocation{Grant: g})} {
-		if err == nil || errors.Is(err, client.ErrNotVisible) || !strings.Contains(err.Error(), "api_key_owner") {
+	for _, err := range []error{api.Revoke(t.Context(), g), api.CheckPlannedRevoke(t.Context(), new(claims.Registry), client.Revocation{Grant: g})} {
+		if err == nil || errors.Is(err, anaplan.ErrNotVisible) || !strings.Contains(err.Error(), "api_key_owner") {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -44,7 +45,7 @@ func TestARolesAPIThatRefusesWith500DoesNotKeepAnAccountActive(t *testing.T) {
 	api, asked := tenant.Client(t), 0
 	for _, id := range []string{mock.PlainID, mock.AnalystID} {
 		asked = hits()
-		if _, err := api.UpdateUser(t.Context(), id, client.Retirement()); err != nil || !tenant.User(id).Deactivated {
+		if _, err := api.UpdateUser(t.Context(), anaplan.UserID(id), client.Retirement()); err != nil || !tenant.User(id).Deactivated {
 			t.Fatalf("%s is still active: %v", id, err)
 		}
 	}
@@ -60,7 +61,7 @@ func TestARoleUnderAnotherNameIsNotKnownToBeMissing(t *testing.T) {
 		return bytes.ReplaceAll(body, []byte("TENANT_SECURITY_ADMIN"), []byte("SECURITY_ADMIN"))
 	})})
 	api, g := tenant.Client(t), plainGrants["exception"]
-	if err := errors.Join(api.AssessGive(t.Context(), g), api.Give(t.Context(), g), api.Revoke(t.Context(), g)); err != nil {
+	if err := errors.Join(api.CheckPlannedCreate(t.Context(), new(claims.Registry), g), api.Create(t.Context(), g), api.Revoke(t.Context(), g)); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -68,16 +69,16 @@ func TestARoleUnderAnotherNameIsNotKnownToBeMissing(t *testing.T) {
 // The Exception Users API cuts its answers so, and the roles API's format is modelled on it.
 func TestARolesListCutToTheCallersWorkspacesProvesNothingOfAnother(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), client.RoleGrant(mock.AdminID, permission.WorkspaceAdmin, mock.PeopleID)
+	tenant, g := acctest.NewTenant(t), anaplan.AdminRoleGrant(mock.AdminID, anaplan.WorkspaceAdmin, mock.PeopleID)
 	tenant.Inject(mock.Fault{
 		Path: "/roles/search", When: func(r mock.Request) bool { return strings.Contains(r.Body, "WORKSPACE_ADMIN") },
 		Times: mock.Always, Effect: mock.Status(200, `{"response":[]}`),
 	})
 	spoilWrite(tenant, mock.Refuse(404))
-	if held, err := tenant.Client(t).Holds(t.Context(), g); !errors.Is(err, client.ErrNotVisible) {
+	if held, err := tenant.Client(t).Holds(t.Context(), g); !errors.Is(err, anaplan.ErrNotVisible) {
 		t.Errorf("held %t: %v", held, err)
 	}
-	wantKind(t, tenant.Client(t).Revoke(t.Context(), g), client.ErrNotVisible)
+	wantKind(t, tenant.Client(t).Revoke(t.Context(), g), anaplan.ErrNotVisible)
 
 	tenant.ClearFaults()
 	if err := tenant.Client(t).Revoke(t.Context(), g); err != nil || tenantShows(tenant, g) {
@@ -89,9 +90,9 @@ func TestAnUpdatedAccountLosesOldWorkspacesBeforeItWakes(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	spoilWrite(tenant, mock.FailWorkspaces(mock.FinanceID))
-	change := client.UserChange{Active: new(true), Leave: []string{mock.FinanceID}, Join: []string{mock.SalesID}}
+	change := client.UserChange{Active: new(true), Leave: []anaplan.WorkspaceID{mock.FinanceID}, Join: []anaplan.WorkspaceID{mock.SalesID}}
 	_, err := tenant.Client(t).UpdateUser(t.Context(), mock.DeactivatedID, change)
-	if wantKind(t, err, client.ErrUnconfirmed); !tenant.User(mock.DeactivatedID).Deactivated {
+	if wantKind(t, err, anaplan.ErrUnconfirmed); !tenant.User(mock.DeactivatedID).Deactivated {
 		t.Fatal("the account woke in a workspace that it was to leave")
 	}
 	user, err := tenant.Client(t).UpdateUser(t.Context(), mock.DeactivatedID, change)
@@ -110,7 +111,7 @@ func TestAGrantWhoseAnswerWasLostAndThatReadsDoNotShowIsUnconfirmed(t *testing.T
 			Path: "/roles/search", When: func(r mock.Request) bool { return strings.Contains(r.Body, "VIEW_ADMIN") },
 			Times: mock.Always, Effect: mock.Status(200, `{"response":[]}`),
 		})
-		if err := tenant.Client(t).Give(t.Context(), g); !errors.Is(err, client.ErrUnconfirmed) || !tenantShows(tenant, g) {
+		if err := tenant.Client(t).Create(t.Context(), g); !errors.Is(err, anaplan.ErrUnconfirmed) || !tenantShows(tenant, g) {
 			t.Errorf("%s: held %t after %v", name, tenantShows(tenant, g), err)
 		}
 	}
@@ -119,7 +120,7 @@ func TestAGrantWhoseAnswerWasLostAndThatReadsDoNotShowIsUnconfirmed(t *testing.T
 func TestOneProviderAliasDoesNotUndoAnothersRevocation(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
-	other, leave := tenant.Client(t), client.MembershipGrant(mock.FinanceID, mock.PlainID)
+	other, leave := tenant.Client(t), anaplan.MembershipGrant(mock.FinanceID, mock.PlainID)
 	revoked := make(chan error, 1)
 	// The grant's write has read the old set. It is held back while the revocation tries to pass it.
 	spoilWrite(tenant, mock.Hook(func(mock.Request) {
@@ -130,7 +131,7 @@ func TestOneProviderAliasDoesNotUndoAnothersRevocation(t *testing.T) {
 		case <-time.After(500 * time.Millisecond):
 		}
 	}))
-	err := errors.Join(tenant.Client(t).Give(t.Context(), plainGrants["membership"]), <-revoked)
+	err := errors.Join(tenant.Client(t).Create(t.Context(), plainGrants["membership"]), <-revoked)
 	if err != nil || tenantShows(tenant, leave) || !tenantShows(tenant, plainGrants["membership"]) {
 		t.Fatalf("%v: in %v", err, tenant.User(mock.PlainID).Workspaces)
 	}
@@ -144,7 +145,7 @@ func TestAListWithoutEntitlementsCostsNobodyAWorkspace(t *testing.T) {
 		When: func(r mock.Request) bool { return r.Method == http.MethodGet && strings.HasSuffix(r.Path, "/Users") }, Times: mock.Always,
 		Effect: mock.Rewrite(func(body []byte) []byte { return bytes.ReplaceAll(body, []byte(`"entitlements"`), []byte(`"omitted"`)) }),
 	})
-	api, leave := tenant.Client(t), client.MembershipGrant(mock.SalesID, mock.AnalystID)
+	api, leave := tenant.Client(t), anaplan.MembershipGrant(mock.SalesID, mock.AnalystID)
 	must(api.Users(t.Context()))
 	if held, err := api.Holds(t.Context(), leave); !held {
 		t.Errorf("a membership reads as gone: %v", err)
@@ -153,7 +154,7 @@ func TestAListWithoutEntitlementsCostsNobodyAWorkspace(t *testing.T) {
 		if i == 0 {
 			return api.Revoke(t.Context(), leave)
 		}
-		return api.Give(t.Context(), plainGrants["membership"])
+		return api.Create(t.Context(), plainGrants["membership"])
 	})...)
 	if plain := tenant.User(mock.PlainID); err != nil || len(plain.Workspaces) != 3 || tenantShows(tenant, leave) {
 		t.Fatalf("%v: in %v; the revoked membership stands: %t", err, plain.Workspaces, tenantShows(tenant, leave))

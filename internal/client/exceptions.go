@@ -7,32 +7,29 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
-
-// Holder is a user who holds a grant.
-type Holder struct{ UserID, Email string }
 
 // exceptionList is the answer for one workspace.
 type exceptionList struct {
 	// listed is false where the answer leaves the workspace out: it has no exception users,
 	// or the caller cannot see it.
 	listed  bool
-	holders []Holder
+	holders []anaplan.Holder
 }
 
-func (l exceptionList) has(userID string) bool {
-	return slices.ContainsFunc(l.holders, func(h Holder) bool { return h.UserID == userID })
+func (l exceptionList) has(userID anaplan.UserID) bool {
+	return slices.ContainsFunc(l.holders, func(h anaplan.Holder) bool { return h.UserID == userID })
 }
 
 // ExceptionUsers lists who may bypass SSO in a workspace, visitors included. An empty list is
 // proven: a workspace that the caller cannot see is ErrNotVisible.
-func (c *Client) ExceptionUsers(ctx context.Context, workspaceID string) ([]Holder, error) {
-	id, err := canonicalID(workspaceID)
-	if err != nil {
+func (c *Client) ExceptionUsers(ctx context.Context, workspaceID anaplan.WorkspaceID) ([]anaplan.Holder, error) {
+	if err := anaplan.CheckID(workspaceID); err != nil {
 		return nil, err
 	}
-	list, err := c.provenExceptions(ctx, id)
+	list, err := c.provenExceptions(ctx, workspaceID)
 	if err != nil {
 		return nil, err
 	}
@@ -45,12 +42,12 @@ func (c *Client) ExceptionUsers(ctx context.Context, workspaceID string) ([]Hold
 	return holders, nil
 }
 
-func (c *Client) sharedExceptions(ctx context.Context, id string) (exceptionList, error) {
+func (c *Client) sharedExceptions(ctx context.Context, id anaplan.WorkspaceID) (exceptionList, error) {
 	return c.exceptions.get(ctx, id, func(ctx context.Context) (exceptionList, error) { return c.searchExceptions(ctx, id) })
 }
 
 // provenExceptions takes an answer that leaves the workspace out only if the caller can see the workspace.
-func (c *Client) provenExceptions(ctx context.Context, id string) (exceptionList, error) {
+func (c *Client) provenExceptions(ctx context.Context, id anaplan.WorkspaceID) (exceptionList, error) {
 	list, err := c.sharedExceptions(ctx, id)
 	if err == nil && !list.listed {
 		err = c.proveWorkspaceVisible(ctx, id)
@@ -58,11 +55,11 @@ func (c *Client) provenExceptions(ctx context.Context, id string) (exceptionList
 	return list, err
 }
 
-func (c *Client) proveWorkspaceVisible(ctx context.Context, id string) error {
+func (c *Client) proveWorkspaceVisible(ctx context.Context, id anaplan.WorkspaceID) error {
 	if c.usesAPIKey() {
 		refusal := workspaceNotVisible(id, nil)
 		refusal.Summary = "An API key cannot prove that a workspace has no exception users"
-		refusal.Reason = "Anaplan lists nobody for workspace " + id + ". Either nobody is an exception user there, or the workspace " +
+		refusal.Reason = "Anaplan lists nobody for workspace " + string(id) + ". Either nobody is an exception user there, or the workspace " +
 			"is gone or hidden from the caller; only the list of workspaces tells which, and it takes no API key."
 		refusal.Remedy = "Sign in with a certificate, OAuth or a password for this run."
 		return refusal
@@ -71,21 +68,21 @@ func (c *Client) proveWorkspaceVisible(ctx context.Context, id string) error {
 	return err
 }
 
-func (c *Client) searchExceptions(ctx context.Context, workspaceID string) (exceptionList, error) {
+func (c *Client) searchExceptions(ctx context.Context, workspaceID anaplan.WorkspaceID) (exceptionList, error) {
 	r := request{api: exceptionAPI, method: http.MethodPost, path: []string{"search"}, body: jsonBody(struct {
-		WorkspaceGUID string `json:"workspaceGuid"`
+		WorkspaceGUID anaplan.WorkspaceID `json:"workspaceGuid"`
 	}{workspaceID})}
 	body, err := fetch[struct {
 		Response []struct {
-			WorkspaceGUID string `json:"workspaceGuid"`
+			WorkspaceGUID anaplan.WorkspaceID `json:"workspaceGuid"`
 			Users         []struct {
-				UserGUID string `json:"userGuid"`
-				Email    string `json:"email"`
+				UserGUID anaplan.UserID `json:"userGuid"`
+				Email    string         `json:"email"`
 			} `json:"users"`
 		} `json:"response"`
 	}](ctx, c, r)
 	if err != nil {
-		if !explained(err) && StatusOf(err) == http.StatusNotFound {
+		if !anaplan.IsRefusal(err) && anaplan.StatusOf(err) == http.StatusNotFound {
 			return exceptionList{}, workspaceNotVisible(workspaceID, err)
 		}
 		return exceptionList{}, c.explainException(err)
@@ -95,12 +92,12 @@ func (c *Client) searchExceptions(ctx context.Context, workspaceID string) (exce
 	}
 	var list exceptionList
 	for _, workspace := range body.Response {
-		if !strings.EqualFold(workspace.WorkspaceGUID, workspaceID) || workspace.Users == nil {
+		if workspace.WorkspaceGUID != workspaceID || workspace.Users == nil {
 			return exceptionList{}, r.misshapen("an entry is for another workspace, or lacks users")
 		}
 		list.listed = true
 		for _, user := range workspace.Users {
-			if !ValidID(user.UserGUID) {
+			if !anaplan.ValidID(user.UserGUID) {
 				return exceptionList{}, r.misshapen("a user lacks userGuid")
 			}
 			list.holders = append(list.holders, c.holder(user.UserGUID, user.Email))
@@ -109,8 +106,8 @@ func (c *Client) searchExceptions(ctx context.Context, workspaceID string) (exce
 	return list, nil
 }
 
-func (c *Client) holder(userID, email string) Holder {
-	holder := Holder{strings.ToLower(userID), email}
+func (c *Client) holder(userID anaplan.UserID, email string) anaplan.Holder {
+	holder := anaplan.Holder{UserID: userID, Email: email}
 	if email != "" {
 		c.emails.Store(holder.UserID, email)
 	}
@@ -120,18 +117,18 @@ func (c *Client) holder(userID, email string) Holder {
 // exceptionGrants gives and revokes SSO exceptions.
 type exceptionGrants struct{ *Client }
 
-func (c exceptionGrants) holds(ctx context.Context, g Grant) (bool, error) {
+func (c exceptionGrants) holds(ctx context.Context, g anaplan.Grant) (bool, error) {
 	list, err := c.provenExceptions(ctx, g.WorkspaceID)
 	return list.has(g.UserID), err
 }
 
-func (c exceptionGrants) reread(ctx context.Context, g Grant) (exceptionList, error) {
+func (c exceptionGrants) reread(ctx context.Context, g anaplan.Grant) (exceptionList, error) {
 	return c.exceptionRereads.do(ctx, c.transport.pace, g.WorkspaceID, struct{}{}, func(ctx context.Context, _ []struct{}) (exceptionList, error) {
 		return c.searchExceptions(ctx, g.WorkspaceID)
 	})
 }
 
-func (c exceptionGrants) give(ctx context.Context, g Grant) error {
+func (c exceptionGrants) give(ctx context.Context, g anaplan.Grant) error {
 	before, err := c.sharedExceptions(ctx, g.WorkspaceID)
 	if err != nil {
 		return err
@@ -149,20 +146,20 @@ func (c exceptionGrants) give(ctx context.Context, g Grant) error {
 		}
 	}
 	if held {
-		return g.exists()
+		return alreadyHeld(g)
 	}
 	err = c.settle(ctx, write{send: c.patch("assign", g), landed: landed, vouched: !blind})
 	c.record(g, true, err)
-	if refusal, ok := errors.AsType[*Refusal](err); ok && blind && errors.Is(refusal.Kind, ErrUnconfirmed) && refusal.Cause == nil {
+	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok && blind && errors.Is(refusal.Kind, anaplan.ErrUnconfirmed) && refusal.Cause == nil {
 		hidden := workspaceNotVisible(g.WorkspaceID, nil)
-		hidden.Kind, hidden.Summary = ErrUnconfirmed, "The exception was given but cannot be read back"
+		hidden.Kind, hidden.Summary = anaplan.ErrUnconfirmed, "The exception was given but cannot be read back"
 		hidden.Reason = "Anaplan accepted the exception, but hides that workspace's exception users from the caller. It may also have existed before."
 		return hidden
 	}
 	return err
 }
 
-func (c exceptionGrants) revoke(ctx context.Context, g Grant) error {
+func (c exceptionGrants) revoke(ctx context.Context, g anaplan.Grant) error {
 	before, _ := c.holds(ctx, g) // Only a hint that the workspace is visible; the proof follows the write.
 	accepted := false
 	gone := func(ctx context.Context) (bool, error) {
@@ -186,27 +183,27 @@ func (c exceptionGrants) revoke(ctx context.Context, g Grant) error {
 	return err
 }
 
-func (c exceptionGrants) record(g Grant, held bool, err error) {
+func (c exceptionGrants) record(g anaplan.Grant, held bool, err error) {
 	if err != nil {
 		c.exceptions.forget(g.WorkspaceID)
 		return
 	}
 	c.exceptions.update(g.WorkspaceID, func(list exceptionList) exceptionList {
-		holders := slices.DeleteFunc(slices.Clone(list.holders), func(h Holder) bool { return h.UserID == g.UserID })
+		holders := slices.DeleteFunc(slices.Clone(list.holders), func(h anaplan.Holder) bool { return h.UserID == g.UserID })
 		if held {
-			holders = append(holders, Holder{g.UserID, c.knownEmail(g.UserID)})
+			holders = append(holders, anaplan.Holder{UserID: g.UserID, Email: c.knownEmail(g.UserID)})
 		}
 		return exceptionList{listed: true, holders: holders}
 	})
 }
 
-func (c exceptionGrants) patch(op string, g Grant) func(context.Context) error {
+func (c exceptionGrants) patch(op string, g anaplan.Grant) func(context.Context) error {
 	return func(ctx context.Context) error {
 		return c.explainException(c.callForNoContent(ctx, request{
-			api: exceptionAPI, method: http.MethodPatch, path: []string{"users", g.UserID}, effect: writes,
+			api: exceptionAPI, method: http.MethodPatch, path: []string{"users", string(g.UserID)}, effect: writes,
 			body: jsonBody(struct {
-				Op            string `json:"op"`
-				WorkspaceGUID string `json:"workspaceGuid"`
+				Op            string              `json:"op"`
+				WorkspaceGUID anaplan.WorkspaceID `json:"workspaceGuid"`
 			}{op, g.WorkspaceID}),
 		}))
 	}
@@ -222,14 +219,14 @@ func (c *Client) callForNoContent(ctx context.Context, r request) error {
 }
 
 func (c *Client) explainException(err error) error {
-	refused, ok := errors.AsType[*Error](err)
+	refused, ok := errors.AsType[*anaplan.APIError](err)
 	switch {
-	case !ok || explained(err):
+	case !ok || anaplan.IsRefusal(err):
 		return err
 	case refused.Status == http.StatusForbidden && refused.Code == "FAILURE_GENERIC":
 		return denial(permission.OwnException(), err)
-	case lacksRole(err):
-		return denial(permission.MissingRole(permission.Change{Area: permission.Exceptions}, c.CallerLabel()), err)
+	case anaplan.LacksRole(err):
+		return denial(permission.MissingRole(permission.Change{Kind: anaplan.KindException}, c.CallerLabel()), err)
 	case refused.Status == http.StatusBadRequest:
 		return badExceptionRequest(refused)
 	case refused.Status == http.StatusNotFound:
@@ -239,9 +236,9 @@ func (c *Client) explainException(err error) error {
 }
 
 // badExceptionRequest reads the message only to word the advice: both causes share status and code.
-func badExceptionRequest(refused *Error) error {
-	refusal := &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerWorkspace, Subject: SubjectWorkspace, Cause: refused, Summary: "Anaplan refused the exception",
+func badExceptionRequest(refused *anaplan.APIError) error {
+	refusal := &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace, Cause: refused, Summary: "Anaplan refused the exception",
 		Reason: "The workspace must use SSO, the user must be a member of it, and the tenant may need " +
 			`"Limit exception user assignment to Administration only" switched on.`,
 		Remedy: "Supply whichever of these is missing.",
@@ -251,16 +248,16 @@ func badExceptionRequest(refused *Error) error {
 		refusal.Summary, refusal.Reason = "The workspace does not use SSO", "Only a workspace on single sign-on has exception users."
 		refusal.Remedy = "Remove this exception: a password already works there."
 	case strings.Contains(message, "user") && strings.Contains(message, "in ") && strings.Contains(message, "workspace"):
-		refusal.Subject = SubjectUser
+		refusal.Subject = anaplan.SubjectUser
 		refusal.Summary, refusal.Reason = "The user is not in the workspace", "Only a member of the workspace can be an exception user there."
-		refusal.Remedy = "Add the workspace to the user first, and make this resource depend on the one that does."
+		refusal.Remedy, refusal.Next = "", anaplan.NextAddMember
 	}
 	return refusal
 }
 
 func unknownUserOrWorkspace(cause error) error {
-	return &Refusal{
-		Kind: ErrNotVisible, Layer: permission.LayerTenant, Subject: SubjectUser, Cause: cause, Summary: "The user or workspace is gone or hidden from the caller",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Cause: cause, Summary: "The user or workspace is gone or hidden from the caller",
 		Reason: "Either the user or the workspace does not exist, or it is not the caller's to see; Anaplan answers alike for both.",
 		Remedy: "Check both IDs, and that the provider signs in to the right tenant.",
 	}

@@ -5,20 +5,20 @@ import (
 	"errors"
 	"slices"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Holders lists who holds an exception or a role. The grant's user is ignored. An empty list is proven.
-func (c *Client) Holders(ctx context.Context, scope Grant) ([]Holder, error) {
+func (c *Client) Holders(ctx context.Context, scope anaplan.Grant) ([]anaplan.Holder, error) {
 	if err := scope.CheckScope(); err != nil {
 		return nil, err
 	}
-	switch scope.Area {
-	case permission.Exceptions:
+	switch scope.Kind {
+	case anaplan.KindException:
 		return c.ExceptionUsers(ctx, scope.WorkspaceID)
-	case permission.AdminRoles:
+	case anaplan.KindAdminRole:
 		assignments, err := c.MatchingAssignments(ctx, scope.For(""))
-		holders := make([]Holder, len(assignments))
+		holders := make([]anaplan.Holder, len(assignments))
 		for i, assignment := range assignments {
 			holders[i] = assignment.Holder
 		}
@@ -30,15 +30,15 @@ func (c *Client) Holders(ctx context.Context, scope Grant) ([]Holder, error) {
 
 // MatchingAssignments lists the role assignments that match the filter's parts that are set. An
 // empty list is proven: a mistyped ID, or a role that the tenant does not offer, is an error.
-func (c *Client) MatchingAssignments(ctx context.Context, filter Grant) ([]RoleAssignment, error) {
-	var all []RoleAssignment
+func (c *Client) MatchingAssignments(ctx context.Context, filter anaplan.Grant) ([]anaplan.RoleAssignment, error) {
+	var all []anaplan.RoleAssignment
 	var err error
 	if filter.Role == "" {
 		all, err = c.RoleAssignments(ctx)
 	} else {
 		all, err = c.RoleHolders(ctx, filter.Role)
 	}
-	matches := slices.DeleteFunc(slices.Clone(all), func(a RoleAssignment) bool {
+	matches := slices.DeleteFunc(slices.Clone(all), func(a anaplan.RoleAssignment) bool {
 		return filter.UserID != "" && a.UserID != filter.UserID || filter.WorkspaceID != "" && a.WorkspaceID != filter.WorkspaceID
 	})
 	if err != nil || len(matches) > 0 {
@@ -57,7 +57,7 @@ func (c *Client) MatchingAssignments(ctx context.Context, filter Grant) ([]RoleA
 }
 
 // ProveWorkspaceExists accepts a workspace in the caller's list, or one in which someone is known to be an administrator.
-func (c *Client) ProveWorkspaceExists(ctx context.Context, workspaceID string) error {
+func (c *Client) ProveWorkspaceExists(ctx context.Context, workspaceID anaplan.WorkspaceID) error {
 	_, hidden := c.Workspace(ctx, workspaceID)
 	if hidden == nil {
 		return nil
@@ -65,7 +65,7 @@ func (c *Client) ProveWorkspaceExists(ctx context.Context, workspaceID string) e
 	if admins, err := c.WorkspaceAdmins(ctx, workspaceID); err == nil && len(admins) > 0 {
 		return nil
 	}
-	admins, _ := c.RoleHolders(ctx, permission.WorkspaceAdmin) // Without them the doubt stands.
+	admins, _ := c.RoleHolders(ctx, anaplan.WorkspaceAdmin) // Without them the doubt stands.
 	for _, admin := range admins {
 		if admin.WorkspaceID == workspaceID {
 			return nil

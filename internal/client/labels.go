@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -29,15 +29,15 @@ func (c *Client) CallerLabel() string {
 }
 
 // UserLabel names a user by e-mail address where that can be read, and otherwise by ID.
-func (c *Client) UserLabel(ctx context.Context, userID string) string {
+func (c *Client) UserLabel(ctx context.Context, userID anaplan.UserID) string {
 	if userID == "" {
 		return "a user"
 	}
-	return cmp.Or(c.emailOf(ctx, strings.ToLower(userID)), "user "+userID)
+	return cmp.Or(c.emailOf(ctx, userID), "user "+string(userID))
 }
 
 // WorkspaceLabel names a workspace in quotes where it can be read, and otherwise by ID.
-func (c *Client) WorkspaceLabel(ctx context.Context, workspaceID string) string {
+func (c *Client) WorkspaceLabel(ctx context.Context, workspaceID anaplan.WorkspaceID) string {
 	if workspaceID == "" {
 		return "a workspace"
 	}
@@ -46,10 +46,10 @@ func (c *Client) WorkspaceLabel(ctx context.Context, workspaceID string) string 
 	if workspace, err := c.Workspace(ctx, workspaceID); err == nil {
 		return fmt.Sprintf("%q", workspace.Name)
 	}
-	return "workspace " + workspaceID
+	return "workspace " + string(workspaceID)
 }
 
-func (c *Client) knownEmail(userID string) string {
+func (c *Client) knownEmail(userID anaplan.UserID) string {
 	if user, ok := c.directory.cached(userID); ok {
 		return user.Email
 	}
@@ -58,17 +58,17 @@ func (c *Client) knownEmail(userID string) string {
 	return email
 }
 
-func (c *Client) emailOf(ctx context.Context, userID string) string {
-	if email := c.knownEmail(userID); email != "" || !ValidID(userID) {
+func (c *Client) emailOf(ctx context.Context, userID anaplan.UserID) string {
+	if email := c.knownEmail(userID); email != "" || !anaplan.ValidID(userID) {
 		return email
 	}
 	ctx, cancel := context.WithTimeout(ctx, labelPatience)
 	defer cancel()
-	if c.CallerHolds(ctx, permission.UserAdmin) != permission.No {
-		if user, err := c.User(ctx, userID); !errors.Is(err, ErrNotVisible) {
+	if c.CallerHolds(ctx, anaplan.UserAdmin) != permission.No {
+		if user, err := c.User(ctx, userID); !errors.Is(err, anaplan.ErrNotVisible) {
 			return user.Email
 		}
 	}
-	record, _ := c.signInRecord(ctx, userID) // The ID will do where this fails too.
+	record, _ := c.signInRecord(ctx, string(userID)) // The ID will do where this fails too.
 	return record.Email
 }

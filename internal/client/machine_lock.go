@@ -10,16 +10,18 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/hashicorp/terraform-plugin-log/tflog"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // lockImports keeps imports into one model apart, since one account's uploads overwrite each other.
-func (c *Client) lockImports(ctx context.Context, ref ModelRef) (unlock func(), err error) {
-	return c.lockOnMachine(ctx, "import "+ref.ModelID, func(looks int) error { return c.pause(ctx, ref, looks, "another run's import") })
+func (c *Client) lockImports(ctx context.Context, ref anaplan.ModelRef) (unlock func(), err error) {
+	return c.lockOnMachine(ctx, "import "+string(ref.ModelID), func(looks int) error { return c.pause(ctx, ref, looks, "another run's import") })
 }
 
 // lockUser keeps writes to one account apart, since each sends the whole set of its workspaces.
-func (c *Client) lockUser(ctx context.Context, id string) (unlock func(), err error) {
-	return c.lockOnMachine(ctx, "user "+id, func(looks int) error { return sleep(ctx, min(c.transport.backoff(looks), time.Second)) })
+func (c *Client) lockUser(ctx context.Context, id anaplan.UserID) (unlock func(), err error) {
+	return c.lockOnMachine(ctx, "user "+string(id), func(looks int) error { return sleep(ctx, min(c.transport.backoff(looks), time.Second)) })
 }
 
 // lockOnMachine holds against other processes too, since each provider alias is one of its own.

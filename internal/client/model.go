@@ -1,55 +1,22 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
-)
-
-// The ways in which a model refuses, for errors.Is. Each is also one of the general kinds.
-var (
-	// ErrModelGone is proven: an administrator of the workspace finds no such model in it.
-	ErrModelGone = fmt.Errorf("model gone: %w", ErrNotVisible)
-	// ErrNoModelAccess is a model that exists, in which the caller's role is No Access.
-	ErrNoModelAccess = fmt.Errorf("no access to the model: %w", ErrDenied)
-	// ErrNotWorkspaceAdmin is a caller who may not run the Users import and export.
-	ErrNotWorkspaceAdmin = fmt.Errorf("no workspace administrator: %w", ErrDenied)
-	// ErrNoSavedAction is a model without a usable Users import or export of the name given.
-	ErrNoSavedAction = fmt.Errorf("no saved action: %w", ErrDenied)
-	// ErrModelState is a model that is archived, locked, offline or deployed, and refuses for that reason.
-	ErrModelState = fmt.Errorf("model state: %w", ErrDenied)
-
-	// errNotAuthorised is a task that the caller may not run.
-	errNotAuthorised = fmt.Errorf("not authorised: %w", ErrDenied)
 )
 
 const setUpGuide = `The guide "Model roles" (docs/guides/model-roles.md) has the one-time set-up.`
 
-// ModelRef names a model in its workspace. Make one with NewModelRef.
-type ModelRef struct{ WorkspaceID, ModelID string }
-
-// NewModelRef gives each ID the only case that Anaplan recognises.
-func NewModelRef(workspaceID, modelID string) ModelRef {
-	return ModelRef{strings.ToLower(workspaceID), strings.ToUpper(modelID)}
-}
-
-// Check reports a malformed ID.
-func (m ModelRef) Check() error {
-	if _, err := canonicalID(m.WorkspaceID); err != nil {
-		return err
-	}
-	_, err := canonicalID(m.ModelID)
-	return err
-}
-
-func (m ModelRef) get(path ...string) request {
-	return get(integrationAPI, slices.Concat([]string{"workspaces", m.WorkspaceID, "models", m.ModelID}, path)...)
+func getInModel(m anaplan.ModelRef, path ...string) request {
+	return get(integrationAPI, slices.Concat([]string{"workspaces", string(m.WorkspaceID), "models", string(m.ModelID)}, path)...)
 }
 
 // reachesModel reports whether the request is addressed to one model, with or without its workspace.
@@ -58,114 +25,84 @@ func (r request) reachesModel() bool {
 	return r.api == integrationAPI && at >= 0 && at+1 < len(r.path)
 }
 
-// Model is a model as Anaplan lists it. Its ID is in upper case, and its workspace's in lower case.
-type Model struct {
-	ID            string `json:"id"`
-	Name          string `json:"name"`
-	WorkspaceID   string `json:"currentWorkspaceId"`
-	WorkspaceName string `json:"currentWorkspaceName"`
-	ActiveState   string `json:"activeState"`
-}
-
-// Ref names the model.
-func (m Model) Ref() ModelRef { return NewModelRef(m.WorkspaceID, m.ID) }
-
-// State is empty for a state that Anaplan does not document.
-func (m Model) State() permission.ModelState {
-	return map[string]permission.ModelState{
-		"UNLOCKED": permission.StateStandard, "PRODUCTION": permission.StateDeployed, "LOCKED": permission.StateLocked,
-		"MAINTENANCE": permission.StateOffline, "PRODUCTION_MAINTENANCE": permission.StateOffline, "ARCHIVED": permission.StateArchived,
-	}[m.ActiveState]
-}
-
-func (m Model) canonical() Model {
-	m.ID, m.WorkspaceID = strings.ToUpper(m.ID), strings.ToLower(m.WorkspaceID)
-	return m
-}
-
 // Models lists the models of a workspace, those in which the caller has No Access included. Where workspaceID
 // is empty it lists those of the caller's default tenant, and Anaplan may leave out any that the caller cannot open.
-func (c *Client) Models(ctx context.Context, workspaceID string) ([]Model, error) {
-	workspaceID = strings.ToLower(workspaceID)
+func (c *Client) Models(ctx context.Context, workspaceID anaplan.WorkspaceID) ([]anaplan.Model, error) {
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
-	models, err := c.models.lists.get(ctx, workspaceID, func(ctx context.Context) ([]Model, error) {
-		return whenFree(ctx, c, ModelRef{}, func() ([]Model, error) { return c.fetchModels(ctx, workspaceID) })
+	models, err := c.models.lists.get(ctx, workspaceID, func(ctx context.Context) ([]anaplan.Model, error) {
+		return whenFree(ctx, c, anaplan.ModelRef{}, func() ([]anaplan.Model, error) { return c.fetchModels(ctx, workspaceID) })
 	})
 	return models, explainModelTimeout(err)
 }
 
-func (c *Client) fetchModels(ctx context.Context, workspaceID string) ([]Model, error) {
+func (c *Client) fetchModels(ctx context.Context, workspaceID anaplan.WorkspaceID) ([]anaplan.Model, error) {
 	r := get(integrationAPI, "models")
 	if workspaceID != "" {
-		if _, err := canonicalID(workspaceID); err != nil {
+		if err := anaplan.CheckID(workspaceID); err != nil {
 			return nil, err
 		}
-		r = get(integrationAPI, "workspaces", workspaceID, "models")
+		r = get(integrationAPI, "workspaces", string(workspaceID), "models")
 	}
-	models, err := listIntegration(ctx, c, r, "models", func(m Model) string { return m.ID })
-	if workspaceID != "" && answered(err, http.StatusNotFound, http.StatusForbidden) {
+	models, err := listIntegration(ctx, c, r, "models", func(m wireModel) string { return string(m.ID) })
+	if workspaceID != "" && anaplan.HasStatus(err, http.StatusNotFound, http.StatusForbidden) {
 		return nil, workspaceNotVisible(workspaceID, err)
 	}
-	for i, model := range models {
-		if model.WorkspaceID == "" {
-			model.WorkspaceID = workspaceID
-		}
-		models[i] = model.canonical()
-	}
-	return models, c.explainShutOut(ctx, workspaceID, err)
+	return mapped(models, func(model wireModel) anaplan.Model {
+		model.WorkspaceID = cmp.Or(model.WorkspaceID, workspaceID)
+		return anaplan.Model(model)
+	}), c.explainShutOut(ctx, workspaceID, err)
 }
 
 // explainShutOut words the 401 of an SSO workspace that the caller cannot enter, which would pass for a bad token.
-func (c *Client) explainShutOut(ctx context.Context, workspaceID string, err error) error {
-	rejection, _ := errors.AsType[*Error](err)
-	if workspaceID == "" || StatusOf(err) != http.StatusUnauthorized {
+func (c *Client) explainShutOut(ctx context.Context, workspaceID anaplan.WorkspaceID, err error) error {
+	rejection, _ := errors.AsType[*anaplan.APIError](err)
+	if workspaceID == "" || anaplan.StatusOf(err) != http.StatusUnauthorized {
 		return err
 	}
-	if _, listErr := c.Workspace(ctx, workspaceID); !errors.Is(listErr, ErrNotVisible) {
+	if _, listErr := c.Workspace(ctx, workspaceID); !errors.Is(listErr, anaplan.ErrNotVisible) {
 		return err
 	}
 	return workspaceNotVisible(workspaceID, rejection)
 }
 
 // Model reads one model, even one in which the caller has No Access. ref's workspace may be empty.
-func (c *Client) Model(ctx context.Context, ref ModelRef) (Model, error) {
+func (c *Client) Model(ctx context.Context, ref anaplan.ModelRef) (anaplan.Model, error) {
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
-	model, err := whenFree(ctx, c, ref, func() (Model, error) { return c.cachedModel(ctx, ref) })
+	model, err := whenFree(ctx, c, ref, func() (anaplan.Model, error) { return c.cachedModel(ctx, ref) })
 	return model, explainModelTimeout(err)
 }
 
 // TryModel is Model for a caller who can do without the answer, and so does not wait for a busy model.
-func (c *Client) TryModel(ctx context.Context, ref ModelRef) (Model, error) {
-	model, err := hint(ctx, c, func(ctx context.Context) (Model, error) { return c.cachedModel(ctx, ref) })
+func (c *Client) TryModel(ctx context.Context, ref anaplan.ModelRef) (anaplan.Model, error) {
+	model, err := hint(ctx, c, func(ctx context.Context) (anaplan.Model, error) { return c.cachedModel(ctx, ref) })
 	return model, explainModelTimeout(err)
 }
 
-func (c *Client) cachedModel(ctx context.Context, ref ModelRef) (Model, error) {
-	ref = NewModelRef(ref.WorkspaceID, ref.ModelID)
-	return c.models.byRef.get(ctx, ref, func(ctx context.Context) (Model, error) { return c.fetchModel(ctx, ref) })
+func (c *Client) cachedModel(ctx context.Context, ref anaplan.ModelRef) (anaplan.Model, error) {
+	return c.models.byRef.get(ctx, ref, func(ctx context.Context) (anaplan.Model, error) { return c.fetchModel(ctx, ref) })
 }
 
-func (c *Client) fetchModel(ctx context.Context, ref ModelRef) (Model, error) {
-	if _, err := canonicalID(ref.ModelID); err != nil {
-		return Model{}, err
+func (c *Client) fetchModel(ctx context.Context, ref anaplan.ModelRef) (anaplan.Model, error) {
+	if err := anaplan.CheckID(ref.ModelID); err != nil {
+		return anaplan.Model{}, err
 	}
-	r := get(integrationAPI, "models", ref.ModelID)
+	r := get(integrationAPI, "models", string(ref.ModelID))
 	body, err := fetch[struct {
-		Model Model `json:"model"`
+		Model wireModel `json:"model"`
 	}](ctx, c, r)
-	model := body.Model.canonical()
+	model := anaplan.Model(body.Model)
 	switch {
-	case answered(err, http.StatusNotFound):
-		return Model{}, c.modelMissing(ctx, ref, err)
+	case anaplan.HasStatus(err, http.StatusNotFound):
+		return anaplan.Model{}, c.modelMissing(ctx, ref, err)
 	case err != nil:
-		return Model{}, explainModelState(c.explainShutOut(ctx, ref.WorkspaceID, err))
-	case model.ID != ref.ModelID || !ValidID(model.WorkspaceID):
-		return Model{}, r.misshapen("model.id or model.currentWorkspaceId is missing or wrong")
+		return anaplan.Model{}, explainModelState(c.explainShutOut(ctx, ref.WorkspaceID, err))
+	case model.ID != ref.ModelID || !anaplan.ValidID(model.WorkspaceID):
+		return anaplan.Model{}, r.misshapen("model.id or model.currentWorkspaceId is missing or wrong")
 	case ref.WorkspaceID != "" && model.WorkspaceID != ref.WorkspaceID:
-		return Model{}, &Refusal{
-			Kind: ErrNotVisible, Layer: permission.LayerWorkspace, Subject: SubjectWorkspace, Summary: "The model is in another workspace",
+		return anaplan.Model{}, &anaplan.Refusal{
+			Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace, Summary: "The model is in another workspace",
 			Reason: fmt.Sprintf("%q is in workspace %s, not in %s.", model.Name, model.WorkspaceID, ref.WorkspaceID),
 			Remedy: "Correct workspace_id.",
 		}
@@ -173,35 +110,30 @@ func (c *Client) fetchModel(ctx context.Context, ref ModelRef) (Model, error) {
 	return model, nil
 }
 
-// answered reports whether the API that was called gave one of the statuses.
-func answered(err error, statuses ...int) bool {
-	return !explained(err) && slices.Contains(statuses, StatusOf(err))
-}
-
 // modelMissing words a 404 from the one route that answers a member at No Access too. The model
 // is gone only if fresh reads also show the caller administering a workspace that does not list it.
-func (c *Client) modelMissing(ctx context.Context, ref ModelRef, cause error) error {
+func (c *Client) modelMissing(ctx context.Context, ref anaplan.ModelRef, cause error) error {
 	refusal := modelNotVisible(ref, cause)
 	if ref.WorkspaceID == "" {
 		return refusal
 	}
-	models, err := hint(ctx, c, func(ctx context.Context) ([]Model, error) { return c.fetchModels(ctx, ref.WorkspaceID) })
-	if errors.Is(err, ErrNotVisible) {
+	models, err := hint(ctx, c, func(ctx context.Context) ([]anaplan.Model, error) { return c.fetchModels(ctx, ref.WorkspaceID) })
+	if errors.Is(err, anaplan.ErrNotVisible) {
 		return err
 	}
-	listed := slices.ContainsFunc(models, func(m Model) bool { return m.ID == ref.ModelID })
+	listed := slices.ContainsFunc(models, func(m anaplan.Model) bool { return m.ID == ref.ModelID })
 	if err != nil || listed || c.administers(ctx, ref.WorkspaceID) != permission.Yes {
 		return refusal
 	}
-	refusal.Kind, refusal.Summary = ErrModelGone, "The model does not exist"
+	refusal.Kind, refusal.Summary = anaplan.ErrModelGone, "The model does not exist"
 	refusal.Reason = fmt.Sprintf("The caller administers the workspace, and it holds no model %s: one at No Access would still answer.", ref.ModelID)
 	refusal.Remedy = "Correct the model's ID, or remove what refers to it from the configuration."
 	return refusal
 }
 
-func modelNotVisible(ref ModelRef, cause error) *Refusal {
-	return &Refusal{
-		Kind: ErrNotVisible, Layer: permission.LayerModel, Subject: SubjectModel, Cause: cause,
+func modelNotVisible(ref anaplan.ModelRef, cause error) *anaplan.Refusal {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerModel, Subject: anaplan.SubjectModel, Cause: cause,
 		Summary: "The model is gone or hidden from the caller",
 		Reason:  fmt.Sprintf("Either model %s does not exist, or it is not the caller's to see; Anaplan answers alike for both.", ref.ModelID),
 		Remedy:  "Check the ID, and that the caller is an administrator of the model's workspace.",
@@ -210,29 +142,29 @@ func modelNotVisible(ref ModelRef, cause error) *Refusal {
 
 // administers asks the route that answers 404 to a member who is no administrator. Nobody has recorded
 // its answer to an administrator, so a no may only word a failure that has already happened.
-func (c *Client) administers(ctx context.Context, workspaceID string) permission.Fact {
-	r := get(integrationAPI, "workspaces", workspaceID)
+func (c *Client) administers(ctx context.Context, workspaceID anaplan.WorkspaceID) permission.Fact {
+	r := get(integrationAPI, "workspaces", string(workspaceID))
 	r.query = url.Values{"tenantDetails": {"true"}}
-	id, err := hint(ctx, c, func(ctx context.Context) (string, error) {
+	id, err := hint(ctx, c, func(ctx context.Context) (anaplan.WorkspaceID, error) {
 		body, err := fetch[struct {
 			Workspace struct {
-				ID string `json:"id"`
+				ID anaplan.WorkspaceID `json:"id"`
 			} `json:"workspace"`
 		}](ctx, c, r)
 		return body.Workspace.ID, err
 	})
 	switch {
-	case answered(err, http.StatusNotFound, http.StatusForbidden):
+	case anaplan.HasStatus(err, http.StatusNotFound, http.StatusForbidden):
 		return permission.No
-	case err == nil && strings.EqualFold(id, workspaceID):
+	case err == nil && id == workspaceID:
 		return permission.Yes
 	}
 	return permission.Maybe
 }
 
 func notWorkspaceAdmin(cause error) error {
-	return &Refusal{
-		Kind: ErrNotWorkspaceAdmin, Layer: permission.LayerRole, Subject: SubjectWorkspace, Cause: cause,
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNotWorkspaceAdmin, Layer: anaplan.LayerRole, Subject: anaplan.SubjectWorkspace, Cause: cause,
 		Summary: "The caller is no workspace administrator",
 		Reason:  "Only an administrator of the model's workspace can run its Users import and export.",
 		Remedy:  "Ask a Tenant Administrator to give the caller workspace_admin there. " + setUpGuide,
@@ -240,38 +172,38 @@ func notWorkspaceAdmin(cause error) error {
 }
 
 // explainInModel words a failure of a route below a model, or of a task there.
-func (c *Client) explainInModel(ctx context.Context, ref ModelRef, err error) error {
-	refusal, _ := errors.AsType[*Refusal](err)
+func (c *Client) explainInModel(ctx context.Context, ref anaplan.ModelRef, err error) error {
+	refusal, _ := errors.AsType[*anaplan.Refusal](err)
 	switch {
 	case errors.Is(err, errNotAuthorised) && c.administers(ctx, ref.WorkspaceID) != permission.Yes:
 		return notWorkspaceAdmin(refusal.Cause)
-	case answered(err, http.StatusForbidden) && c.administers(ctx, ref.WorkspaceID) == permission.No:
+	case anaplan.HasStatus(err, http.StatusForbidden) && c.administers(ctx, ref.WorkspaceID) == permission.No:
 		return notWorkspaceAdmin(err)
-	case answered(err, http.StatusNotFound):
+	case anaplan.HasStatus(err, http.StatusNotFound):
 		return c.explainNotFound(ctx, ref, err)
 	}
 	return explainModelState(c.explainShutOut(ctx, ref.WorkspaceID, err))
 }
 
 // explainNotFound asks other routes to tell apart the many causes of a 404 below a model.
-func (c *Client) explainNotFound(ctx context.Context, ref ModelRef, err error) error {
-	model, modelErr := hint(ctx, c, func(ctx context.Context) (Model, error) { return c.fetchModel(ctx, ref) })
+func (c *Client) explainNotFound(ctx context.Context, ref anaplan.ModelRef, err error) error {
+	model, modelErr := hint(ctx, c, func(ctx context.Context) (anaplan.Model, error) { return c.fetchModel(ctx, ref) })
 	switch {
-	case errors.Is(modelErr, ErrNotVisible), errors.Is(modelErr, ErrModelState):
+	case errors.Is(modelErr, anaplan.ErrNotVisible), errors.Is(modelErr, anaplan.ErrModelState):
 		return modelErr
 	case modelErr != nil:
 		return modelNotVisible(ref, err)
 	}
-	_, listErr := hint(ctx, c, func(ctx context.Context) (answer, error) { return c.call(ctx, ref.get(string(exportActions))) })
-	if !answered(listErr, http.StatusNotFound) {
-		return &Refusal{
-			Kind: ErrNotVisible, Layer: permission.LayerFile, Cause: err, Summary: "An action or its file is gone or hidden from the caller",
+	_, listErr := hint(ctx, c, func(ctx context.Context) (answer, error) { return c.call(ctx, getInModel(ref, string(exportActions))) })
+	if !anaplan.HasStatus(listErr, http.StatusNotFound) {
+		return &anaplan.Refusal{
+			Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerFile, Cause: err, Summary: "An action or its file is gone or hidden from the caller",
 			Reason: fmt.Sprintf("%q exists, but a saved action, its task or its file was removed meanwhile, or is not the caller's to see.", model.Name),
-			Remedy: "Check that the caller is a workspace administrator, then run Terraform again.",
+			Remedy: "Check that the caller is a workspace administrator.", Next: anaplan.NextRerun,
 		}
 	}
-	return &Refusal{
-		Kind: ErrNoModelAccess, Layer: permission.LayerModel, Subject: SubjectModel, Cause: err, Summary: "The caller has No Access to the model",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNoModelAccess, Layer: anaplan.LayerModel, Subject: anaplan.SubjectModel, Cause: err, Summary: "The caller has No Access to the model",
 		Reason: fmt.Sprintf("%q is not gone, but Anaplan hides its contents from a user at No Access, even from a workspace administrator.", model.Name),
 		Remedy: "Have a workspace administrator give the caller any other role in the model's Users tab. " + setUpGuide,
 	}
@@ -279,34 +211,34 @@ func (c *Client) explainNotFound(ctx context.Context, ref ModelRef, err error) e
 
 // stateRefusals holds, for each status that a model's state gives, the state and the way out.
 var stateRefusals = map[int]struct {
-	state  permission.ModelState
+	state  anaplan.ModelState
 	remedy string
 }{
-	http.StatusUnprocessableEntity: {permission.StateArchived, "restore it from the archive"},
-	http.StatusLocked:              {permission.StateLocked, "unlock it"},
-	http.StatusFailedDependency:    {permission.StateOffline, "bring it online"},
-	http.StatusTooEarly:            {permission.StateDeployed, "make the change in the model itself"},
+	http.StatusUnprocessableEntity: {anaplan.StateArchived, "restore it from the archive"},
+	http.StatusLocked:              {anaplan.StateLocked, "unlock it"},
+	http.StatusFailedDependency:    {anaplan.StateOffline, "bring it online"},
+	http.StatusTooEarly:            {anaplan.StateDeployed, "make the change in the model itself"},
 }
 
 func explainModelState(err error) error {
-	if _, ok := stateRefusals[StatusOf(err)]; !ok || explained(err) {
+	if _, ok := stateRefusals[anaplan.StatusOf(err)]; !ok || anaplan.IsRefusal(err) {
 		return err
 	}
-	return refusedByState(StatusOf(err), err)
+	return refusedByState(anaplan.StatusOf(err), err)
 }
 
 func refusedByState(status int, cause error) error {
 	refused := stateRefusals[status]
-	return &Refusal{
-		Kind: ErrModelState, Layer: permission.LayerModelState, Subject: SubjectModel, Cause: cause,
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrModelState, Layer: anaplan.LayerModelState, Subject: anaplan.SubjectModel, Cause: cause,
 		Summary: "The model is " + string(refused.state),
 		Reason:  "In that state Anaplan refuses the request, even from a workspace administrator.",
-		Remedy:  fmt.Sprintf("Have a workspace administrator %s, then run Terraform again.", refused.remedy),
+		Remedy:  fmt.Sprintf("Have a workspace administrator %s.", refused.remedy), Next: anaplan.NextRerun,
 	}
 }
 
 // ModelLabel names a model in quotes where it can be read, and otherwise by ID.
-func (c *Client) ModelLabel(ctx context.Context, ref ModelRef) string {
+func (c *Client) ModelLabel(ctx context.Context, ref anaplan.ModelRef) string {
 	if ref.ModelID == "" {
 		return "a model"
 	}
@@ -315,27 +247,30 @@ func (c *Client) ModelLabel(ctx context.Context, ref ModelRef) string {
 	if model, err := c.TryModel(ctx, ref); err == nil {
 		return fmt.Sprintf("model %q", model.Name)
 	}
-	return "model " + ref.ModelID
+	return "model " + string(ref.ModelID)
 }
 
 // explainModelTimeout words a wait that ran out.
 func explainModelTimeout(err error) error {
-	if _, unanswered := errors.AsType[*TransportError](err); unanswered || !errors.Is(err, context.DeadlineExceeded) {
+	if _, unanswered := errors.AsType[*anaplan.TransportError](err); unanswered || !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
-	timedOut := &Refusal{
-		Kind: ErrUnavailable, Layer: permission.LayerModelState, Subject: SubjectModel, Cause: context.DeadlineExceeded,
+	timedOut := &anaplan.Refusal{
+		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerModelState, Subject: anaplan.SubjectModel, Cause: context.DeadlineExceeded,
 		Summary: "Timed out waiting for the model", Reason: "The model stayed busy, or a task in it did not finish, in the time allowed. ",
-		Remedy: "Try again when the model's data loads are done, or raise timeouts.",
+		Next: anaplan.NextWaitLonger,
 	}
-	switch refusal, explained := errors.AsType[*Refusal](err); {
+	switch refusal, explained := errors.AsType[*anaplan.Refusal](err); {
 	case !explained:
 		timedOut.Reason += "No role was changed."
-	case errors.Is(refusal.Kind, ErrUnconfirmed):
-		timedOut.Kind = ErrUnconfirmed
+	case errors.Is(refusal.Kind, anaplan.ErrUnconfirmed):
+		timedOut.Kind = anaplan.ErrUnconfirmed
 		timedOut.Reason += "The import was sent and may have landed, or may yet run; the next plan shows what the model holds."
 	default:
 		return err
 	}
 	return timedOut
 }
+
+// errNotAuthorised is a task that the caller may not run.
+var errNotAuthorised = fmt.Errorf("not authorised: %w", anaplan.ErrDenied)

@@ -6,12 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/suggest"
 )
-
-// UsersActions names a model's two saved Users actions, each by name or ID, and the columns of their files.
-type UsersActions struct{ UsersImport, UsersExport, EmailColumn, RoleColumn string }
 
 // actionKind is a collection of saved actions, by its path segment.
 type actionKind string
@@ -23,11 +20,11 @@ const (
 
 func (k actionKind) noun() string { return strings.TrimSuffix(string(k), "s") }
 
-func (k actionKind) subject() Subject {
+func (k actionKind) subject() anaplan.Subject {
 	if k == importActions {
-		return SubjectImport
+		return anaplan.SubjectImport
 	}
-	return SubjectExport
+	return anaplan.SubjectExport
 }
 
 type savedAction struct {
@@ -36,32 +33,32 @@ type savedAction struct {
 	ImportType string `json:"importType"`
 	FileID     string `json:"importDataSourceId"`
 
-	model ModelRef
+	model anaplan.ModelRef
 	kind  actionKind
 }
 
 func (a savedAction) get(path ...string) request {
-	return a.model.get(slices.Concat([]string{string(a.kind), a.ID}, path)...)
+	return getInModel(a.model, slices.Concat([]string{string(a.kind), a.ID}, path)...)
 }
 
 func (a savedAction) String() string { return fmt.Sprintf("%s %q", a.kind.noun(), a.Name) }
 
 // unusable refuses a saved action. problem completes `The import "Name"`.
-func (a savedAction) unusable(summary, problem, remedy string) *Refusal {
-	return &Refusal{
-		Kind: ErrNoSavedAction, Layer: permission.LayerAction, Subject: a.kind.subject(), Summary: summary,
+func (a savedAction) unusable(summary, problem, remedy string) *anaplan.Refusal {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNoSavedAction, Layer: anaplan.LayerAction, Subject: a.kind.subject(), Summary: summary,
 		Reason: fmt.Sprintf("The %s %s.", a, problem), Remedy: remedy + " " + setUpGuide,
 	}
 }
 
 // findAction finds one of the Users actions. Only its task tells whether the caller may run it.
-func (c *Client) findAction(ctx context.Context, ref ModelRef, kind actionKind, nameOrID string) (savedAction, error) {
+func (c *Client) findAction(ctx context.Context, ref anaplan.ModelRef, kind actionKind, nameOrID string) (savedAction, error) {
 	if err := ref.Check(); err != nil {
 		return savedAction{}, err
 	}
 	all, err := c.models.open(ref).actions.get(ctx, kind, func(ctx context.Context) ([]savedAction, error) {
 		actions, err := whenFree(ctx, c, ref, func() ([]savedAction, error) {
-			return listIntegration(ctx, c, ref.get(string(kind)), string(kind), func(a savedAction) string { return a.ID })
+			return listIntegration(ctx, c, getInModel(ref, string(kind)), string(kind), func(a savedAction) string { return a.ID })
 		})
 		return actions, c.explainInModel(ctx, ref, err)
 	})

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -58,7 +60,7 @@ func TestModelImport_WritesOneOfItsSeparators(t *testing.T) {
 func TestModelImport_RefusesSeparatorsThatItCannotTellApart(t *testing.T) {
 	b := newBudgetRun(t)
 	b.editAction(mock.UsersImport, func(a *mock.Action) { a.Separators = "|~" })
-	b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), client.ErrNoSavedAction, `"|~"`)
+	b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), anaplan.ErrNoSavedAction, `"|~"`)
 	if writes := b.Writes(); len(writes) > 0 {
 		t.Fatalf("sent %+v", writes)
 	}
@@ -78,12 +80,12 @@ func TestModelImport_ReadsItsResultAndDump(t *testing.T) {
 	failRow := func(a *mock.Action) { a.FailRows = []string{mock.VisitorEmail} }
 	t.Run("a warning is no rejection", func(t *testing.T) {
 		b := newBudgetRun(t)
-		b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loadr"), client.ErrUnconfirmed, "does not seem to have that role", "Invalid model role")
+		b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loadr"), anaplan.ErrUnconfirmed, "does not seem to have that role", "Invalid model role")
 	})
 	t.Run("an error that left No Access is undone", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.rewrite("/dump/chunks/0", strings.NewReplacer("\nW,", "\nE,").Replace)
-		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "Loadr"), client.ErrDenied, "has been restored", "the Users dimension")
+		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "Loadr"), anaplan.ErrDenied, "has been restored", "the Users dimension")
 		b.wantRole(mock.AnalystID, "Viewer")
 	})
 	t.Run("a row in the dump excuses no other", func(t *testing.T) {
@@ -91,14 +93,14 @@ func TestModelImport_ReadsItsResultAndDump(t *testing.T) {
 		b.editAction(mock.UsersImport, failRow)
 		b.Inject(mock.Fault{Method: http.MethodPost, Path: usersImportTasks, Effect: mock.Lag(10)})
 		errs := b.setTogether(budgetChange(mock.PlainID, mock.NoAccess, "Loader"), budgetChange(mock.VisitorID, mock.NoAccess, "Viewer"))
-		b.wantRefusal(errs[0], client.ErrUnconfirmed)
-		b.wantRefusal(errs[1], client.ErrDenied, "rejected")
+		b.wantRefusal(errs[0], anaplan.ErrUnconfirmed)
+		b.wantRefusal(errs[1], anaplan.ErrDenied, "rejected")
 	})
 	t.Run("the result stands in for the dump", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.editAction(mock.UsersImport, failRow)
 		b.always("/dump/chunks", mock.Refuse(http.StatusConflict))
-		b.wantRefusal(b.set(mock.VisitorID, mock.NoAccess, "Viewer"), client.ErrUnconfirmed,
+		b.wantRefusal(b.set(mock.VisitorID, mock.NoAccess, "Viewer"), anaplan.ErrUnconfirmed,
 			"usersRowsProcessedWithFailures", "1 failed", "usersImportConflictingRoles")
 	})
 	t.Run("no changes", func(t *testing.T) {
@@ -107,7 +109,7 @@ func TestModelImport_ReadsItsResultAndDump(t *testing.T) {
 		b.Inject(mock.Fault{Path: usersImportTasks + "/", Times: mock.Always, Effect: mock.Rewrite(func(body []byte) []byte {
 			return []byte(strings.ReplaceAll(string(body), "usersRowsProcessed", "usersNoChanges"))
 		})})
-		b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrUnconfirmed, "usersNoChanges")
+		b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrUnconfirmed, "usersNoChanges")
 	})
 }
 
@@ -117,7 +119,7 @@ func TestModelTask_IsPolledTwiceAndThenRarely(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
 	defer cancel()
 	_, err := b.api.ModelUsers(ctx, budgetRef, savedActions)
-	b.wantRefusal(err, client.ErrUnavailable, "Timed out waiting for the model")
+	b.wantRefusal(err, anaplan.ErrUnavailable, "Timed out waiting for the model")
 	if polls := b.Count(http.MethodGet, usersExportTasks+"/"); polls > 2 {
 		t.Fatalf("polled %d times", polls)
 	}
@@ -149,7 +151,7 @@ func TestBusyModel_TimesOutWithoutTrippingTheBreaker(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), 600*time.Millisecond)
 		_, err := b.api.ModelUsers(ctx, budgetRef, savedActions)
 		cancel()
-		b.wantRefusal(err, client.ErrUnavailable, "Timed out waiting for the model", "No role was changed")
+		b.wantRefusal(err, anaplan.ErrUnavailable, "Timed out waiting for the model", "No role was changed")
 	}
 	b.ClearFaults()
 	b.wantRead(mock.AnalystID, "Viewer")
@@ -161,7 +163,7 @@ func TestBusyModel_HeldImportStartIsSentOnceAndUnconfirmed(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
 	defer cancel()
 	_, err := b.api.SetModelRole(ctx, budgetChange(mock.PlainID, mock.NoAccess, "Loader"))
-	b.wantRefusal(err, client.ErrUnconfirmed, "Timed out waiting for the model", "may have landed")
+	b.wantRefusal(err, anaplan.ErrUnconfirmed, "Timed out waiting for the model", "may have landed")
 	b.wantImports(1)
 	b.wantRole(mock.PlainID, "Loader")
 }
@@ -170,7 +172,7 @@ func TestBusyModel_DoesNotHideFurtherColumns(t *testing.T) {
 	b := newBudgetRun(t, shortRequestTimeout)
 	b.Inject(mock.Fault{Path: importMetadata, Effect: mock.Hang()})
 	b.rewrite(importMetadata, strings.NewReplacer(`"Model Role"`, `"Model Role","Single Sign-on"`).Replace)
-	b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), client.ErrNoSavedAction, "further columns")
+	b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), anaplan.ErrNoSavedAction, "further columns")
 }
 
 func TestModelHints_NeverFailAChange(t *testing.T) {
@@ -186,7 +188,7 @@ func TestModelHints_NeverFailAChange(t *testing.T) {
 			t.Run(hint+" "+answer, func(t *testing.T) {
 				b := newBudgetRun(t, shortRequestTimeout)
 				b.always(pathEnd, effect)
-				if err := b.api.AssessModelRole(t.Context(), budgetChange(mock.PlainID, mock.NoAccess, "Loader")); err != nil {
+				if err := b.api.CheckPlannedModelRole(t.Context(), new(claims.Registry), budgetChange(mock.PlainID, mock.NoAccess, "Loader")); err != nil {
 					t.Fatal(err)
 				}
 				b.mustSet(mock.PlainID, mock.NoAccess, "Loader")
@@ -235,7 +237,7 @@ func TestModels_OfAnSSOWorkspaceThatShutsTheCallerOutAreHidden(t *testing.T) {
 	_, listErr := b.api.Models(t.Context(), mock.FinanceID)
 	_, modelErr := b.api.Model(t.Context(), budgetRef)
 	for _, err := range []error{listErr, modelErr, b.set(mock.AnalystID, "Viewer", mock.NoAccess)} {
-		b.wantRefusal(err, client.ErrNotVisible, "The workspace is gone or hidden", "exception user")
+		b.wantRefusal(err, anaplan.ErrNotVisible, "The workspace is gone or hidden", "exception user")
 	}
 }
 
@@ -247,7 +249,7 @@ func TestModelGone_IsNotProvenByDoubt(t *testing.T) {
 			b := newBudgetRun(t)
 			b.removeBudget()
 			b.always(pathEnd, mock.Status(http.StatusOK, `{}`))
-			b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrNotVisible, "gone or hidden")
+			b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrNotVisible, "gone or hidden")
 		})
 	}
 }

@@ -3,15 +3,17 @@ package client
 import (
 	"slices"
 	"sync"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // modelCache holds what a run has read of models. The zero value is ready.
 type modelCache struct {
-	lists shared[string, []Model]
-	byRef shared[ModelRef, Model]
+	lists shared[anaplan.WorkspaceID, []anaplan.Model]
+	byRef shared[anaplan.ModelRef, anaplan.Model]
 
 	mu     sync.Mutex
-	opened map[ModelRef]*openModel
+	opened map[anaplan.ModelRef]*openModel
 }
 
 // openModel is what a run knows of the inside of one model.
@@ -23,11 +25,11 @@ type openModel struct {
 	queue   changeQueue
 }
 
-func (m *modelCache) open(ref ModelRef) *openModel {
+func (m *modelCache) open(ref anaplan.ModelRef) *openModel {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.opened == nil {
-		m.opened = map[ModelRef]*openModel{}
+		m.opened = map[anaplan.ModelRef]*openModel{}
 	}
 	if m.opened[ref] == nil {
 		m.opened[ref] = &openModel{}
@@ -36,10 +38,10 @@ func (m *modelCache) open(ref ModelRef) *openModel {
 }
 
 // openedFirst puts the models that this run has already been inside, and so loaded, before the others.
-func (m *modelCache) openedFirst(models []Model) []Model {
+func (m *modelCache) openedFirst(models []anaplan.Model) []anaplan.Model {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	var opened, others []Model
+	var opened, others []anaplan.Model
 	for _, model := range models {
 		if m.opened[model.Ref()] != nil {
 			opened = append(opened, model)
@@ -51,7 +53,7 @@ func (m *modelCache) openedFirst(models []Model) []Model {
 }
 
 // membershipChanged drops what was read of the users of these workspaces' models.
-func (m *modelCache) membershipChanged(workspaceIDs []string) {
+func (m *modelCache) membershipChanged(workspaceIDs []anaplan.WorkspaceID) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for ref, model := range m.opened {

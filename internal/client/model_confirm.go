@@ -5,9 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // confirmRows judges each row by a fresh export, and looks again while a missing one has no explanation.
@@ -49,29 +48,31 @@ func (r *importRound) confirmRows(ctx context.Context, report importReport) erro
 func (r *importRound) judge(ctx context.Context, view usersView, entry *queuedChange, report importReport) bool {
 	queue, row := &r.model.queue, r.rows[entry]
 	user, member, err := r.findInModel(ctx, view, entry.UserID, r.rereadUser)
-	dumped := report.dump[strings.ToLower(row.email)]
+	dumped := report.dump[anaplan.Fold(row.email)]
 	switch {
 	case err != nil:
 		queue.abort(err, entry)
-	case strings.EqualFold(user.Role, entry.To):
+	case anaplan.SameName(user.Role, entry.To):
 		queue.settle(entry, user.Role, nil)
 	case !member:
 		queue.settle(entry, user.Role, notInWorkspace())
-	case user.Role == permission.NoAccess && row.had != permission.NoAccess && !row.roleKnown:
+	case user.Role == anaplan.NoAccess && row.had != anaplan.NoAccess && !row.roleKnown:
 		queue.restore(entry, row.had)
 	case dumped.rejected:
-		queue.settle(entry, user.Role, r.rowFailed("The import rejected the user's row", SubjectUser,
-			fmt.Sprintf("Its dump says: %s. The user holds %q.", dumped.reason, user.Role), "Correct what it names, then apply again."))
+		refusal := r.rowFailed("The import rejected the user's row", anaplan.SubjectUser,
+			fmt.Sprintf("Its dump says: %s. The user holds %q.", dumped.reason, user.Role), "Correct what it names.")
+		refusal.Next = anaplan.NextRewrite
+		queue.settle(entry, user.Role, refusal)
 	case user.Role == row.had && report.failure == nil:
 		return false
 	case user.Role == row.had:
 		queue.settle(entry, user.Role, report.failure)
 	default:
 		// Even No Access stands here: for a role that exists, it can be someone's revocation.
-		queue.settle(entry, user.Role, &Refusal{
-			Kind: ErrUnconfirmed, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The user has another role than the one imported",
+		queue.settle(entry, user.Role, &anaplan.Refusal{
+			Kind: anaplan.ErrUnconfirmed, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The user has another role than the one imported",
 			Reason: fmt.Sprintf("After the import the user holds %q, not %q. Someone may have changed it at the same time.", user.Role, entry.To),
-			Remedy: "Check their role, their selective access and their data in modules with the Users dimension, then plan again.",
+			Remedy: "Check their role, their selective access and their data in modules with the Users dimension.", Next: anaplan.NextRecheck,
 		})
 	}
 	return true
@@ -83,42 +84,43 @@ const spellRole = "Spell role exactly as in the model's Roles tab."
 // unless the import ignored enough rows to account for all such.
 func (r *importRound) unchanged(entry *queuedChange, report importReport) error {
 	row := r.rows[entry]
-	var refusal *Refusal
+	var refusal *anaplan.Refusal
 	switch {
 	case report.ignored > 0:
-		refusal = r.rowFailed("The import ignored the user's row", SubjectUser,
+		refusal = r.rowFailed("The import ignored the user's row", anaplan.SubjectUser,
 			fmt.Sprintf("It reports success with %d of its rows ignored, and the user still holds %q.", report.ignored, row.had),
 			"Check that the import's mapping ignores no user or role, and that the role exists. "+setUpGuide)
-	case row.had == permission.NoAccess && !row.roleKnown:
-		refusal = r.rowFailed("The model does not seem to have that role", SubjectRole, fmt.Sprintf(
+	case row.had == anaplan.NoAccess && !row.roleKnown:
+		refusal = r.rowFailed("The model does not seem to have that role", anaplan.SubjectRole, fmt.Sprintf(
 			"Unless the export is late, it left the user at No Access, as Anaplan does for a role that it does not know, and nobody holds %q. Nothing was lost.",
 			entry.To), spellRole)
 	default:
-		refusal = r.rowFailed("Anaplan does not show the change", SubjectImport,
+		refusal = r.rowFailed("Anaplan does not show the change", anaplan.SubjectImport,
 			fmt.Sprintf("It reports success, but a fresh export still shows %q.", row.had),
-			"Check that the import maps the Model Role column, then plan again. "+setUpGuide)
+			"Check that the import maps the Model Role column. "+setUpGuide)
+		refusal.Next = anaplan.NextRecheck
 	}
-	if dumped, warned := report.dump[strings.ToLower(row.email)]; warned {
+	if dumped, warned := report.dump[anaplan.Fold(row.email)]; warned {
 		refusal.Reason += fmt.Sprintf(" Its dump warns: %s.", dumped.reason)
 	}
 	refusal.Cause = report.outcome
 	if report.ignored < len(r.pending) {
-		refusal.Kind = ErrUnconfirmed
+		refusal.Kind = anaplan.ErrUnconfirmed
 	}
 	return refusal
 }
 
-func (r *importRound) rowFailed(summary string, subject Subject, reason, remedy string) *Refusal {
-	return &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerAction, Subject: subject, Summary: summary,
+func (r *importRound) rowFailed(summary string, subject anaplan.Subject, reason, remedy string) *anaplan.Refusal {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerAction, Subject: subject, Summary: summary,
 		Reason: fmt.Sprintf("The %s ran. %s", r.saved.savedAction, reason), Remedy: remedy,
 	}
 }
 
 // restoration words the end of a change that left its user at No Access. failure is that of putting the old role back.
 func (e *queuedChange) restoration(failure error) error {
-	refusal := &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The model does not seem to have that role", Cause: failure,
+	refusal := &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The model does not seem to have that role", Cause: failure,
 		Reason: fmt.Sprintf("Importing %q left the user at No Access, as Anaplan does for a role that it does not know. "+
 			"That deleted their data in modules with the Users dimension, cleared the cells that select them, and wiped their selective access. ", e.mistyped),
 		Remedy: spellRole + " Enter the data and give the selective access again in the model.",

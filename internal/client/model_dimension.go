@@ -2,10 +2,9 @@ package client
 
 import (
 	"context"
-	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -15,7 +14,7 @@ const (
 )
 
 // viewDimension reads who can open a model that has no saved export.
-func (c *Client) viewDimension(ctx context.Context, ref ModelRef) (usersView, error) {
+func (c *Client) viewDimension(ctx context.Context, ref anaplan.ModelRef) (usersView, error) {
 	read, err := c.models.open(ref).exports.get(ctx, usersDimensionID, func(ctx context.Context) (*usersExport, error) {
 		started := time.Now()
 		names, err := whenFree(ctx, c, ref, func() ([]string, error) { return c.fetchUsersDimension(ctx, ref) })
@@ -31,8 +30,8 @@ func (c *Client) viewDimension(ctx context.Context, ref ModelRef) (usersView, er
 	view := usersView{read.dimension, savedAction{model: ref}, read.started, read.arrived}
 	// That an item's name is the e-mail address is assumed. The caller's own item shows whether it holds.
 	if _, listed := view.lookUp("", caller.Email); !listed {
-		return usersView{}, &Refusal{
-			Kind: ErrUnavailable, Layer: permission.LayerModel, Subject: SubjectModel, Summary: "The Users dimension does not list the caller",
+		return usersView{}, &anaplan.Refusal{
+			Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerModel, Subject: anaplan.SubjectModel, Summary: "The Users dimension does not list the caller",
 			Reason: "The caller can open the model, so the list is incomplete or does not name users by e-mail address.",
 			Remedy: "Save a Users export in the model. " + setUpGuide,
 		}
@@ -41,20 +40,20 @@ func (c *Client) viewDimension(ctx context.Context, ref ModelRef) (usersView, er
 }
 
 func newDimensionRoster(names []string) *roster {
-	users := &roster{byID: map[string]int{}, byEmail: map[string]int{}, omitsNoAccess: true}
+	users := &roster{byID: map[anaplan.UserID]int{}, byEmail: map[string]int{}, omitsNoAccess: true}
 	for _, name := range names {
-		users.byEmail[strings.ToLower(name)] = len(users.users)
-		users.users = append(users.users, ModelUser{Email: name, Role: unknownRole})
+		users.byEmail[anaplan.Fold(name)] = len(users.users)
+		users.users = append(users.users, anaplan.ModelUser{Email: name, Role: unknownRole})
 	}
 	return users
 }
 
-func usersDimensionRequest(ref ModelRef) request {
-	return get(integrationAPI, "models", ref.ModelID, "dimensions", usersDimensionID, "items")
+func usersDimensionRequest(ref anaplan.ModelRef) request {
+	return get(integrationAPI, "models", string(ref.ModelID), "dimensions", usersDimensionID, "items")
 }
 
 // fetchUsersDimension asks for pages only where the answer says that it is one: this route is documented without them.
-func (c *Client) fetchUsersDimension(ctx context.Context, ref ModelRef) ([]string, error) {
+func (c *Client) fetchUsersDimension(ctx context.Context, ref anaplan.ModelRef) ([]string, error) {
 	type item struct {
 		Name string `json:"name"`
 	}

@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"slices"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/sheet"
 )
 
@@ -22,7 +22,7 @@ var errFileMoved = errors.New("the file changed between chunks")
 
 // download reads the caller's file. Another run by the same caller can replace it between two
 // chunks, so a file of several counts only once two readings agree.
-func (c *Client) download(ctx context.Context, ref ModelRef, fileID string) ([]byte, error) {
+func (c *Client) download(ctx context.Context, ref anaplan.ModelRef, fileID string) ([]byte, error) {
 	var previous []byte
 	for range maxDownloads {
 		content, chunks, err := c.readFile(ctx, ref, fileID)
@@ -33,16 +33,16 @@ func (c *Client) download(ctx context.Context, ref ModelRef, fileID string) ([]b
 		}
 		previous = content
 	}
-	return nil, &Refusal{
-		Kind: ErrUnavailable, Layer: permission.LayerFile, Summary: "A file could not be read whole",
+	return nil, &anaplan.Refusal{
+		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerFile, Summary: "A file could not be read whole",
 		Reason: fmt.Sprintf("File %s of the model changed each time that it was read, as when another run signs in with the same account.", fileID),
 		Remedy: "Try again when that run has ended.",
 	}
 }
 
-func (c *Client) readFile(ctx context.Context, ref ModelRef, fileID string) (content []byte, chunks int, err error) {
+func (c *Client) readFile(ctx context.Context, ref anaplan.ModelRef, fileID string) (content []byte, chunks int, err error) {
 	content, err = whenFree(ctx, c, ref, func() (content []byte, err error) {
-		content, chunks, err = c.readChunks(ctx, ref.get("files", fileID, "chunks"))
+		content, chunks, err = c.readChunks(ctx, getInModel(ref, "files", fileID, "chunks"))
 		return content, err
 	})
 	return content, chunks, err
@@ -62,7 +62,7 @@ func (c *Client) readChunks(ctx context.Context, list request) (content []byte, 
 		r.path, r.accept = append(slices.Clone(list.path), ch.ID), binaryType
 		part, err := c.call(ctx, r)
 		switch {
-		case answered(err, http.StatusNotFound):
+		case anaplan.HasStatus(err, http.StatusNotFound):
 			return nil, 0, errFileMoved
 		case err != nil:
 			return nil, 0, err
@@ -76,10 +76,10 @@ func (c *Client) readChunks(ctx context.Context, list request) (content []byte, 
 
 // upload stores the caller's private file and reads it back: without it an import would silently
 // take an earlier upload, or the model's default file.
-func (c *Client) upload(ctx context.Context, ref ModelRef, fileID string, content []byte) error {
+func (c *Client) upload(ctx context.Context, ref anaplan.ModelRef, fileID string, content []byte) error {
 	for tries := 0; ; tries++ {
 		sendErr := c.sendFile(ctx, ref, fileID, content)
-		if sendErr != nil && !lost(sendErr) {
+		if sendErr != nil && !anaplan.OutcomeUnknown(sendErr) {
 			return sendErr
 		}
 		stored, err := c.holdsFile(ctx, ref, fileID, content)
@@ -87,10 +87,10 @@ func (c *Client) upload(ctx context.Context, ref ModelRef, fileID string, conten
 			return err
 		}
 		if tries >= c.config.MaxRetries {
-			return &Refusal{
-				Kind: ErrUnavailable, Layer: permission.LayerFile, Subject: SubjectImport, Cause: sendErr, Summary: "The upload did not arrive",
+			return &anaplan.Refusal{
+				Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerFile, Subject: anaplan.SubjectImport, Cause: sendErr, Summary: "The upload did not arrive",
 				Reason: "The file that the model holds is not the one that was sent, so it was not imported.",
-				Remedy: "Apply again, when no other run uses the same account.",
+				Remedy: "Wait until no other run uses the same account.", Next: anaplan.NextRewrite,
 			}
 		}
 		if err := sleep(ctx, c.transport.backoff(tries)); err != nil {
@@ -100,8 +100,8 @@ func (c *Client) upload(ctx context.Context, ref ModelRef, fileID string, conten
 }
 
 // sendFile sets the chunk count first, which Anaplan requires of a file that has a default.
-func (c *Client) sendFile(ctx context.Context, ref ModelRef, fileID string, content []byte) error {
-	count := ref.get("files", fileID)
+func (c *Client) sendFile(ctx context.Context, ref anaplan.ModelRef, fileID string, content []byte) error {
+	count := getInModel(ref, "files", fileID)
 	count.method, count.effect = http.MethodPost, writes
 	count.body = jsonBody(struct {
 		ChunkCount int `json:"chunkCount"`
@@ -109,16 +109,16 @@ func (c *Client) sendFile(ctx context.Context, ref ModelRef, fileID string, cont
 	if _, err := c.call(ctx, count); err != nil {
 		return err
 	}
-	chunk := ref.get("files", fileID, "chunks", "0")
+	chunk := getInModel(ref, "files", fileID, "chunks", "0")
 	chunk.method, chunk.effect, chunk.contentType = http.MethodPut, writes, binaryType
 	chunk.body = func() ([]byte, error) { return content, nil }
 	_, err := c.call(ctx, chunk)
 	return err
 }
 
-func (c *Client) holdsFile(ctx context.Context, ref ModelRef, fileID string, content []byte) (bool, error) {
+func (c *Client) holdsFile(ctx context.Context, ref anaplan.ModelRef, fileID string, content []byte) (bool, error) {
 	stored, _, err := c.readFile(ctx, ref, fileID)
-	if errors.Is(err, errFileMoved) || answered(err, http.StatusNotFound) {
+	if errors.Is(err, errFileMoved) || anaplan.HasStatus(err, http.StatusNotFound) {
 		return false, nil
 	}
 	return err == nil && bytes.Equal(stored, content), err

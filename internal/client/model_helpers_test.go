@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -23,8 +24,8 @@ const (
 )
 
 var (
-	budgetRef    = client.NewModelRef(mock.FinanceID, mock.BudgetID)
-	savedActions = client.UsersActions{UsersImport: mock.UsersImport, UsersExport: mock.UsersExport, EmailColumn: "Email Address", RoleColumn: "Model Role"}
+	budgetRef    = anaplan.NewModelRef(mock.FinanceID, mock.BudgetID)
+	savedActions = anaplan.UsersActions{UsersImport: mock.UsersImport, UsersExport: mock.UsersExport, EmailColumn: "Email Address", RoleColumn: "Model Role"}
 )
 
 // budgetRun is one run against the sample's Budget model.
@@ -47,7 +48,7 @@ func lingeringLong(config *client.Config) {
 }
 
 func budgetChange(userID, from, to string) client.ModelRoleChange {
-	return client.ModelRoleChange{Model: budgetRef, Actions: savedActions, UserID: userID, From: from, To: to}
+	return client.ModelRoleChange{Grant: anaplan.ModelRoleGrant(budgetRef, anaplan.UserID(userID)), Actions: savedActions, From: from, To: to}
 }
 
 func (b budgetRun) set(userID, from, to string) error {
@@ -74,7 +75,7 @@ func (b budgetRun) setTogether(changes ...client.ModelRoleChange) []error {
 }
 
 func (b budgetRun) read(userID string) (string, error) {
-	return b.api.ModelRole(b.t.Context(), budgetRef, savedActions, userID)
+	return b.api.ModelRole(b.t.Context(), budgetRef, savedActions, anaplan.UserID(userID))
 }
 
 func (b budgetRun) wantRead(userID, want string) {
@@ -101,7 +102,7 @@ func (b budgetRun) wantImports(want int) {
 
 func (b budgetRun) wantRefusal(err, kind error, phrases ...string) {
 	b.t.Helper()
-	refusal, ok := errors.AsType[*client.Refusal](err)
+	refusal, ok := errors.AsType[*anaplan.Refusal](err)
 	if !ok || !errors.Is(refusal.Kind, kind) {
 		b.t.Fatalf("got %v, want a refusal of the kind %q", err, kind)
 	}

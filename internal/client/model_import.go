@@ -5,10 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // maxExportAge is how old an export may be and still show what an import is about to replace.
@@ -18,9 +17,9 @@ const maxExportAge = 5 * time.Second
 // settle stays in the queue for the next.
 type importRound struct {
 	*Client
-	ref     ModelRef
+	ref     anaplan.ModelRef
 	model   *openModel
-	actions UsersActions
+	actions anaplan.UsersActions
 	saved   usersImport
 
 	// pending are the changes that a failure of the whole round would fail.
@@ -123,27 +122,27 @@ func (r *importRound) compose(ctx context.Context) error {
 
 // needsRow decides what a change needs of a user who holds a role now.
 func (e *queuedChange) needsRow(held string, member bool) (bool, error) {
-	isNew := e.From == permission.NoAccess && e.mistyped == ""
+	isNew := e.From == anaplan.NoAccess && e.mistyped == ""
 	switch {
-	case e.replacesDefault && held == permission.FullAccess:
-		return !strings.EqualFold(held, e.To), nil
-	case strings.EqualFold(held, e.To) && (!isNew || e.imports > 0 || held == permission.NoAccess):
+	case e.replacesDefault && held == anaplan.FullAccess:
+		return !anaplan.SameName(held, e.To), nil
+	case anaplan.SameName(held, e.To) && (!isNew || e.imports > 0 || held == anaplan.NoAccess):
 		return false, nil
 	case !member:
 		return false, notInWorkspace()
-	case held == permission.NoAccess || strings.EqualFold(held, e.From):
+	case held == anaplan.NoAccess || anaplan.SameName(held, e.From):
 		return true, nil
 	case isNew:
 		return false, e.exists(held)
 	}
-	return false, &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The role has changed since the plan",
+	return false, &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The role has changed since the plan",
 		Reason: fmt.Sprintf("The plan showed %q, but the user now holds %q, which was left as it is.", e.From, held),
-		Remedy: "Plan again, and apply if that role should go too.",
+		Next:   anaplan.NextReviewRole,
 	}
 }
 
-func (r *importRound) addRow(ctx context.Context, view usersView, entry *queuedChange, user ModelUser) {
+func (r *importRound) addRow(ctx context.Context, view usersView, entry *queuedChange, user anaplan.ModelUser) {
 	if garbled(user.Email) {
 		user.Email = cmp.Or(r.emailOf(ctx, entry.UserID), user.Email)
 	}
@@ -173,7 +172,7 @@ type importReport struct {
 func (r *importRound) runImport(ctx context.Context) (importReport, error) {
 	action := r.saved.savedAction
 	started, err := r.startTask(ctx, action)
-	if err != nil && !lost(err) {
+	if err != nil && !anaplan.OutcomeUnknown(err) {
 		r.model.queue.uncommit(r.pending)
 		return importReport{}, err
 	}
@@ -185,7 +184,7 @@ func (r *importRound) runImport(ctx context.Context) (importReport, error) {
 		return importReport{lostAnswer: err}, r.awaitIdle(ctx, action)
 	}
 	failure := r.taskFailure(action, ended)
-	if errors.Is(failure, ErrDenied) {
+	if errors.Is(failure, anaplan.ErrDenied) {
 		r.model.queue.uncommit(r.pending)
 		return importReport{}, failure
 	}

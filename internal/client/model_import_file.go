@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/sheet"
 )
 
@@ -56,7 +56,7 @@ type usersImport struct {
 	roleFirst bool
 }
 
-func (c *Client) findUsersImport(ctx context.Context, ref ModelRef, actions UsersActions) (usersImport, error) {
+func (c *Client) findUsersImport(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions) (usersImport, error) {
 	action, err := c.findAction(ctx, ref, importActions, actions.UsersImport)
 	switch {
 	case err != nil:
@@ -120,7 +120,7 @@ func (c *Client) fetchFileLayout(ctx context.Context, action savedAction) (impor
 		HeaderRow    int    `json:"headerRow"`
 		FirstDataRow int    `json:"firstDataRow"`
 	}
-	files, err := listIntegration(ctx, c, action.model.get("files"), "files", func(f file) string { return f.ID })
+	files, err := listIntegration(ctx, c, getInModel(action.model, "files"), "files", func(f file) string { return f.ID })
 	for _, f := range files {
 		if f.ID == action.FileID {
 			return importSource{f.Encoding, f.Separator, cmp.Or(f.Quote, `"`), f.HeaderRow, f.FirstDataRow, nil}, nil
@@ -132,7 +132,7 @@ func (c *Client) fetchFileLayout(ctx context.Context, action savedAction) (impor
 	return importSource{}, err
 }
 
-func newUsersImport(action savedAction, source importSource, actions UsersActions) (usersImport, error) {
+func newUsersImport(action savedAction, source importSource, actions anaplan.UsersActions) (usersImport, error) {
 	const summary, saveAgain = "The import was saved with another kind of file", "Save it from a UTF-8 file with the two headings in its first row."
 	if len(source.Headings) == 0 {
 		source.Headings = []string{actions.EmailColumn, actions.RoleColumn}
@@ -173,8 +173,8 @@ func (u usersImport) line(cells []string) ([]byte, error) {
 	for i, cell := range cells {
 		splits := strings.ContainsAny(cell, u.source.Separators)
 		if _, err := u.encoding.NewEncoder().String(cell); err != nil || splits && quote == "" || strings.ContainsFunc(cell, unicode.IsControl) {
-			return nil, &Refusal{
-				Kind: ErrDenied, Layer: permission.LayerFile, Subject: SubjectImport, Summary: "The import's file cannot hold this text",
+			return nil, &anaplan.Refusal{
+				Kind: anaplan.ErrDenied, Layer: anaplan.LayerFile, Subject: anaplan.SubjectImport, Summary: "The import's file cannot hold this text",
 				Reason: fmt.Sprintf("%q cannot be written in the %s file that the %s reads.", cell, u.source.Encoding, u.savedAction),
 				Remedy: "Save the import from a UTF-8 file with double quotes as its text delimiter. " + setUpGuide,
 			}
@@ -222,7 +222,7 @@ func (c *Client) readDump(ctx context.Context, saved usersImport, ended task) ma
 				said = append(said, row.Cell(column))
 			}
 		}
-		rows[strings.ToLower(row.Cell(emailColumn))] = dumpRow{
+		rows[anaplan.Fold(row.Cell(emailColumn))] = dumpRow{
 			rejected: statusColumn < 0 || row.Cell(statusColumn) != "W",
 			reason:   cmp.Or(strings.TrimSuffix(c.transport.secrets.quotable(strings.Join(said, "; ")), "."), "no reason given"),
 		}

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // maxLingers bounds the wait for a stream of changes to pause.
@@ -39,7 +39,7 @@ type queuedChange struct {
 
 // enqueue waits for the change to be settled. Nothing more is sent for a caller who has stopped waiting.
 func (c *Client) enqueue(ctx context.Context, change ModelRoleChange, replacesDefault bool) (held string, err error) {
-	q := &c.models.open(change.Model).queue
+	q := &c.models.open(change.Model()).queue
 	entry := &queuedChange{ModelRoleChange: change, replacesDefault: replacesDefault, queued: time.Now(), result: flight[string]{done: make(chan struct{})}}
 	q.mu.Lock()
 	q.waiting = append(q.waiting, entry)
@@ -47,7 +47,7 @@ func (c *Client) enqueue(ctx context.Context, change ModelRoleChange, replacesDe
 	if q.stop == nil {
 		var work context.Context
 		work, q.stop = context.WithCancel(context.WithoutCancel(ctx))
-		go c.serve(work, change.Model, q)
+		go c.serve(work, change.Model(), q)
 	}
 	q.mu.Unlock()
 
@@ -58,7 +58,7 @@ func (c *Client) enqueue(ctx context.Context, change ModelRoleChange, replacesDe
 }
 
 // serve runs one import at a time until the queue is empty, which cancels ctx.
-func (c *Client) serve(ctx context.Context, ref ModelRef, q *changeQueue) {
+func (c *Client) serve(ctx context.Context, ref anaplan.ModelRef, q *changeQueue) {
 	for busy := 0; q.linger(ctx, max(c.config.RetryWait, batchLinger)) == nil; {
 		round := importRound{Client: c, model: c.models.open(ref), ref: ref}
 		if !round.run(ctx) {
@@ -92,7 +92,7 @@ func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
 	if ctx.Err() != nil {
 		return nil // Whatever waits now is the next worker's.
 	}
-	users := map[string]bool{}
+	users := map[anaplan.UserID]bool{}
 	for _, entry := range q.waiting {
 		if entry.Actions == q.waiting[0].Actions && !users[entry.UserID] {
 			batch = append(batch, entry)
@@ -128,16 +128,16 @@ func (q *changeQueue) uncommit(entries []*queuedChange) {
 func (q *changeQueue) restore(entry *queuedChange, had string) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if entry.replacesDefault && had == permission.FullAccess {
+	if entry.replacesDefault && had == anaplan.FullAccess {
 		// Nobody asked for the default role, so it is not given back.
-		q.finish(entry, permission.NoAccess, &Refusal{
-			Kind: ErrDenied, Layer: permission.LayerModel, Subject: SubjectRole, Summary: "The model does not seem to have that role",
+		q.finish(entry, anaplan.NoAccess, &anaplan.Refusal{
+			Kind: anaplan.ErrDenied, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The model does not seem to have that role",
 			Reason: fmt.Sprintf("Importing %q left the new member at No Access, as Anaplan does for a role that it does not know.", entry.To),
 			Remedy: spellRole,
 		})
 		return
 	}
-	entry.mistyped, entry.From, entry.To, entry.imports = entry.To, permission.NoAccess, had, 0
+	entry.mistyped, entry.From, entry.To, entry.imports = entry.To, anaplan.NoAccess, had, 0
 }
 
 // abort fails changes without having seen their users' roles.
@@ -149,7 +149,7 @@ func (q *changeQueue) abort(err error, entries ...*queuedChange) {
 		case entry.imports > 0:
 			q.finish(entry, "", unreadable(err))
 		case entry.mistyped != "":
-			q.finish(entry, permission.NoAccess, err)
+			q.finish(entry, anaplan.NoAccess, err)
 		default:
 			q.finish(entry, "", err)
 		}

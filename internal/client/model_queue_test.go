@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -70,7 +71,7 @@ func TestModelChangeWhoseCallerGivesUp(t *testing.T) {
 	t.Run("before the import is not sent", func(t *testing.T) {
 		b := newBudgetRun(t, lingeringLong)
 		first, other := giveUpAt(b, http.MethodPut, usersImportFile, true)
-		if !errors.Is(first, context.Canceled) || errors.Is(first, client.ErrUnconfirmed) || other != nil {
+		if !errors.Is(first, context.Canceled) || errors.Is(first, anaplan.ErrUnconfirmed) || other != nil {
 			t.Fatalf("%v; %v", first, other)
 		}
 		b.wantRole(mock.PlainID, mock.NoAccess)
@@ -79,7 +80,7 @@ func TestModelChangeWhoseCallerGivesUp(t *testing.T) {
 	t.Run("during the import is unconfirmed", func(t *testing.T) {
 		b := newBudgetRun(t, lingeringLong)
 		first, other := giveUpAt(b, http.MethodGet, usersImportTasks+"/", true)
-		b.wantRefusal(first, client.ErrUnconfirmed)
+		b.wantRefusal(first, anaplan.ErrUnconfirmed)
 		if other != nil {
 			t.Fatal(other)
 		}
@@ -89,7 +90,7 @@ func TestModelChangeWhoseCallerGivesUp(t *testing.T) {
 		b := newBudgetRun(t)
 		b.Configure(func(o *mock.Options) { o.TaskPolls = 6 })
 		first, _ := giveUpAt(b, http.MethodGet, usersImportTasks+"/", false)
-		b.wantRefusal(first, client.ErrUnconfirmed)
+		b.wantRefusal(first, anaplan.ErrUnconfirmed)
 		b.mustSet(mock.VisitorID, mock.NoAccess, "Viewer")
 		b.wantRead(mock.PlainID, "Loader")
 		if b.OverlappingImports() > 0 {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/mock"
 )
 
@@ -24,9 +24,9 @@ func TestModelRoleChangesShareAnImportAndFailAlone(t *testing.T) {
 	if err := errors.Join(errs[:2]...); err != nil {
 		t.Fatal(err)
 	}
-	b.wantRefusal(errs[2], client.ErrDenied, "rejected", "The user could not be updated")
-	b.wantRefusal(errs[3], client.ErrDenied, "ignored", `still holds "Viewer"`)
-	b.wantRefusal(errs[4], client.ErrNotVisible, "not in the model's workspace")
+	b.wantRefusal(errs[2], anaplan.ErrDenied, "rejected", "The user could not be updated")
+	b.wantRefusal(errs[3], anaplan.ErrDenied, "ignored", `still holds "Viewer"`)
+	b.wantRefusal(errs[4], anaplan.ErrNotVisible, "not in the model's workspace")
 	b.wantImports(1)
 	b.wantRole(mock.PlainID, "Loader")
 	b.wantRole(mock.AnalystID, mock.FullAccess)
@@ -47,17 +47,17 @@ func TestModelRoleBesideAnIgnoredRowMayHaveLanded(t *testing.T) {
 	b.editAction(mock.UsersImport, func(a *mock.Action) { a.IgnoreRows = []string{mock.VisitorEmail} })
 	b.Inject(mock.Fault{Method: http.MethodPost, Path: usersImportTasks, Effect: mock.Lag(10)})
 	errs := b.setTogether(budgetChange(mock.PlainID, mock.NoAccess, "Loader"), budgetChange(mock.VisitorID, mock.NoAccess, "Viewer"))
-	b.wantRefusal(errs[0], client.ErrUnconfirmed)
+	b.wantRefusal(errs[0], anaplan.ErrUnconfirmed)
 	b.wantRole(mock.PlainID, "Loader")
 }
 
 func TestModelRoleIsNeverTakenOver(t *testing.T) {
 	b := newBudgetRun(t, lingeringLong)
 	for _, role := range []string{"Viewer", "Loader"} {
-		b.wantRefusal(b.set(mock.AnalystID, mock.NoAccess, role), client.ErrExists)
+		b.wantRefusal(b.set(mock.AnalystID, mock.NoAccess, role), anaplan.ErrExists)
 	}
 	errs := b.setTogether(budgetChange(mock.PlainID, mock.NoAccess, "Viewer"), budgetChange(mock.PlainID, mock.NoAccess, "Viewer"))
-	b.wantRefusal(errors.Join(errs...), client.ErrExists)
+	b.wantRefusal(errors.Join(errs...), anaplan.ErrExists)
 	b.wantImports(1)
 }
 
@@ -66,7 +66,7 @@ func TestModelRoleThatThePlanDidNotShowStays(t *testing.T) {
 	b.giveRole(mock.AnalystID, mock.FullAccess)
 	for _, to := range []string{"Loader", mock.NoAccess} {
 		held, err := b.api.SetModelRole(t.Context(), budgetChange(mock.AnalystID, "Viewer", to))
-		b.wantRefusal(err, client.ErrDenied, "changed since the plan")
+		b.wantRefusal(err, anaplan.ErrDenied, "changed since the plan")
 		b.wantRole(mock.AnalystID, held)
 	}
 	b.wantImports(0)
@@ -84,7 +84,7 @@ func TestModelRoleIsCheckedAgainAfterALongApply(t *testing.T) {
 	b.wantRead(mock.AnalystID, "Viewer")
 	b.giveRole(mock.AnalystID, "Loader")
 	time.Sleep(5100 * time.Millisecond)
-	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrDenied, "changed since the plan")
+	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrDenied, "changed since the plan")
 }
 
 func TestModelRoleOfAUserWhoLeavesDuringTheImport(t *testing.T) {
@@ -95,7 +95,7 @@ func TestModelRoleOfAUserWhoLeavesDuringTheImport(t *testing.T) {
 		}
 	})})
 	errs := b.setTogether(budgetChange(mock.PlainID, mock.NoAccess, "Loader"), budgetChange(mock.AnalystID, "Viewer", mock.NoAccess))
-	b.wantRefusal(errs[0], client.ErrNotVisible, "not in the model's workspace")
+	b.wantRefusal(errs[0], anaplan.ErrNotVisible, "not in the model's workspace")
 	if errs[1] != nil || b.User(mock.PlainID).MemberOf(mock.FinanceID) || len(b.Invitations()) > 0 {
 		t.Fatalf("%v; invited %v", errs[1], b.Invitations())
 	}
@@ -104,7 +104,7 @@ func TestModelRoleOfAUserWhoLeavesDuringTheImport(t *testing.T) {
 func TestModelRoleOfTheCallerIsNeverChanged(t *testing.T) {
 	b := newBudgetRun(t)
 	for _, to := range []string{"Viewer", mock.NoAccess} {
-		b.wantRefusal(b.set(strings.ToUpper(mock.OperatorID), mock.FullAccess, to), client.ErrDenied, "lock itself out")
+		b.wantRefusal(b.set(mock.OperatorID, mock.FullAccess, to), anaplan.ErrDenied, "lock itself out")
 	}
 	b.wantImports(0)
 }
@@ -112,19 +112,19 @@ func TestModelRoleOfTheCallerIsNeverChanged(t *testing.T) {
 func TestModelRoleThatIsMistyped(t *testing.T) {
 	t.Run("is replaced by the old one", func(t *testing.T) {
 		b := newBudgetRun(t)
-		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "Loadr"), client.ErrDenied, `"Viewer" has been restored`, "selective access")
+		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "Loadr"), anaplan.ErrDenied, `"Viewer" has been restored`, "selective access")
 		b.wantRole(mock.AnalystID, "Viewer")
 	})
 	t.Run("tells when that fails", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.Inject(mock.Fault{Method: http.MethodPost, Path: usersImportTasks, Nth: 2, Effect: mock.Refuse(http.StatusLocked)})
 		held, err := b.api.SetModelRole(t.Context(), budgetChange(mock.AnalystID, "Viewer", "Loadr"))
-		b.wantRefusal(err, client.ErrDenied, "could not be restored")
+		b.wantRefusal(err, anaplan.ErrDenied, "could not be restored")
 		b.wantRole(mock.AnalystID, held)
 	})
 	t.Run("loses a new user nothing", func(t *testing.T) {
 		b := newBudgetRun(t)
-		b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loadr"), client.ErrUnconfirmed, "Nothing was lost")
+		b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loadr"), anaplan.ErrUnconfirmed, "Nothing was lost")
 		b.wantImports(1)
 	})
 	t.Run("in case alone takes the model's spelling", func(t *testing.T) {
@@ -138,7 +138,7 @@ func TestModelRoleThatIsMistyped(t *testing.T) {
 		b := newBudgetRun(t)
 		b.giveRole(mock.PlainID, mock.FullAccess)
 		b.Inject(mock.Fault{Method: http.MethodPost, Path: usersExportTasks, Nth: 2, Effect: mock.Hook(func(mock.Request) { b.giveRole(mock.PlainID, mock.NoAccess) })})
-		b.wantRefusal(b.set(mock.PlainID, mock.FullAccess, "Viewer"), client.ErrUnconfirmed)
+		b.wantRefusal(b.set(mock.PlainID, mock.FullAccess, "Viewer"), anaplan.ErrUnconfirmed)
 		b.wantRole(mock.PlainID, mock.NoAccess)
 	})
 }
@@ -162,7 +162,7 @@ func TestModelRoleTextStaysTextInEveryFile(t *testing.T) {
 	t.Run("or is refused", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.editAction(mock.UsersImport, func(a *mock.Action) { a.Encoding = mock.Latin1 })
-		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "閲覧"), client.ErrDenied, "ISO-8859-1")
+		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "閲覧"), anaplan.ErrDenied, "ISO-8859-1")
 		b.wantImports(0)
 	})
 	t.Run("even where the export garbles it", func(t *testing.T) {
@@ -188,7 +188,7 @@ func TestModelImportOfAnotherKindIsNeverRun(t *testing.T) {
 		t.Run(phrase, func(t *testing.T) {
 			b := newBudgetRun(t)
 			b.rewrite(edit[0], strings.NewReplacer(edit[1], edit[2]).Replace)
-			b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), client.ErrNoSavedAction, phrase, "model-roles.md")
+			b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), anaplan.ErrNoSavedAction, phrase, "model-roles.md")
 			if len(b.uploads()) > 0 {
 				t.Fatal("a file was uploaded")
 			}
@@ -221,7 +221,7 @@ func TestModelImportNeverReadsTheDefaultFile(t *testing.T) {
 				t.Model(mock.BudgetID).File("users.csv").Default += "planner@example.com,Full Access\n"
 			})
 			b.Inject(mock.Fault{Method: http.MethodPut, Times: mock.Always, Effect: effect})
-			if err := b.set(mock.PlainID, mock.NoAccess, "Viewer"); err == nil || errors.Is(err, client.ErrUnconfirmed) {
+			if err := b.set(mock.PlainID, mock.NoAccess, "Viewer"); err == nil || errors.Is(err, anaplan.ErrUnconfirmed) {
 				t.Fatal(err)
 			}
 			b.wantImports(0)
@@ -240,9 +240,9 @@ func TestModelImportIsProvenByAnExport(t *testing.T) {
 		"lost request":   {effect: mock.Drop(), imports: 2},
 		"lagging export": {effect: mock.Lag(2), imports: 1},
 		"busy":           {effect: mock.Refuse(http.StatusConflict), times: 6, imports: 7},
-		"no effect":      {effect: mock.IgnoreWrite(), imports: 1, kind: client.ErrUnconfirmed},
-		"never arrives":  {effect: mock.GatewayHTML(http.StatusBadGateway), times: mock.Always, imports: 4, kind: client.ErrUnconfirmed},
-		"deployed":       {effect: mock.Refuse(http.StatusTooEarly), imports: 1, kind: client.ErrModelState},
+		"no effect":      {effect: mock.IgnoreWrite(), imports: 1, kind: anaplan.ErrUnconfirmed},
+		"never arrives":  {effect: mock.GatewayHTML(http.StatusBadGateway), times: mock.Always, imports: 4, kind: anaplan.ErrUnconfirmed},
+		"deployed":       {effect: mock.Refuse(http.StatusTooEarly), imports: 1, kind: anaplan.ErrModelState},
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := newBudgetRun(t)
@@ -258,7 +258,7 @@ func TestModelImportIsProvenByAnExport(t *testing.T) {
 }
 
 func TestModelImportFailuresAreNamed(t *testing.T) {
-	for failure, kind := range map[string]error{"notAuthorised": client.ErrDenied, "moduleImportNoWriteAccess": client.ErrDenied, "invalidFile": client.ErrUnavailable} {
+	for failure, kind := range map[string]error{"notAuthorised": anaplan.ErrDenied, "moduleImportNoWriteAccess": anaplan.ErrDenied, "invalidFile": anaplan.ErrUnavailable} {
 		t.Run(failure, func(t *testing.T) {
 			b := newBudgetRun(t)
 			b.editAction(mock.UsersImport, func(a *mock.Action) { a.FailWith = failure })

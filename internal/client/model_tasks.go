@@ -14,7 +14,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-log/tflog"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -84,13 +84,13 @@ func (t task) outcome() string {
 }
 
 // pause waits between two looks at a model, longer each time.
-func (c *Client) pause(ctx context.Context, ref ModelRef, looks int, what string) error {
+func (c *Client) pause(ctx context.Context, ref anaplan.ModelRef, looks int, what string) error {
 	logWait(ctx, ref, looks, what)
 	return sleep(ctx, min(c.transport.backoff(looks), maxPollWait))
 }
 
 // pauseForTask waits between two polls. The first come soon, since a Users task is usually short.
-func (c *Client) pauseForTask(ctx context.Context, ref ModelRef, polls int, what string) error {
+func (c *Client) pauseForTask(ctx context.Context, ref anaplan.ModelRef, polls int, what string) error {
 	if polls < quietPolls {
 		return c.pause(ctx, ref, polls, what)
 	}
@@ -99,17 +99,17 @@ func (c *Client) pauseForTask(ctx context.Context, ref ModelRef, polls int, what
 	return sleep(ctx, c.config.RetryWait*(taskPollInterval/defaultRetryWait))
 }
 
-func logWait(ctx context.Context, ref ModelRef, looks int, what string) {
+func logWait(ctx context.Context, ref anaplan.ModelRef, looks int, what string) {
 	if looks >= quietPolls {
 		tflog.Info(ctx, "Waiting for "+what, map[string]any{"model_id": ref.ModelID, "checks_so_far": looks})
 	}
 }
 
 // modelBusy reports a refusal that passes by itself: the model is at work, or being moved between servers.
-func modelBusy(err error) bool { return answered(err, http.StatusConflict, http.StatusGone) }
+func modelBusy(err error) bool { return anaplan.HasStatus(err, http.StatusConflict, http.StatusGone) }
 
 // whenFree repeats a call for as long as the model is busy and ctx allows.
-func whenFree[T any](ctx context.Context, c *Client, ref ModelRef, call func() (T, error)) (T, error) {
+func whenFree[T any](ctx context.Context, c *Client, ref anaplan.ModelRef, call func() (T, error)) (T, error) {
 	for looks := 0; ; looks++ {
 		value, err := call()
 		if !modelBusy(err) {
@@ -203,19 +203,19 @@ func (c *Client) awaitIdle(ctx context.Context, action savedAction) error {
 // taskDenials words the failures that Anaplan gives before a task does anything.
 var taskDenials = map[string]struct {
 	kind                    error
-	layer                   permission.Layer
+	layer                   anaplan.Layer
 	summary, reason, remedy string
 }{
 	"notAuthorised": {
-		errNotAuthorised, permission.LayerAction, "The caller may not run the action",
+		errNotAuthorised, anaplan.LayerAction, "The caller may not run the action",
 		"Only a workspace administrator can run the %s.", "Ask a Tenant Administrator to give the caller workspace_admin.",
 	},
 	"noAccessToModule": {
-		ErrDenied, permission.LayerObject, "The caller cannot read the action's module",
+		anaplan.ErrDenied, anaplan.LayerObject, "The caller cannot read the action's module",
 		"The %s reads a module that the caller's model role hides, which an action on the Users tab does not.", "Check that it is the right action.",
 	},
 	"moduleImportNoWriteAccess": {
-		ErrDenied, permission.LayerObject, "The caller cannot write to the action's module",
+		anaplan.ErrDenied, anaplan.LayerObject, "The caller cannot write to the action's module",
 		"The %s writes to a module that the caller's model role may not change, which an action on the Users tab does not.", "Check that it is the right action.",
 	},
 }
@@ -225,8 +225,8 @@ func (c *Client) taskFailure(action savedAction, ended task) error {
 	if ended.succeeded() {
 		return nil
 	}
-	refusal := &Refusal{
-		Kind: ErrUnavailable, Layer: permission.LayerAction, Subject: action.kind.subject(),
+	refusal := &anaplan.Refusal{
+		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerAction, Subject: action.kind.subject(),
 		Cause:   errors.New(c.transport.secrets.quotable(ended.outcome())),
 		Summary: "The Users " + action.kind.noun() + " failed", Reason: fmt.Sprintf("The %s ended without success.", action),
 		Remedy: "Run it in the model to see why. " + setUpGuide,

@@ -5,14 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
-// DefaultModelPatience bounds the wait for a busy model where the context has no deadline.
-const DefaultModelPatience = 10 * time.Minute
+// DefaultModelTimeout bounds the wait for a busy model where the context has no deadline.
+const DefaultModelTimeout = 10 * time.Minute
 
 // usersExport is the file of one export task that this run started.
 type usersExport struct {
@@ -34,15 +33,15 @@ func withModelPatience(ctx context.Context) (context.Context, context.CancelFunc
 	if _, bounded := ctx.Deadline(); bounded {
 		return context.WithCancel(ctx)
 	}
-	return context.WithTimeout(ctx, DefaultModelPatience)
+	return context.WithTimeout(ctx, DefaultModelTimeout)
 }
 
 // ModelUsers lists the workspace's members with their roles in the model, No Access included, from
 // one export a run. A filter saved with the export hides users, so absence from it proves nothing.
-func (c *Client) ModelUsers(ctx context.Context, ref ModelRef, actions UsersActions) ([]ModelUser, error) {
+func (c *Client) ModelUsers(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions) ([]anaplan.ModelUser, error) {
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
-	view, err := c.viewUsers(ctx, NewModelRef(ref.WorkspaceID, ref.ModelID), actions)
+	view, err := c.viewUsers(ctx, ref, actions)
 	if err != nil {
 		return nil, explainModelTimeout(err)
 	}
@@ -50,10 +49,10 @@ func (c *Client) ModelUsers(ctx context.Context, ref ModelRef, actions UsersActi
 }
 
 // CheckModelUsersComplete fails if the export lacks any of the workspace's members, given by e-mail address.
-func (c *Client) CheckModelUsersComplete(ctx context.Context, ref ModelRef, actions UsersActions, members []string) error {
+func (c *Client) CheckModelUsersComplete(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, members []string) error {
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
-	view, err := c.viewUsers(ctx, NewModelRef(ref.WorkspaceID, ref.ModelID), actions)
+	view, err := c.viewUsers(ctx, ref, actions)
 	if err != nil {
 		return explainModelTimeout(err)
 	}
@@ -68,23 +67,22 @@ func (c *Client) CheckModelUsersComplete(ctx context.Context, ref ModelRef, acti
 
 // ModelRole gives a user's role in the model. permission.NoAccess is proven, and covers a user who
 // is not in the workspace; doubt is an error.
-func (c *Client) ModelRole(ctx context.Context, ref ModelRef, actions UsersActions, userID string) (string, error) {
-	id, err := canonicalID(userID)
-	if err != nil {
+func (c *Client) ModelRole(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, userID anaplan.UserID) (string, error) {
+	if err := anaplan.CheckID(userID); err != nil {
 		return "", err
 	}
 	ctx, cancel := withModelPatience(ctx)
 	defer cancel()
-	view, err := c.viewUsers(ctx, NewModelRef(ref.WorkspaceID, ref.ModelID), actions)
+	view, err := c.viewUsers(ctx, ref, actions)
 	if err != nil {
 		return "", explainModelTimeout(err)
 	}
-	user, _, err := c.findInModel(ctx, view, id, c.User)
+	user, _, err := c.findInModel(ctx, view, userID, c.User)
 	return user.Role, explainModelTimeout(err)
 }
 
 // viewUsers reads the Users dimension where actions names no export.
-func (c *Client) viewUsers(ctx context.Context, ref ModelRef, actions UsersActions) (usersView, error) {
+func (c *Client) viewUsers(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions) (usersView, error) {
 	if actions.UsersExport == "" {
 		return c.viewDimension(ctx, ref)
 	}
@@ -105,8 +103,8 @@ func (c *Client) viewUsers(ctx context.Context, ref ModelRef, actions UsersActio
 		return parseRoster(action.String(), export.content, headings)
 	})
 	if err != nil {
-		return usersView{}, &Refusal{
-			Kind: ErrUnavailable, Layer: permission.LayerFile, Subject: SubjectExport, Summary: "The Users export cannot be read",
+		return usersView{}, &anaplan.Refusal{
+			Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerFile, Subject: anaplan.SubjectExport, Summary: "The Users export cannot be read",
 			Reason: "The fault is in the " + c.transport.secrets.quotable(err.Error()) + ".",
 			Remedy: "Check that users_export names an export of the Users tab, and email_column and role_column its headings. " + setUpGuide,
 		}
@@ -121,7 +119,7 @@ func (c *Client) checkShowsCaller(ctx context.Context, view usersView) error {
 	if err != nil {
 		return err
 	}
-	if user, listed := view.lookUp(caller.ID, caller.Email); !listed || user.Role == permission.NoAccess {
+	if user, listed := view.lookUp(caller.ID, caller.Email); !listed || user.Role == anaplan.NoAccess {
 		return view.lacks("the caller's own role")
 	}
 	return nil
@@ -129,7 +127,7 @@ func (c *Client) checkShowsCaller(ctx context.Context, view usersView) error {
 
 // runExport downloads only after its own task has succeeded: until then Anaplan serves an older file, or the default one.
 func (c *Client) runExport(ctx context.Context, action savedAction) ([]byte, error) {
-	unlock, err := c.locks.lock(ctx, "export "+action.model.ModelID+" "+action.ID)
+	unlock, err := c.locks.lock(ctx, "export "+string(action.model.ModelID)+" "+action.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -138,7 +136,7 @@ func (c *Client) runExport(ctx context.Context, action savedAction) ([]byte, err
 	start := func() (task, error) { return c.startTask(ctx, action) }
 	started, err := whenFree(ctx, c, action.model, start)
 	// A second export does no harm, so a lost answer needs no settling.
-	for tries := 0; lost(err) && tries < c.config.MaxRetries; tries++ {
+	for tries := 0; anaplan.OutcomeUnknown(err) && tries < c.config.MaxRetries; tries++ {
 		if err := sleep(ctx, c.transport.backoff(tries)); err != nil {
 			return nil, err
 		}
@@ -157,26 +155,26 @@ func (c *Client) runExport(ctx context.Context, action savedAction) ([]byte, err
 	return c.download(ctx, action.model, action.ID)
 }
 
-func (v usersView) lookUp(id, email string) (ModelUser, bool) {
+func (v usersView) lookUp(id anaplan.UserID, email string) (anaplan.ModelUser, bool) {
 	if at, listed := v.byID[id]; listed {
 		return v.users[at], true
 	}
-	if at, listed := v.byEmail[strings.ToLower(email)]; listed && (id == "" || v.users[at].ID == "") {
+	if at, listed := v.byEmail[anaplan.Fold(email)]; listed && (id == "" || v.users[at].ID == "") {
 		return v.users[at], true
 	}
-	return ModelUser{}, false
+	return anaplan.ModelUser{}, false
 }
 
 func (v usersView) lacks(what string) error {
-	return &Refusal{
-		Kind: ErrNotVisible, Layer: permission.LayerFile, Subject: SubjectExport, Summary: "The Users export is incomplete",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerFile, Subject: anaplan.SubjectExport, Summary: "The Users export is incomplete",
 		Reason: fmt.Sprintf("The %s should list every member of the workspace, but lacks %s. It is filtered, cut short or out of date.", v.action, what),
-		Remedy: "Run Terraform again; if this persists, save the export anew from the whole Users tab. " + setUpGuide,
+		Remedy: "If this persists, save the export anew from the whole Users tab. " + setUpGuide, Next: anaplan.NextRerunFirst,
 	}
 }
 
 // findInModel finds a user's row. One who has none is at No Access only if account proves them outside the workspace.
-func (c *Client) findInModel(ctx context.Context, view usersView, id string, account func(context.Context, string) (User, error)) (user ModelUser, member bool, err error) {
+func (c *Client) findInModel(ctx context.Context, view usersView, id anaplan.UserID, account func(context.Context, anaplan.UserID) (anaplan.User, error)) (user anaplan.ModelUser, member bool, err error) {
 	email := c.knownEmail(id)
 	if _, listed := view.byID[id]; !listed && !view.hasAllIDs() {
 		email = c.emailOf(ctx, id)
@@ -184,7 +182,7 @@ func (c *Client) findInModel(ctx context.Context, view usersView, id string, acc
 	if user, listed := view.lookUp(id, email); listed {
 		return user, true, nil
 	}
-	outside := ModelUser{ID: id, Role: permission.NoAccess}
+	outside := anaplan.ModelUser{ID: id, Role: anaplan.NoAccess}
 	if view.omitsNoAccess && email != "" {
 		return outside, true, nil
 	}
@@ -193,23 +191,23 @@ func (c *Client) findInModel(ctx context.Context, view usersView, id string, acc
 	case listed:
 		return user, true, nil
 	case err == nil && known.InWorkspace(view.action.model.WorkspaceID):
-		return ModelUser{}, false, view.lacks(known.Email)
-	case err == nil, errors.Is(err, ErrNotVisible) && c.listsAllVisitors(ctx, view):
+		return anaplan.ModelUser{}, false, view.lacks(known.Email)
+	case err == nil, errors.Is(err, anaplan.ErrNotVisible) && c.listsAllVisitors(ctx, view):
 		return outside, false, nil
-	case errors.Is(err, ErrDenied), errors.Is(err, ErrNotVisible):
-		return ModelUser{}, false, &Refusal{
-			Kind: ErrNotVisible, Layer: permission.LayerWorkspace, Subject: SubjectUser, Summary: "The user is not in the Users export",
+	case errors.Is(err, anaplan.ErrDenied), errors.Is(err, anaplan.ErrNotVisible):
+		return anaplan.ModelUser{}, false, &anaplan.Refusal{
+			Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectUser, Summary: "The user is not in the Users export",
 			Reason: fmt.Sprintf("Either user %s is not in the workspace, or the %s leaves them out; the caller cannot read their account to tell which.", id, view.action),
 			Remedy: "Check the user and the export, which needs its User ID column for visitors. A caller with User Administrator can tell.",
 		}
 	}
-	return ModelUser{}, false, err
+	return anaplan.ModelUser{}, false, err
 }
 
 // listsAllVisitors proves that an ID which is neither the tenant's nor in the export is no visitor's either.
 func (c *Client) listsAllVisitors(ctx context.Context, view usersView) bool {
 	visitors, err := c.WorkspaceVisitors(ctx, view.action.model.WorkspaceID)
-	return err == nil && view.hasAllIDs() && !slices.ContainsFunc(visitors, func(visitor Person) bool {
+	return err == nil && view.hasAllIDs() && !slices.ContainsFunc(visitors, func(visitor anaplan.Person) bool {
 		_, listed := view.lookUp("", visitor.Email)
 		return !listed
 	})

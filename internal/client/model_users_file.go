@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/sheet"
 )
 
@@ -17,19 +17,11 @@ const (
 	roleHeading  = "Model Role"
 )
 
-// ModelUser is a member of a workspace with their role in one of its models.
-type ModelUser struct {
-	// ID is in lower case, and empty where the export has no User ID column.
-	ID                         string
-	Email, FirstName, LastName string
-	// Role is spelled as in the model, and is permission.NoAccess for a member without one.
-	Role string
-}
-
 // roster is the users of one export, each once.
 type roster struct {
-	users         []ModelUser
-	byID, byEmail map[string]int
+	users   []anaplan.ModelUser
+	byID    map[anaplan.UserID]int
+	byEmail map[string]int
 	// roles are those known to exist: Full Access, and any that someone holds.
 	roles []string
 	// omitsNoAccess is set for the Users dimension, which lists only those who can open the model.
@@ -41,10 +33,10 @@ func (r *roster) hasAllIDs() bool { return len(r.byID) == len(r.users) }
 
 // spell gives the model's own spelling of a role, and whether the role is known to exist.
 func (r *roster) spell(role string) (spelled string, known bool) {
-	if role == permission.NoAccess || slices.Contains(r.roles, role) {
+	if role == anaplan.NoAccess || slices.Contains(r.roles, role) {
 		return role, true
 	}
-	if at := slices.IndexFunc(r.roles, func(other string) bool { return strings.EqualFold(other, role) }); at >= 0 {
+	if at := slices.IndexFunc(r.roles, func(other string) bool { return anaplan.SameName(other, role) }); at >= 0 {
 		return r.roles[at], true
 	}
 	return role, false
@@ -99,7 +91,7 @@ func parseRoster(name string, content []byte, headings exportHeadings) (*roster,
 	if cutShort(table, columns, content) {
 		return nil, table.Errorf(table.Rows[len(table.Rows)-1], "the file ends in the middle of this row")
 	}
-	r := &roster{byID: map[string]int{}, byEmail: map[string]int{}, roles: []string{permission.FullAccess}}
+	r := &roster{byID: map[anaplan.UserID]int{}, byEmail: map[string]int{}, roles: []string{anaplan.FullAccess}}
 	for _, row := range table.Rows {
 		if err := r.add(columns.user(row)); err != nil {
 			return nil, table.Errorf(row, "%v", err)
@@ -115,40 +107,40 @@ func cutShort(table *sheet.Table, columns exportColumns, content []byte) bool {
 	}
 	last := table.Rows[len(table.Rows)-1]
 	if columns.id > columns.role {
-		return !ValidID(last.Cell(columns.id))
+		return !anaplan.ValidID(last.Cell(columns.id))
 	}
 	// A role that is only the start of another one, with nothing after it, has lost its end.
 	role := columns.user(last).Role
 	extends := func(other string) bool { return other != role && strings.HasPrefix(other, role) }
-	return len(last.Cells) <= columns.role+1 && (extends(permission.FullAccess) || extends(permission.NoAccess) ||
+	return len(last.Cells) <= columns.role+1 && (extends(anaplan.FullAccess) || extends(anaplan.NoAccess) ||
 		slices.ContainsFunc(table.Rows, func(row sheet.Row) bool { return extends(columns.user(row).Role) }))
 }
 
-func (c exportColumns) user(row sheet.Row) ModelUser {
-	user := ModelUser{Email: row.Cell(c.email), FirstName: row.Cell(c.firstName), LastName: row.Cell(c.lastName)}
-	if id := row.Cell(c.id); ValidID(id) {
-		user.ID = strings.ToLower(id)
+func (c exportColumns) user(row sheet.Row) anaplan.ModelUser {
+	user := anaplan.ModelUser{Email: row.Cell(c.email), FirstName: row.Cell(c.firstName), LastName: row.Cell(c.lastName)}
+	if id := row.Cell(c.id); anaplan.ValidID(id) {
+		user.ID = anaplan.CanonicalID[anaplan.UserID](id)
 	}
 	switch role := row.Cell(c.role); {
 	case role == "":
-	case strings.EqualFold(role, permission.NoAccess):
-		user.Role = permission.NoAccess
-	case strings.EqualFold(role, permission.FullAccess):
-		user.Role = permission.FullAccess
+	case anaplan.SameName(role, anaplan.NoAccess):
+		user.Role = anaplan.NoAccess
+	case anaplan.SameName(role, anaplan.FullAccess):
+		user.Role = anaplan.FullAccess
 	default:
 		user.Role = row.Cells[c.role] // Spaces can be part of the name, and an import must spell them.
 	}
 	return user
 }
 
-func (r *roster) add(user ModelUser) error {
+func (r *roster) add(user anaplan.ModelUser) error {
 	if user.Email == "" && user.Role == "" {
 		return nil // A further item of the user above.
 	}
 	if !strings.Contains(user.Email, "@") {
 		return fmt.Errorf("%.60q is no e-mail address", user.Email)
 	}
-	email := strings.ToLower(user.Email)
+	email := anaplan.Fold(user.Email)
 	at, seen := r.byID[user.ID]
 	// A code page can garble two addresses into one; their IDs keep them apart.
 	if !seen && (user.ID == "" || !garbled(email)) {
@@ -156,7 +148,7 @@ func (r *roster) add(user ModelUser) error {
 	}
 	if seen {
 		first := r.users[at]
-		if !strings.EqualFold(first.Email, email) || cmp.Or(user.ID, first.ID) != first.ID {
+		if !anaplan.SameName(first.Email, email) || cmp.Or(user.ID, first.ID) != first.ID {
 			return fmt.Errorf("the e-mail address and user ID of %q disagree with an earlier row", user.Email)
 		}
 		if cmp.Or(user.Role, first.Role) != first.Role {
@@ -172,7 +164,7 @@ func (r *roster) add(user ModelUser) error {
 		r.byID[user.ID] = len(r.users)
 	}
 	r.users = append(r.users, user)
-	if user.Role != permission.NoAccess && !slices.Contains(r.roles, user.Role) {
+	if user.Role != anaplan.NoAccess && !slices.Contains(r.roles, user.Role) {
 		r.roles = append(r.roles, user.Role)
 	}
 	return nil

@@ -15,6 +15,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-log/tflogtest"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -22,7 +24,7 @@ import (
 func TestModelExportIsReadInEveryEncodingAndLayout(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.Serve(t, mock.Sample(), mock.Options{ChunkSize: 101, TaskPolls: 1})
-	analyst := client.ModelUser{ID: mock.AnalystID, Email: mock.AnalystEmail, FirstName: "Régional", LastName: "Analyst", Role: "Viewer"}
+	analyst := anaplan.ModelUser{ID: mock.AnalystID, Email: mock.AnalystEmail, FirstName: "Régional", LastName: "Analyst", Role: "Viewer"}
 	for _, encoding := range []string{mock.UTF8, mock.UTF16LE, mock.Latin1} {
 		for layout := range 8 {
 			tenant.Update(func(t *mock.Tenant) {
@@ -43,8 +45,8 @@ func TestModelExportOf50000RowsIsReadWhole(t *testing.T) {
 	model := sample.Model("Model 000")
 	model.Action(mock.UsersExport).Encoding = mock.UTF16LE
 	tenant := acctest.Serve(t, sample, mock.Options{})
-	users, err := tenant.Client(t).ModelUsers(t.Context(), client.NewModelRef(model.Workspace, model.ID), savedActions)
-	viewers := slices.DeleteFunc(slices.Clone(users), func(u client.ModelUser) bool { return u.Role != "Viewer" || u.ID != mock.ID(u.Email) })
+	users, err := tenant.Client(t).ModelUsers(t.Context(), anaplan.NewModelRef(model.Workspace, model.ID), savedActions)
+	viewers := slices.DeleteFunc(slices.Clone(users), func(u anaplan.ModelUser) bool { return u.Role != "Viewer" || string(u.ID) != mock.ID(u.Email) })
 	if err != nil || len(viewers) != 50_000 || tenant.Count(http.MethodGet, "/chunks/10") == 0 {
 		t.Fatalf("%d viewers, %v", len(viewers), err)
 	}
@@ -52,17 +54,17 @@ func TestModelExportOf50000RowsIsReadWhole(t *testing.T) {
 
 func TestModelReadsShareOneExportEvenWhenReadOnly(t *testing.T) {
 	b := newBudgetRun(t, func(c *client.Config) { c.ReadOnly = true })
-	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrReadOnly)
+	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrReadOnly)
 	if len(b.Requests()) > 0 {
 		t.Fatal("a change was begun")
 	}
 	byID := savedActions
 	byID.UsersExport, byID.EmailColumn = "116000000001", "Login"
 	var readers sync.WaitGroup
-	for _, actions := range slices.Repeat([]client.UsersActions{savedActions, byID}, 10) {
+	for _, actions := range slices.Repeat([]anaplan.UsersActions{savedActions, byID}, 10) {
 		readers.Go(func() {
-			ref := client.ModelRef{WorkspaceID: strings.ToUpper(mock.FinanceID), ModelID: strings.ToLower(mock.BudgetID)}
-			if role, err := b.api.ModelRole(t.Context(), ref, actions, strings.ToUpper(mock.AnalystID)); role != "Viewer" {
+			ref := anaplan.NewModelRef(strings.ToUpper(mock.FinanceID), strings.ToLower(mock.BudgetID))
+			if role, err := b.api.ModelRole(t.Context(), ref, actions, anaplan.CanonicalID[anaplan.UserID](strings.ToUpper(mock.AnalystID))); role != "Viewer" {
 				t.Errorf("%q, %v", role, err)
 			}
 		})
@@ -84,7 +86,7 @@ func TestModelDefaultFileIsNeverRead(t *testing.T) {
 			})
 			if role, err := b.read(mock.AnalystID); err == nil || !strings.Contains(err.Error(), failure) {
 				t.Fatalf("%q, %v", role, err)
-			} else if refusal, _ := errors.AsType[*client.Refusal](err); !strings.Contains(refusal.Summary, summary) {
+			} else if refusal, _ := errors.AsType[*anaplan.Refusal](err); !strings.Contains(refusal.Summary, summary) {
 				t.Fatal(refusal.Summary)
 			}
 		})
@@ -117,21 +119,21 @@ func TestModelUserMissingFromExportIsAbsentOnlyOnProof(t *testing.T) {
 		b := newBudgetRun(t)
 		b.filterExport(mock.AnalystEmail)
 		_, err := b.read(mock.AnalystID)
-		b.wantRefusal(err, client.ErrNotVisible, "incomplete", mock.AnalystEmail)
-		b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrNotVisible, "incomplete")
-		b.wantRefusal(b.api.CheckModelUsersComplete(t.Context(), budgetRef, savedActions, []string{mock.PlainEmail, mock.AnalystEmail}), client.ErrNotVisible, mock.AnalystEmail)
+		b.wantRefusal(err, anaplan.ErrNotVisible, "incomplete", mock.AnalystEmail)
+		b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrNotVisible, "incomplete")
+		b.wantRefusal(b.api.CheckModelUsersComplete(t.Context(), budgetRef, savedActions, []string{mock.PlainEmail, mock.AnalystEmail}), anaplan.ErrNotVisible, mock.AnalystEmail)
 	})
 	t.Run("a visitor", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.filterExport(mock.VisitorEmail)
 		_, err := b.read(mock.VisitorID)
-		b.wantRefusal(err, client.ErrNotVisible, "Either")
+		b.wantRefusal(err, anaplan.ErrNotVisible, "Either")
 	})
 	t.Run("the caller", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.filterExport(mock.OperatorEmail)
 		_, err := b.api.ModelUsers(t.Context(), budgetRef, savedActions)
-		b.wantRefusal(err, client.ErrNotVisible, "incomplete")
+		b.wantRefusal(err, anaplan.ErrNotVisible, "incomplete")
 	})
 	t.Run("those who left", func(t *testing.T) {
 		b := newBudgetRun(t)
@@ -145,14 +147,14 @@ func TestModelUserMissingFromExportIsAbsentOnlyOnProof(t *testing.T) {
 		b.editUser(mock.AnalystID, leave)
 		b.editUser(mock.OperatorID, func(u *mock.User) { u.SetRole("user_admin", "", false) })
 		_, err := b.read(mock.AnalystID)
-		b.wantRefusal(err, client.ErrNotVisible, "Either")
+		b.wantRefusal(err, anaplan.ErrNotVisible, "Either")
 	})
 }
 
 func TestModelExportIsRunAgainAfterAMembershipChanges(t *testing.T) {
 	b := newBudgetRun(t)
 	b.wantRead(mock.AnalystID, "Viewer")
-	if err := b.api.Revoke(t.Context(), client.MembershipGrant(mock.FinanceID, mock.AnalystID)); err != nil {
+	if err := b.api.Revoke(t.Context(), anaplan.MembershipGrant(mock.FinanceID, mock.AnalystID)); err != nil {
 		t.Fatal(err)
 	}
 	b.wantRead(mock.AnalystID, mock.NoAccess)
@@ -170,23 +172,23 @@ func TestModel404IsGoneOnlyOnProof(t *testing.T) {
 		arrange func(budgetRun)
 		kind    error
 	}{
-		"deleted":   {budgetRun.removeBudget, client.ErrModelGone},
-		"No Access": {func(b budgetRun) { b.giveRole(mock.OperatorID, mock.NoAccess) }, client.ErrNoModelAccess},
+		"deleted":   {budgetRun.removeBudget, anaplan.ErrModelGone},
+		"No Access": {func(b budgetRun) { b.giveRole(mock.OperatorID, mock.NoAccess) }, anaplan.ErrNoModelAccess},
 		"no administrator": {func(b budgetRun) {
 			b.editUser(mock.OperatorID, func(u *mock.User) { u.SetRole("workspace_admin", mock.FinanceID, false) })
-		}, client.ErrNotWorkspaceAdmin},
+		}, anaplan.ErrNotWorkspaceAdmin},
 		"no member": {func(b budgetRun) {
 			b.editUser(mock.OperatorID, func(u *mock.User) { u.SetMember(mock.FinanceID, false) })
-		}, client.ErrNotVisible},
+		}, anaplan.ErrNotVisible},
 		"still listed": {func(b budgetRun) {
 			b.Inject(mock.Fault{Path: "/models/" + mock.BudgetID, Times: mock.Always, Effect: mock.Refuse(http.StatusNotFound)})
-		}, client.ErrNotVisible},
+		}, anaplan.ErrNotVisible},
 		"hidden in mid-run": {func(b budgetRun) {
 			b.Inject(mock.Fault{Path: "/models/" + mock.BudgetID, Effect: mock.Hook(func(mock.Request) {
 				b.editUser(mock.OperatorID, func(u *mock.User) { u.SetRole("workspace_admin", mock.FinanceID, false) })
 				b.removeBudget()
 			})})
-		}, client.ErrNotVisible},
+		}, anaplan.ErrNotVisible},
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := newBudgetRun(t)
@@ -194,7 +196,7 @@ func TestModel404IsGoneOnlyOnProof(t *testing.T) {
 			_, err := b.read(mock.AnalystID)
 			b.wantRefusal(err, test.kind)
 			revokeErr := b.set(mock.AnalystID, "Viewer", mock.NoAccess)
-			if gone := name == "deleted"; errors.Is(err, client.ErrModelGone) != gone || (revokeErr == nil) != gone {
+			if gone := name == "deleted"; errors.Is(err, anaplan.ErrModelGone) != gone || (revokeErr == nil) != gone {
 				t.Fatalf("read: %v\nrevoke: %v", err, revokeErr)
 			}
 		})
@@ -213,8 +215,8 @@ func TestModelStatesAreNamed(t *testing.T) {
 		t.Run(string(state), func(t *testing.T) {
 			b := newBudgetRun(t)
 			b.Update(func(t *mock.Tenant) { t.Model(mock.BudgetID).State = state })
-			b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), client.ErrModelState, fmt.Sprintf("The model is %s", state))
-			b.wantRefusal(b.api.AssessModelRole(t.Context(), budgetChange("", mock.NoAccess, "Loader")), client.ErrModelState)
+			b.wantRefusal(b.set(mock.PlainID, mock.NoAccess, "Loader"), anaplan.ErrModelState, fmt.Sprintf("The model is %s", state))
+			b.wantRefusal(b.api.CheckPlannedModelRole(t.Context(), new(claims.Registry), budgetChange("", mock.NoAccess, "Loader")), anaplan.ErrModelState)
 			if model, err := b.api.Model(t.Context(), budgetRef); string(model.State()) != string(state) {
 				t.Fatalf("%v, %v", model, err)
 			}
@@ -229,7 +231,7 @@ func TestModelThatStaysBusyTimesOutWithFewRequests(t *testing.T) {
 	ctx, cancel := context.WithTimeout(tflogtest.RootLogger(t.Context(), &log), 4*time.Second)
 	defer cancel()
 	_, err := b.api.ModelUsers(ctx, budgetRef, savedActions)
-	b.wantRefusal(err, client.ErrUnavailable, "stayed busy", "timeouts")
+	b.wantRefusal(err, anaplan.ErrUnavailable, "stayed busy")
 	if asked := b.Count(http.MethodGet, "/exports"); asked > 6 || !strings.Contains(log.String(), "Waiting for a busy model") {
 		t.Fatalf("asked %d times, and logged:\n%s", asked, &log)
 	}
@@ -237,6 +239,6 @@ func TestModelThatStaysBusyTimesOutWithFewRequests(t *testing.T) {
 
 func TestModelsNeedMoreThanAnAPIKey(t *testing.T) {
 	b := newBudgetRun(t, func(c *client.Config) { c.Credentials = client.APIKey{Key: mock.OperatorAPIKey} })
-	b.wantRefusal(b.api.AssessModelRole(t.Context(), budgetChange(mock.PlainID, mock.NoAccess, "Loader")), client.ErrDenied, "An API key cannot")
-	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), client.ErrDenied, "An API key cannot")
+	b.wantRefusal(b.api.CheckPlannedModelRole(t.Context(), new(claims.Registry), budgetChange(mock.PlainID, mock.NoAccess, "Loader")), anaplan.ErrDenied, "An API key cannot")
+	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrDenied, "An API key cannot")
 }

@@ -9,6 +9,8 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -37,8 +39,8 @@ func readAll[T any](ctx context.Context, c *Client, r request, key func(T) strin
 			return rows, err
 		}
 		if restarts == listRestarts {
-			return nil, &Refusal{
-				Kind: ErrUnavailable, Summary: "A list could not be read whole",
+			return nil, &anaplan.Refusal{
+				Kind: anaplan.ErrUnavailable, Summary: "A list could not be read whole",
 				Reason: fmt.Sprintf("The pages of %s did not fit together in %d tries, so a row may have been missed.", r.escapedPath(), restarts+1),
 				Remedy: "Try again when the tenant is changing less.",
 			}

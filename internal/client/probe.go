@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -69,11 +69,11 @@ type CheckResult struct {
 type Diagnosis struct {
 	// SignedIn is false if the probe stopped because the credentials did not get through.
 	SignedIn bool
-	Caller   Caller
+	Caller   anaplan.Caller
 	Results  []CheckResult
 	Models   []ModelReadiness
 	// Holds has the roles that changes need, as far as reads can tell.
-	Holds map[permission.Role]permission.Fact
+	Holds map[anaplan.Role]permission.Fact
 }
 
 // skipped is the reason why a check had nothing to try.
@@ -85,15 +85,15 @@ type probe struct {
 	*Client
 	last        *lastAnswer
 	found       Diagnosis
-	workspaceID string
-	models      []Model
-	actions     UsersActions
+	workspaceID anaplan.WorkspaceID
+	models      []anaplan.Model
+	actions     anaplan.UsersActions
 	modelLimit  int
 }
 
 // Probe tries one read of each kind through the decoders that the provider uses, and changes
 // nothing. actions names the saved actions to look for, in at most modelLimit models.
-func Probe(ctx context.Context, config Config, actions UsersActions, modelLimit int) (Diagnosis, error) {
+func Probe(ctx context.Context, config Config, actions anaplan.UsersActions, modelLimit int) (Diagnosis, error) {
 	config.ReadOnly, config.MaxRetries = true, min(config.MaxRetries, probeRetries)
 	c, err := New(config)
 	if err != nil {
@@ -121,8 +121,8 @@ func Probe(ctx context.Context, config Config, actions UsersActions, modelLimit 
 	p.try(ctx, CheckUsersDimension, p.compareUsersDimension)
 	p.try(ctx, CheckAudit, p.readAudit)
 
-	p.found.Holds = map[permission.Role]permission.Fact{}
-	for _, role := range []permission.Role{permission.UserAdmin, permission.TenantSecurityAdmin, permission.TenantAdmin} {
+	p.found.Holds = map[anaplan.Role]permission.Fact{}
+	for _, role := range []anaplan.Role{anaplan.UserAdmin, anaplan.TenantSecurityAdmin, anaplan.TenantAdmin} {
 		p.found.Holds[role] = p.CallerHolds(ctx, role)
 	}
 	return p.found, ctx.Err()
@@ -141,24 +141,24 @@ func (p *probe) try(ctx context.Context, check Check, read func(context.Context)
 
 func (p *probe) judge(result *CheckResult, err error) {
 	result.Outcome, result.Advice = OutcomeFailed, err.Error()
-	refusal, explained := errors.AsType[*Refusal](err)
+	refusal, explained := errors.AsType[*anaplan.Refusal](err)
 	if explained {
 		result.Advice = refusal.Reason
 		// The roles API's remedy is to run this very check.
-		if !errors.Is(err, ErrUnavailable) || refusal.Subject != SubjectRole {
+		if !errors.Is(err, anaplan.ErrUnavailable) || refusal.Subject != anaplan.SubjectRole {
 			result.Advice += " " + refusal.Remedy
 		}
-		if refusal.Cause != nil && StatusOf(err) == 0 {
+		if refusal.Cause != nil && anaplan.StatusOf(err) == 0 {
 			result.Advice += " (" + refusal.Cause.Error() + ")"
 		}
 	}
-	if answer, ok := errors.AsType[*Error](err); ok {
+	if answer, ok := errors.AsType[*anaplan.APIError](err); ok {
 		result.Evidence = withoutIDs(fmt.Sprintf("%s %s: HTTP %d", answer.Method, answer.Path, answer.Status))
 		if fieldName.MatchString(answer.Code) {
 			result.Evidence += " " + answer.Code
 		}
 	}
-	if shape, ok := errors.AsType[*ShapeError](err); ok {
+	if shape, ok := errors.AsType[*anaplan.ShapeError](err); ok {
 		result.Outcome, result.Advice, result.Shape = OutcomeMismatch, "", shapeOf(p.last.body)
 		result.Evidence = withoutData(fmt.Sprintf("%s %s: %s", shape.Method, shape.Path, shape.Problem))
 		return
@@ -166,8 +166,8 @@ func (p *probe) judge(result *CheckResult, err error) {
 	switch {
 	case errors.As(err, new(skipped)):
 		result.Outcome = OutcomeSkipped
-	case lacksRole(err), errors.Is(err, ErrSignIn), errors.Is(err, ErrDenied) && StatusOf(err) == 0,
-		explained && refusal.Layer == permission.LayerRole && StatusOf(err) == http.StatusInternalServerError:
+	case anaplan.LacksRole(err), errors.Is(err, anaplan.ErrSignIn), errors.Is(err, anaplan.ErrDenied) && anaplan.StatusOf(err) == 0,
+		explained && refusal.Layer == anaplan.LayerRole && anaplan.StatusOf(err) == http.StatusInternalServerError:
 		result.Outcome = OutcomeRefused
 	}
 }
@@ -184,7 +184,7 @@ func (p *probe) signIn(ctx context.Context) error {
 		_, _, err := p.Token(ctx)
 		return err
 	}
-	if _, err := p.call(ctx, r); !lacksRole(err) {
+	if _, err := p.call(ctx, r); !anaplan.LacksRole(err) {
 		return err
 	}
 	return nil
@@ -215,14 +215,14 @@ func (p *probe) readUsers(ctx context.Context) error {
 	first, err := p.scimPage(ctx, userSearch{}, 0)
 	// An API key lists no workspaces, but users' entitlements name some.
 	for _, user := range first.rows {
-		if p.usesAPIKey() && len(user.WorkspaceIDs) > 0 && (p.workspaceID == "" || strings.EqualFold(user.Email, p.found.Caller.Email)) {
+		if p.usesAPIKey() && len(user.WorkspaceIDs) > 0 && (p.workspaceID == "" || anaplan.SameName(user.Email, p.found.Caller.Email)) {
 			p.workspaceID = user.WorkspaceIDs[0]
 		}
 	}
 	return err
 }
 
-func inSampleWorkspace[T any](p *probe, read func(ctx context.Context, workspaceID string) (T, error)) func(context.Context) error {
+func inSampleWorkspace[T any](p *probe, read func(ctx context.Context, workspaceID anaplan.WorkspaceID) (T, error)) func(context.Context) error {
 	return func(ctx context.Context) error {
 		if p.workspaceID == "" {
 			return skipped("The caller sees no workspace to try it in.")
@@ -233,10 +233,10 @@ func inSampleWorkspace[T any](p *probe, read func(ctx context.Context, workspace
 
 // readRoleHolders tries a tenant role and a workspace role, whose constraints differ.
 func (p *probe) readRoleHolders(ctx context.Context) error {
-	if _, err := p.fetchRoleHolders(ctx, permission.TenantAdmin); err != nil {
+	if _, err := p.fetchRoleHolders(ctx, anaplan.TenantAdmin); err != nil {
 		return err
 	}
-	return errorOf(p.fetchRoleHolders(ctx, permission.WorkspaceAdmin))
+	return errorOf(p.fetchRoleHolders(ctx, anaplan.WorkspaceAdmin))
 }
 
 func (p *probe) readOwnRoles(ctx context.Context) error {
@@ -250,8 +250,8 @@ func (p *probe) readOwnRoles(ctx context.Context) error {
 func (p *probe) readAudit(ctx context.Context) error {
 	now := time.Now()
 	_, err := p.auditPage(ctx, auditCategory{name: "user_activity"}, now.AddDate(0, 0, -1).UnixMilli(), now.UnixMilli(), 0)
-	if lacksRole(err) && !explained(err) {
-		return &Refusal{Kind: ErrDenied, Cause: err, Reason: "That needs the Tenant Auditor role.", Remedy: "Ask a Tenant Administrator to assign it."}
+	if anaplan.LacksRole(err) && !anaplan.IsRefusal(err) {
+		return &anaplan.Refusal{Kind: anaplan.ErrDenied, Cause: err, Reason: "That needs the Tenant Auditor role.", Remedy: "Ask a Tenant Administrator to assign it."}
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -16,7 +17,7 @@ const probedModelWait = 20 * time.Second
 
 // ModelReadiness tells whether roles can be set in a model.
 type ModelReadiness struct {
-	Model Model
+	Model anaplan.Model
 	// Tried is false beyond the limit of models to open.
 	Tried bool
 	// Problem and Remedy are empty for a model that is ready.
@@ -38,16 +39,16 @@ func (p *probe) readModels(ctx context.Context) (err error) {
 func (p *probe) findUsersActions(ctx context.Context) error {
 	tried := 0
 	for _, model := range p.models {
-		if model.State() == permission.StateArchived {
+		if model.State() == anaplan.StateArchived {
 			continue
 		}
 		readiness := ModelReadiness{Model: model, Tried: tried < p.modelLimit}
 		if readiness.Tried {
 			tried++
 			err := p.checkUsersActions(ctx, &readiness)
-			refusal, explained := errors.AsType[*Refusal](err)
+			refusal, explained := errors.AsType[*anaplan.Refusal](err)
 			switch {
-			case errors.As(err, new(*ShapeError)):
+			case errors.As(err, new(*anaplan.ShapeError)):
 				return err
 			case errors.Is(err, context.DeadlineExceeded):
 				readiness.Problem = "The model stayed busy."
@@ -79,7 +80,7 @@ func (p *probe) checkUsersActions(ctx context.Context, readiness *ModelReadiness
 	if _, err := p.findUsersImport(ctx, ref, p.actions); err != nil {
 		return err
 	}
-	if readiness.Model.State() == permission.StateLocked {
+	if readiness.Model.State() == anaplan.StateLocked {
 		return refusedByState(http.StatusLocked, nil)
 	}
 	if p.administers(ctx, ref.WorkspaceID) == permission.No {
@@ -103,7 +104,7 @@ func (p *probe) compareUsersDimension(ctx context.Context) error {
 		export, err := p.viewUsers(ctx, ref, p.actions)
 		if err != nil {
 			why = "No model's Users export could be run to compare it with."
-			if refusal, explained := errors.AsType[*Refusal](err); explained {
+			if refusal, explained := errors.AsType[*anaplan.Refusal](err); explained {
 				readiness.Problem, readiness.Remedy = refusal.Reason, refusal.Remedy
 			}
 			continue
@@ -117,10 +118,10 @@ func (p *probe) compareUsersDimension(ctx context.Context) error {
 	return skipped(why)
 }
 
-func compareWithExport(ref ModelRef, dimension *roster, export usersView) error {
+func compareWithExport(ref anaplan.ModelRef, dimension *roster, export usersView) error {
 	missing, holders := 0, 0
 	for _, user := range export.users {
-		if user.Role == permission.NoAccess {
+		if user.Role == anaplan.NoAccess {
 			continue
 		}
 		holders++

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 func crowd(t *testing.T, users int, options mock.Options) *acctest.Tenant {
@@ -38,16 +38,16 @@ func TestAListThatShiftsWithoutChangingItsTotalLosesNoRow(t *testing.T) {
 	t.Parallel()
 	tenant := crowd(t, 30, mock.Options{PageLimit: 10})
 	first := must(tenant.Client(t).Users(t.Context()))
-	removed := first[slices.IndexFunc(first, func(u client.User) bool { return u.ID != mock.OperatorID })]
+	removed := first[slices.IndexFunc(first, func(u anaplan.User) bool { return u.ID != mock.OperatorID })]
 	tenant.Inject(mock.Fault{Path: "/Users", Nth: 2, Effect: mock.Hook(func(mock.Request) {
 		tenant.Update(func(m *mock.Tenant) {
-			m.Users = slices.DeleteFunc(m.Users, func(u *mock.User) bool { return u.ID == removed.ID })
+			m.Users = slices.DeleteFunc(m.Users, func(u *mock.User) bool { return u.ID == string(removed.ID) })
 			m.Users = append(m.Users, &mock.User{ID: "ffffffffffffffffffffffffffffffff", Email: "zz@example.com"})
 		})
 	})})
 	second := must(tenant.Client(t).Users(t.Context()))
 	for _, user := range first {
-		if listed := slices.ContainsFunc(second, func(u client.User) bool { return u.ID == user.ID }); listed == (user.ID == removed.ID) {
+		if listed := slices.ContainsFunc(second, func(u anaplan.User) bool { return u.ID == user.ID }); listed == (user.ID == removed.ID) {
 			t.Errorf("%s listed: %t", user.Email, listed)
 		}
 	}
@@ -60,7 +60,7 @@ func TestAnAnswerOfTheWrongShapeIsNeverAnEmptyList(t *testing.T) {
 		"/Users":           func(c *client.Client) error { _, err := c.Users(t.Context()); return err },
 		"/workspaces":      func(c *client.Client) error { _, err := c.Workspaces(t.Context()); return err },
 		"/exception-users": func(c *client.Client) error { _, err := c.ExceptionUsers(t.Context(), mock.FinanceID); return err },
-		"/roles":           func(c *client.Client) error { _, err := c.RoleHolders(t.Context(), permission.ViewAdmin); return err },
+		"/roles":           func(c *client.Client) error { _, err := c.RoleHolders(t.Context(), anaplan.ViewAdmin); return err },
 	}
 	for path, read := range reads {
 		for _, body := range []string{
@@ -70,7 +70,7 @@ func TestAnAnswerOfTheWrongShapeIsNeverAnEmptyList(t *testing.T) {
 			`{"response":[{"workspaceGuid":"` + mock.FinanceID + `","members":[]}]}`,
 		} {
 			tenant.Inject(mock.Fault{Path: path, Effect: mock.Status(200, body)})
-			if _, ok := errors.AsType[*client.ShapeError](read(tenant.Client(t))); !ok {
+			if _, ok := errors.AsType[*anaplan.ShapeError](read(tenant.Client(t))); !ok {
 				t.Errorf("%s took %s", path, body)
 			}
 		}
@@ -84,17 +84,17 @@ func TestAnEmptyExceptionListIsTrustedOnlyInAVisibleWorkspace(t *testing.T) {
 		t.Fatalf("%v, %v", holders, err)
 	}
 	_, err := api.ExceptionUsers(t.Context(), mock.PeopleID)
-	wantKind(t, err, client.ErrNotVisible)
+	wantKind(t, err, anaplan.ErrNotVisible)
 }
 
 func TestConcurrentReadersShareOneRequestAndSeeWrites(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	api := tenant.Client(t)
-	for path, g := range map[string]client.Grant{
-		"/exception-users/search": client.ExceptionGrant(mock.FinanceID, mock.PlainID),
-		"/roles/search":           client.RoleGrant(mock.PlainID, permission.ViewAdmin, ""),
-		"/Users/":                 client.MembershipGrant(mock.SalesID, mock.AdminID),
+	for path, g := range map[string]anaplan.Grant{
+		"/exception-users/search": anaplan.ExceptionGrant(mock.FinanceID, mock.PlainID),
+		"/roles/search":           anaplan.AdminRoleGrant(mock.PlainID, anaplan.ViewAdmin, ""),
+		"/Users/":                 anaplan.MembershipGrant(mock.SalesID, mock.AdminID),
 	} {
 		tenant.ClearRequests()
 		if err := errors.Join(together(10, func(int) error { _, err := api.Holds(t.Context(), g); return err })...); err != nil {
@@ -106,7 +106,7 @@ func TestConcurrentReadersShareOneRequestAndSeeWrites(t *testing.T) {
 		for _, held := range []bool{true, false} {
 			change := api.Revoke
 			if held {
-				change = api.Give
+				change = api.Create
 			}
 			if err := change(t.Context(), g); err != nil {
 				t.Fatal(err)
@@ -125,7 +125,7 @@ func TestLookingUpUsersOneByOneSoonTurnsIntoAListing(t *testing.T) {
 	tenant := crowd(t, 1500, mock.Options{})
 	api := tenant.Client(t)
 	for i := range 200 {
-		if user := must(api.User(t.Context(), mock.ID(crowdEmail(i)))); user.Email != crowdEmail(i) {
+		if user := must(api.User(t.Context(), anaplan.UserID(mock.ID(crowdEmail(i))))); user.Email != crowdEmail(i) {
 			t.Fatalf("got %+v", user)
 		}
 		if i == 2 {

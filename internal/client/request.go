@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // api is one of Anaplan's APIs, by its path prefix.
@@ -94,8 +94,8 @@ func (r request) escapedPath() string {
 	return path.String()
 }
 
-func (r request) misshapen(format string, args ...any) *ShapeError {
-	return &ShapeError{Method: r.method, Path: r.escapedPath(), Problem: fmt.Sprintf(format, args...)}
+func (r request) misshapen(format string, args ...any) *anaplan.ShapeError {
+	return &anaplan.ShapeError{Method: r.method, Path: r.escapedPath(), Problem: fmt.Sprintf(format, args...)}
 }
 
 func (h hosts) url(r request) string {
@@ -152,13 +152,7 @@ func (c *Client) call(ctx context.Context, r request) (answer, error) {
 
 // rejectsToken tells a 401 for a bad token from the 401 that some APIs give for a missing role.
 func rejectsToken(err error) bool {
-	return StatusOf(err) == http.StatusUnauthorized && !lacksRole(err)
-}
-
-func lacksRole(err error) bool {
-	refused, ok := errors.AsType[*Error](err)
-	return ok && (refused.Status == http.StatusForbidden || refused.Status == http.StatusUnauthorized &&
-		(refused.Code == "FAILURE_UNAUTHORIZED_USER_ACTION" || refused.Code == accessControlDenied))
+	return anaplan.StatusOf(err) == http.StatusUnauthorized && !anaplan.LacksRole(err)
 }
 
 // CheckWritable is ErrReadOnly for a read-only client.
@@ -166,8 +160,8 @@ func (c *Client) CheckWritable() error {
 	if !c.config.ReadOnly {
 		return nil
 	}
-	return &Refusal{
-		Kind: ErrReadOnly, Layer: permission.LayerSignIn, Summary: "The provider is read-only",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrReadOnly, Layer: anaplan.LayerSignIn, Summary: "The provider is read-only",
 		Reason: "read_only is set, so nothing was changed.",
 		Remedy: "Apply from a run that sets neither read_only nor ANAPLAN_READ_ONLY.",
 	}

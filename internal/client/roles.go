@@ -8,83 +8,56 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
 // searchesByUser is how many users' roles are asked for one by one before every role's holders are read.
 const searchesByUser = 3
 
-// Scope is where a role applies.
-type Scope string
-
-// The scopes.
-const (
-	ScopeTenant    Scope = "tenant"
-	ScopeWorkspace Scope = "workspace"
-	ScopeNone      Scope = "none"
-)
-
-// AdminRole is a role that the tenant offers.
-type AdminRole struct {
-	Role  permission.Role
-	Name  string
-	Scope Scope
-}
-
-// RoleAssignment is one user's hold on one role; for a workspace role, in one workspace.
-type RoleAssignment struct {
-	Holder
-	Role        permission.Role
-	WorkspaceID string
-	tenantID    string
-}
-
-// Grant is the assignment as something to give or revoke.
-func (a RoleAssignment) Grant() Grant { return RoleGrant(a.UserID, a.Role, a.WorkspaceID) }
-
 type roleCache struct {
-	catalog  shared[struct{}, []AdminRole]
-	holders  shared[permission.Role, []RoleAssignment]
-	byUser   shared[string, []RoleAssignment]
+	catalog  shared[struct{}, []anaplan.AdminRole]
+	holders  shared[anaplan.Role, []anaplan.RoleAssignment]
+	byUser   shared[anaplan.UserID, []anaplan.RoleAssignment]
 	searches atomic.Int64
 	// refusal is a fact about the tenant: the API is absent, or not the caller's to use. It
 	// spares advisory reads; a read that a resource depends on always asks again.
-	refusal atomic.Pointer[Refusal]
+	refusal atomic.Pointer[anaplan.Refusal]
 	// outage is why the Tenant Administrators could not be read after all retries. It spares later accounts the wait.
 	outage atomic.Pointer[error]
 }
 
-func (r *roleCache) forgetWorkspaceRoles(userID string) {
+func (r *roleCache) forgetWorkspaceRoles(userID anaplan.UserID) {
 	r.byUser.forget(userID)
-	for _, role := range permission.Roles() {
+	for _, role := range anaplan.Roles() {
 		held, cached := r.holders.peek(role)
-		if role.PerWorkspace() && (!cached || slices.ContainsFunc(held, func(a RoleAssignment) bool { return a.UserID == userID })) {
+		if role.PerWorkspace() && (!cached || slices.ContainsFunc(held, func(a anaplan.RoleAssignment) bool { return a.UserID == userID })) {
 			r.holders.forget(role)
 		}
 	}
 }
 
 // AdminRoles lists the roles that the tenant offers.
-func (c *Client) AdminRoles(ctx context.Context) ([]AdminRole, error) {
+func (c *Client) AdminRoles(ctx context.Context) ([]anaplan.AdminRole, error) {
 	return c.roles.catalog.get(ctx, struct{}{}, c.fetchRoleCatalog)
 }
 
 // RoleHolders lists every assignment of one role.
-func (c *Client) RoleHolders(ctx context.Context, role permission.Role) ([]RoleAssignment, error) {
-	return c.roles.holders.get(ctx, role, func(ctx context.Context) ([]RoleAssignment, error) { return c.fetchRoleHolders(ctx, role) })
+func (c *Client) RoleHolders(ctx context.Context, role anaplan.Role) ([]anaplan.RoleAssignment, error) {
+	return c.roles.holders.get(ctx, role, func(ctx context.Context) ([]anaplan.RoleAssignment, error) { return c.fetchRoleHolders(ctx, role) })
 }
 
 // RoleAssignments lists every assignment of every role that the tenant offers.
-func (c *Client) RoleAssignments(ctx context.Context) ([]RoleAssignment, error) {
-	return c.assignmentsWhere(ctx, func(RoleAssignment) bool { return true })
+func (c *Client) RoleAssignments(ctx context.Context) ([]anaplan.RoleAssignment, error) {
+	return c.assignmentsWhere(ctx, func(anaplan.RoleAssignment) bool { return true })
 }
 
-func (c *Client) assignmentsWhere(ctx context.Context, keep func(RoleAssignment) bool) ([]RoleAssignment, error) {
+func (c *Client) assignmentsWhere(ctx context.Context, keep func(anaplan.RoleAssignment) bool) ([]anaplan.RoleAssignment, error) {
 	catalog, err := c.AdminRoles(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var kept []RoleAssignment
+	var kept []anaplan.RoleAssignment
 	for _, offered := range catalog {
 		holders, err := c.RoleHolders(ctx, offered.Role)
 		if err != nil {
@@ -101,36 +74,35 @@ func (c *Client) assignmentsWhere(ctx context.Context, keep func(RoleAssignment)
 
 // RolesOf lists one user's roles, for advice and checks. However many users are asked about, it
 // costs about one request per role, and once the API has refused it costs none.
-func (c *Client) RolesOf(ctx context.Context, userID string) ([]RoleAssignment, error) {
-	id, err := canonicalID(userID)
-	if err != nil {
+func (c *Client) RolesOf(ctx context.Context, userID anaplan.UserID) ([]anaplan.RoleAssignment, error) {
+	if err := anaplan.CheckID(userID); err != nil {
 		return nil, err
 	}
 	if refusal := c.roles.refusal.Load(); refusal != nil {
 		return nil, refusal
 	}
-	return c.roles.byUser.get(ctx, id, func(ctx context.Context) ([]RoleAssignment, error) {
+	return c.roles.byUser.get(ctx, userID, func(ctx context.Context) ([]anaplan.RoleAssignment, error) {
 		if c.roles.searches.Add(1) <= searchesByUser {
-			held, err := c.fetchRolesOf(ctx, id)
-			if StatusOf(err) != http.StatusNotFound {
+			held, err := c.fetchRolesOf(ctx, userID)
+			if anaplan.StatusOf(err) != http.StatusNotFound {
 				return held, err
 			}
 			// The user or the whole API is missing; the catalog tells which.
 			c.roles.refusal.Store(nil)
 		}
-		return c.assignmentsWhere(ctx, func(a RoleAssignment) bool { return a.UserID == id })
+		return c.assignmentsWhere(ctx, func(a anaplan.RoleAssignment) bool { return a.UserID == userID })
 	})
 }
 
 func (c *Client) explainRoleRead(err error) error {
-	_, misshapen := errors.AsType[*ShapeError](err)
-	var refusal *Refusal
-	switch status := StatusOf(err); {
-	case explained(err):
+	_, misshapen := errors.AsType[*anaplan.ShapeError](err)
+	var refusal *anaplan.Refusal
+	switch status := anaplan.StatusOf(err); {
+	case anaplan.IsRefusal(err):
 		return err
-	case lacksRole(err):
-		refusal = denial(permission.MissingRole(permission.Change{Area: permission.AdminRoles}, c.CallerLabel()), err)
-	case misshapen, status != 0 && !lost(err) && status != http.StatusTooManyRequests:
+	case anaplan.LacksRole(err):
+		refusal = denial(permission.MissingRole(permission.Change{Kind: anaplan.KindAdminRole}, c.CallerLabel()), err)
+	case misshapen, status != 0 && !anaplan.OutcomeUnknown(err) && status != http.StatusTooManyRequests:
 		refusal = provisionalFormat("This tenant's Administration Roles API does not answer as expected.", err)
 	default:
 		return err
@@ -139,9 +111,9 @@ func (c *Client) explainRoleRead(err error) error {
 	return refusal
 }
 
-func provisionalFormat(problem string, cause error) *Refusal {
-	return &Refusal{
-		Kind: ErrUnavailable, Layer: permission.LayerTenant, Subject: SubjectRole, Cause: cause, Summary: "The roles API does not match the provisional format",
+func provisionalFormat(problem string, cause error) *anaplan.Refusal {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectRole, Cause: cause, Summary: "The roles API does not match the provisional format",
 		Reason: problem + " The provider's wire format for it is provisional, and nothing was changed.",
 		Remedy: "Run `terraform-provider-anaplan doctor` and report its output; meanwhile manage roles in Anaplan Administration.",
 	}
@@ -150,13 +122,13 @@ func provisionalFormat(problem string, cause error) *Refusal {
 // roleGrants gives and revokes administration roles.
 type roleGrants struct{ *Client }
 
-func includes(assignments []RoleAssignment, g Grant) bool {
-	return slices.ContainsFunc(assignments, func(a RoleAssignment) bool {
+func includes(assignments []anaplan.RoleAssignment, g anaplan.Grant) bool {
+	return slices.ContainsFunc(assignments, func(a anaplan.RoleAssignment) bool {
 		return a.UserID == g.UserID && a.WorkspaceID == g.WorkspaceID
 	})
 }
 
-func (c roleGrants) holds(ctx context.Context, g Grant) (bool, error) {
+func (c roleGrants) holds(ctx context.Context, g anaplan.Grant) (bool, error) {
 	holders, err := c.RoleHolders(ctx, g.Role)
 	if err != nil || includes(holders, g) {
 		return err == nil, err
@@ -166,10 +138,10 @@ func (c roleGrants) holds(ctx context.Context, g Grant) (bool, error) {
 
 // proveAbsent guards the reading of a list that lacks the grant. The API may cut it to the caller's
 // workspaces, as its sibling does, so the workspace must be the caller's or show in some list.
-func (c roleGrants) proveAbsent(ctx context.Context, g Grant, holders []RoleAssignment) error {
-	inWorkspace := func(a RoleAssignment) bool { return a.WorkspaceID == g.WorkspaceID }
+func (c roleGrants) proveAbsent(ctx context.Context, g anaplan.Grant, holders []anaplan.RoleAssignment) error {
+	inWorkspace := func(a anaplan.RoleAssignment) bool { return a.WorkspaceID == g.WorkspaceID }
 	if g.WorkspaceID != "" && !slices.ContainsFunc(holders, inWorkspace) {
-		admins, err := c.RoleHolders(ctx, permission.WorkspaceAdmin)
+		admins, err := c.RoleHolders(ctx, anaplan.WorkspaceAdmin)
 		if err != nil || !slices.ContainsFunc(admins, inWorkspace) {
 			_, err = c.Workspace(ctx, g.WorkspaceID)
 		}
@@ -181,7 +153,7 @@ func (c roleGrants) proveAbsent(ctx context.Context, g Grant, holders []RoleAssi
 }
 
 // proveSameTenant guards the reading of "not a holder": another tenant's list says that of everyone.
-func (c roleGrants) proveSameTenant(ctx context.Context, g Grant) error {
+func (c roleGrants) proveSameTenant(ctx context.Context, g anaplan.Grant) error {
 	if c.knownEmail(g.UserID) != "" {
 		return nil
 	}
@@ -189,7 +161,7 @@ func (c roleGrants) proveSameTenant(ctx context.Context, g Grant) error {
 	if unread == nil {
 		return nil
 	}
-	if _, err := c.signInRecord(ctx, g.UserID); err == nil {
+	if _, err := c.signInRecord(ctx, string(g.UserID)); err == nil {
 		return nil
 	}
 	if g.WorkspaceID != "" {
@@ -197,29 +169,29 @@ func (c roleGrants) proveSameTenant(ctx context.Context, g Grant) error {
 			return nil
 		}
 	}
-	if errors.Is(unread, ErrNotVisible) || errors.Is(unread, ErrDenied) {
+	if errors.Is(unread, anaplan.ErrNotVisible) || errors.Is(unread, anaplan.ErrDenied) {
 		return userNotVisible(g.UserID, nil)
 	}
 	return unread
 }
 
-func (c *Client) rereadRole(ctx context.Context, role permission.Role) ([]RoleAssignment, error) {
-	return c.roleRereads.do(ctx, c.transport.pace, role, struct{}{}, func(ctx context.Context, _ []struct{}) ([]RoleAssignment, error) {
+func (c *Client) rereadRole(ctx context.Context, role anaplan.Role) ([]anaplan.RoleAssignment, error) {
+	return c.roleRereads.do(ctx, c.transport.pace, role, struct{}{}, func(ctx context.Context, _ []struct{}) ([]anaplan.RoleAssignment, error) {
 		return c.fetchRoleHolders(ctx, role)
 	})
 }
 
 // shown reads afresh. Its errors lose their explanation, which says that nothing was changed.
-func (c roleGrants) shown(ctx context.Context, g Grant) (bool, error) {
+func (c roleGrants) shown(ctx context.Context, g anaplan.Grant) (bool, error) {
 	holders, err := c.rereadRole(ctx, g.Role)
-	if refusal, ok := errors.AsType[*Refusal](err); ok && refusal.Cause != nil {
+	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok && refusal.Cause != nil {
 		err = refusal.Cause
 	}
 	return includes(holders, g), err
 }
 
 // prepare is the fence: it gives the write only once the catalog and the role's holders have decoded strictly.
-func (c roleGrants) prepare(ctx context.Context, g Grant, give bool) (send func(context.Context) error, held bool, err error) {
+func (c roleGrants) prepare(ctx context.Context, g anaplan.Grant, give bool) (send func(context.Context) error, held bool, err error) {
 	scope, err := c.scopeOf(ctx, g.Role)
 	if err != nil {
 		return nil, false, err
@@ -228,8 +200,8 @@ func (c roleGrants) prepare(ctx context.Context, g Grant, give bool) (send func(
 	if err != nil {
 		return nil, false, err
 	}
-	scopeID := g.WorkspaceID
-	if scope == ScopeTenant {
+	scopeID := string(g.WorkspaceID)
+	if scope == anaplan.ScopeTenant {
 		if scopeID, err = c.tenantID(ctx); err != nil {
 			return nil, false, err
 		}
@@ -239,39 +211,39 @@ func (c roleGrants) prepare(ctx context.Context, g Grant, give bool) (send func(
 	}, includes(holders, g), nil
 }
 
-func (c *Client) scopeOf(ctx context.Context, role permission.Role) (Scope, error) {
+func (c *Client) scopeOf(ctx context.Context, role anaplan.Role) (anaplan.Scope, error) {
 	catalog, err := c.AdminRoles(ctx)
 	if err != nil {
 		return "", err
 	}
-	i := slices.IndexFunc(catalog, func(offered AdminRole) bool { return offered.Role == role })
+	i := slices.IndexFunc(catalog, func(offered anaplan.AdminRole) bool { return offered.Role == role })
 	if i < 0 {
 		return "", provisionalFormat(fmt.Sprintf("This tenant does not offer %s under the expected name.", role.Title()), nil)
 	}
-	if role.PerWorkspace() != (catalog[i].Scope == ScopeWorkspace) {
+	if role.PerWorkspace() != (catalog[i].Scope == anaplan.ScopeWorkspace) {
 		return "", provisionalFormat(fmt.Sprintf("This tenant gives %s the unexpected scope %q.", role.Title(), catalog[i].Scope), nil)
 	}
 	return catalog[i].Scope, nil
 }
 
-// tenantID falls back on the Tenant Administrators' constraint, since an API key tells no tenant.
+// TenantID falls back on the Tenant Administrators' constraint, since an API key tells no tenant.
 func (c *Client) tenantID(ctx context.Context) (string, error) {
 	if caller, err := c.Caller(ctx); err == nil && caller.TenantID != "" {
-		return caller.TenantID, nil
+		return string(caller.TenantID), nil
 	}
-	admins, err := c.RoleHolders(ctx, permission.TenantAdmin)
+	admins, err := c.RoleHolders(ctx, anaplan.TenantAdmin)
 	if err != nil {
 		return "", err
 	}
 	for _, admin := range admins {
-		if admin.tenantID != "" {
-			return admin.tenantID, nil
+		if admin.TenantID != "" {
+			return string(admin.TenantID), nil
 		}
 	}
 	return "", provisionalFormat("No answer names this tenant's ID.", nil)
 }
 
-func (c roleGrants) give(ctx context.Context, g Grant) error {
+func (c roleGrants) give(ctx context.Context, g anaplan.Grant) error {
 	send, held, err := c.prepare(ctx, g, true)
 	if held {
 		held, err = c.shown(ctx, g)
@@ -280,14 +252,14 @@ func (c roleGrants) give(ctx context.Context, g Grant) error {
 		return err
 	}
 	if held {
-		return g.exists()
+		return alreadyHeld(g)
 	}
 	err = c.settle(ctx, write{send: send, landed: func(ctx context.Context) (bool, error) { return c.shown(ctx, g) }})
 	c.record(g, true, err)
 	return err
 }
 
-func (c roleGrants) revoke(ctx context.Context, g Grant) error {
+func (c roleGrants) revoke(ctx context.Context, g anaplan.Grant) error {
 	send, _, err := c.prepare(ctx, g, false)
 	if err != nil {
 		return err
@@ -303,9 +275,9 @@ func (c roleGrants) revoke(ctx context.Context, g Grant) error {
 	return err
 }
 
-func (c roleGrants) record(g Grant, held bool, err error) {
+func (c roleGrants) record(g anaplan.Grant, held bool, err error) {
 	c.roles.byUser.forget(g.UserID)
-	if g.Role == permission.WorkspaceAdmin {
+	if g.Role == anaplan.WorkspaceAdmin {
 		c.people.forget(peopleList{g.WorkspaceID, "admins"})
 	}
 	if caller, known := c.caller.peek(struct{}{}); !known || caller.ID == "" || caller.ID == g.UserID {
@@ -315,26 +287,26 @@ func (c roleGrants) record(g Grant, held bool, err error) {
 		c.roles.holders.forget(g.Role)
 		return
 	}
-	c.roles.holders.update(g.Role, func(holders []RoleAssignment) []RoleAssignment {
-		holders = slices.DeleteFunc(slices.Clone(holders), func(a RoleAssignment) bool { return a.Grant() == g })
+	c.roles.holders.update(g.Role, func(holders []anaplan.RoleAssignment) []anaplan.RoleAssignment {
+		holders = slices.DeleteFunc(slices.Clone(holders), func(a anaplan.RoleAssignment) bool { return a.Grant() == g })
 		if held {
-			holders = append(holders, RoleAssignment{Holder: Holder{g.UserID, c.knownEmail(g.UserID)}, Role: g.Role, WorkspaceID: g.WorkspaceID})
+			holders = append(holders, anaplan.RoleAssignment{Holder: anaplan.Holder{UserID: g.UserID, Email: c.knownEmail(g.UserID)}, Role: g.Role, WorkspaceID: g.WorkspaceID})
 		}
 		return holders
 	})
 }
 
-func (c roleGrants) explainWrite(err error, g Grant) error {
-	switch status := StatusOf(err); {
-	case explained(err):
+func (c roleGrants) explainWrite(err error, g anaplan.Grant) error {
+	switch status := anaplan.StatusOf(err); {
+	case anaplan.IsRefusal(err):
 		return err
-	case lacksRole(err):
-		return denial(permission.MissingRole(g.rule(false), c.CallerLabel()), err)
+	case anaplan.LacksRole(err):
+		return denial(permission.MissingRole(changeOf(g, false), c.CallerLabel()), err)
 	case status == http.StatusNotFound:
 		return unknownUserOrWorkspace(err)
 	case status == http.StatusBadRequest || status == http.StatusConflict:
-		return &Refusal{
-			Kind: ErrDenied, Layer: permission.LayerRole, Subject: SubjectRole, Cause: err, Summary: "Anaplan refused the role change",
+		return &anaplan.Refusal{
+			Kind: anaplan.ErrDenied, Layer: anaplan.LayerRole, Subject: anaplan.SubjectRole, Cause: err, Summary: "Anaplan refused the role change",
 			Reason: "A role needs an active account, a workspace role needs membership, integration_admin needs workspace_admin, " +
 				"visitors cannot hold every role, and the last Tenant Administrator must stay.",
 			Remedy: "Supply what Anaplan's message names. If none of these applies, the provisional wire format may be wrong: " +
@@ -342,4 +314,15 @@ func (c roleGrants) explainWrite(err error, g Grant) error {
 		}
 	}
 	return err
+}
+
+// UnlistedRoles are those of our roles that the roles API does not offer. The console may still give them.
+func (c *Client) UnlistedRoles(ctx context.Context) ([]anaplan.Role, error) {
+	catalog, err := c.AdminRoles(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(anaplan.Roles(), func(role anaplan.Role) bool {
+		return slices.ContainsFunc(catalog, func(offered anaplan.AdminRole) bool { return offered.Role == role })
+	}), nil
 }

@@ -14,7 +14,7 @@ import (
 	"net/http"
 	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -35,15 +35,15 @@ type wireConstraint struct {
 }
 
 type wireAssignment struct {
-	UserGUID    string           `json:"userGuid"`
+	UserGUID    anaplan.UserID   `json:"userGuid"`
 	Email       string           `json:"email"`
 	Role        string           `json:"role"`
 	Constraints []wireConstraint `json:"constraints"`
 }
 
 type roleSearch struct {
-	Role     string `json:"role,omitempty"`
-	UserGUID string `json:"userGuid,omitempty"`
+	Role     string         `json:"role,omitempty"`
+	UserGUID anaplan.UserID `json:"userGuid,omitempty"`
 }
 
 type rolePatch struct {
@@ -52,9 +52,9 @@ type rolePatch struct {
 	Constraints []wireConstraint `json:"constraints"`
 }
 
-func wireName(role permission.Role) string { return strings.ToUpper(string(role)) }
+func wireName(role anaplan.Role) string { return strings.ToUpper(string(role)) }
 
-func roleFromWire(name string) permission.Role { return permission.Role(strings.ToLower(name)) }
+func roleFromWire(name string) anaplan.Role { return anaplan.Role(anaplan.Fold(name)) }
 
 func roleCatalogRequest() request { return get(rolesAPI) }
 
@@ -84,60 +84,60 @@ func fetchStrictly[T any](ctx context.Context, c *Client, r request) ([]T, error
 	return body.Response, nil
 }
 
-func (c *Client) fetchRoleCatalog(ctx context.Context) ([]AdminRole, error) {
+func (c *Client) fetchRoleCatalog(ctx context.Context) ([]anaplan.AdminRole, error) {
 	r := roleCatalogRequest()
 	rows, err := fetchStrictly[wireRole](ctx, c, r)
 	if err != nil {
 		return nil, c.explainRoleRead(err)
 	}
-	scopes := map[string]Scope{tenantConstraint: ScopeTenant, workspaceConstraint: ScopeWorkspace, noConstraint: ScopeNone}
-	catalog := make([]AdminRole, len(rows))
+	scopes := map[string]anaplan.Scope{tenantConstraint: anaplan.ScopeTenant, workspaceConstraint: anaplan.ScopeWorkspace, noConstraint: anaplan.ScopeNone}
+	catalog := make([]anaplan.AdminRole, len(rows))
 	hasTenantAdmin := false
 	for i, row := range rows {
-		catalog[i] = AdminRole{Role: roleFromWire(row.Role), Name: row.Name, Scope: scopes[row.ConstraintType]}
+		catalog[i] = anaplan.AdminRole{Role: roleFromWire(row.Role), Name: row.Name, Scope: scopes[row.ConstraintType]}
 		if row.Role == "" || catalog[i].Scope == "" {
 			return nil, c.explainRoleRead(r.misshapen("a role lacks role or a known constraintType"))
 		}
-		hasTenantAdmin = hasTenantAdmin || catalog[i].Role == permission.TenantAdmin
+		hasTenantAdmin = hasTenantAdmin || catalog[i].Role == anaplan.TenantAdmin
 	}
 	if !hasTenantAdmin {
-		return nil, c.explainRoleRead(r.misshapen("it does not list %s", wireName(permission.TenantAdmin)))
+		return nil, c.explainRoleRead(r.misshapen("it does not list %s", wireName(anaplan.TenantAdmin)))
 	}
 	return catalog, nil
 }
 
-func (c *Client) fetchRoleHolders(ctx context.Context, role permission.Role) ([]RoleAssignment, error) {
+func (c *Client) fetchRoleHolders(ctx context.Context, role anaplan.Role) ([]anaplan.RoleAssignment, error) {
 	return c.searchRoles(ctx, roleSearch{Role: wireName(role)})
 }
 
-func (c *Client) fetchRolesOf(ctx context.Context, userID string) ([]RoleAssignment, error) {
+func (c *Client) fetchRolesOf(ctx context.Context, userID anaplan.UserID) ([]anaplan.RoleAssignment, error) {
 	return c.searchRoles(ctx, roleSearch{UserGUID: userID})
 }
 
-func (c *Client) searchRoles(ctx context.Context, search roleSearch) ([]RoleAssignment, error) {
+func (c *Client) searchRoles(ctx context.Context, search roleSearch) ([]anaplan.RoleAssignment, error) {
 	r := roleSearchRequest(search)
 	rows, err := fetchStrictly[wireAssignment](ctx, c, r)
 	if err != nil {
 		return nil, c.explainRoleRead(err)
 	}
-	if len(rows) == 0 && search.Role == wireName(permission.TenantAdmin) {
+	if len(rows) == 0 && search.Role == wireName(anaplan.TenantAdmin) {
 		return nil, c.explainRoleRead(r.misshapen("it lists no Tenant Administrator, though every tenant has one"))
 	}
-	var assignments []RoleAssignment
+	var assignments []anaplan.RoleAssignment
 	for _, row := range rows {
 		if problem := row.problem(search); problem != "" {
 			return nil, c.explainRoleRead(r.misshapen("%s", problem))
 		}
-		assignment := RoleAssignment{Holder: c.holder(row.UserGUID, row.Email), Role: roleFromWire(row.Role)}
+		assignment := anaplan.RoleAssignment{Holder: c.holder(row.UserGUID, row.Email), Role: roleFromWire(row.Role)}
 		if len(row.Constraints) == 0 {
 			assignments = append(assignments, assignment)
 		}
 		for _, constraint := range row.Constraints {
 			constrained := assignment
 			if constraint.Type == workspaceConstraint {
-				constrained.WorkspaceID = strings.ToLower(constraint.ID)
+				constrained.WorkspaceID = anaplan.CanonicalID[anaplan.WorkspaceID](constraint.ID)
 			} else {
-				constrained.tenantID = strings.ToLower(constraint.ID)
+				constrained.TenantID = anaplan.CanonicalID[anaplan.TenantID](constraint.ID)
 			}
 			assignments = append(assignments, constrained)
 		}
@@ -148,15 +148,15 @@ func (c *Client) searchRoles(ctx context.Context, search roleSearch) ([]RoleAssi
 func (row wireAssignment) problem(search roleSearch) string {
 	role := roleFromWire(row.Role)
 	switch {
-	case !ValidID(row.UserGUID) || row.Email == "" || row.Role == "" || row.Constraints == nil:
+	case !anaplan.ValidID(row.UserGUID) || row.Email == "" || row.Role == "" || row.Constraints == nil:
 		return "a row lacks userGuid, email, role or constraints"
-	case search.Role != "" && row.Role != search.Role, search.UserGUID != "" && !strings.EqualFold(row.UserGUID, search.UserGUID):
+	case search.Role != "" && row.Role != search.Role, search.UserGUID != "" && row.UserGUID != search.UserGUID:
 		return "a row does not match the search"
 	case role.PerWorkspace() && len(row.Constraints) == 0:
 		return "a workspace role has no constraint"
 	}
 	for _, constraint := range row.Constraints {
-		if !ValidID(constraint.ID) || constraint.Type != tenantConstraint && constraint.Type != workspaceConstraint {
+		if !anaplan.ValidID(constraint.ID) || constraint.Type != tenantConstraint && constraint.Type != workspaceConstraint {
 			return "a constraint lacks id or a known type"
 		}
 		if role.Known() && role.PerWorkspace() != (constraint.Type == workspaceConstraint) {
@@ -167,19 +167,19 @@ func (row wireAssignment) problem(search roleSearch) string {
 }
 
 // patchRole gives or removes one role. scopeID is the tenant or workspace, or empty for an unconstrained role.
-func (c *Client) patchRole(ctx context.Context, g Grant, scope Scope, scopeID string, give bool) error {
+func (c *Client) patchRole(ctx context.Context, g anaplan.Grant, scope anaplan.Scope, scopeID string, give bool) error {
 	patch := rolePatch{Op: "unassign", Role: wireName(g.Role), Constraints: []wireConstraint{}}
 	if give {
 		patch.Op = "assign"
 	}
 	switch scope {
-	case ScopeTenant:
+	case anaplan.ScopeTenant:
 		patch.Constraints = append(patch.Constraints, wireConstraint{tenantConstraint, scopeID})
-	case ScopeWorkspace:
+	case anaplan.ScopeWorkspace:
 		patch.Constraints = append(patch.Constraints, wireConstraint{workspaceConstraint, scopeID})
-	case ScopeNone:
+	case anaplan.ScopeNone:
 	}
 	return c.callForNoContent(ctx, request{
-		api: rolesAPI, method: http.MethodPatch, path: []string{"users", g.UserID}, effect: writes, body: jsonBody(patch),
+		api: rolesAPI, method: http.MethodPatch, path: []string{"users", string(g.UserID)}, effect: writes, body: jsonBody(patch),
 	})
 }

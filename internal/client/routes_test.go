@@ -21,9 +21,10 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 // answers are ways in which a route may answer, by name. Times is mock.Always unless it is set.
@@ -182,37 +183,37 @@ func (j jobRun) want(what string, holds bool) {
 	}
 }
 
-func (j jobRun) give(g client.Grant) {
-	j.ok(j.api.AssessGive(j.ctx, g), j.api.CheckAbsent(j.ctx, g), j.api.Give(j.ctx, g))
+func (j jobRun) give(g anaplan.Grant) {
+	j.ok(j.api.CheckPlannedCreate(j.ctx, new(claims.Registry), g), j.api.CheckAbsent(j.ctx, g), j.api.Create(j.ctx, g))
 	j.want("the grant held", tenantShows(j.Tenant, g))
 }
 
-func (j jobRun) giveAndRevoke(g client.Grant) {
+func (j jobRun) giveAndRevoke(g anaplan.Grant) {
 	j.give(g)
-	j.ok(j.api.AssessRevoke(j.ctx, client.Revocation{Grant: g}), j.api.Revoke(j.ctx, g))
+	j.ok(j.api.CheckPlannedRevoke(j.ctx, new(claims.Registry), client.Revocation{Grant: g}), j.api.Revoke(j.ctx, g))
 	j.want("the grant gone", !tenantShows(j.Tenant, g))
 }
 
-func (j jobRun) joinWithFullAccess() client.Grant {
+func (j jobRun) joinWithFullAccess() anaplan.Grant {
 	j.Update(func(m *mock.Tenant) { m.DefaultModelRole = mock.FullAccess })
-	g := client.MembershipGrant(mock.FinanceID, mock.AdminID)
+	g := anaplan.MembershipGrant(mock.FinanceID, mock.AdminID)
 	j.give(g)
 	return g
 }
 
 func (j jobRun) setModelRole(userID, from string) {
 	change := budgetChange(userID, from, "Loader")
-	j.ok(j.api.AssessModelRole(j.ctx, change), second(j.api.SetModelRole(j.ctx, change)))
+	j.ok(j.api.CheckPlannedModelRole(j.ctx, new(claims.Registry), change), second(j.api.SetModelRole(j.ctx, change)))
 	j.want("the new role", j.User(userID).ModelRoles[mock.BudgetID] == "Loader")
 }
 
 func (j jobRun) retire(id string) {
-	j.ok(j.api.AssessUser(j.ctx, id, client.Retirement()), second(j.api.UpdateUser(j.ctx, id, client.Retirement())))
+	j.ok(j.api.CheckPlannedUserChange(j.ctx, new(claims.Registry), anaplan.UserID(id), client.Retirement()), second(j.api.UpdateUser(j.ctx, anaplan.UserID(id), client.Retirement())))
 	j.want("a retired account", j.User(id).Deactivated && len(j.User(id).Workspaces) == 0)
 }
 
 // inGroups looks users up in groups that start together, until a group has shared a request.
-func (j jobRun) inGroups(sharedRoute string, read func(email string) (client.User, error)) {
+func (j jobRun) inGroups(sharedRoute string, read func(email string) (anaplan.User, error)) {
 	const size = 4
 	for group := 0; group < 6 || group < routesCrowd/size && !slices.Contains(requested(j.Tenant), sharedRoute); group++ {
 		j.ok(together(size, func(i int) error {
@@ -241,11 +242,11 @@ const (
 // jobs are pieces of work. Each fails its test unless the tenant or the result shows that it was done.
 var jobs = map[string]func(j jobRun){
 	"create account": func(j jobRun) {
-		j.ok(j.api.AssessUser(j.ctx, "", client.UserChange{}))
+		j.ok(j.api.CheckPlannedUserChange(j.ctx, new(claims.Registry), "", client.UserChange{}))
 		_, _ = j.api.Caller(j.ctx) // For a label.
-		user, _, err := j.api.CreateUser(j.ctx, etl)
+		user, _, err := j.api.CreateUser(j.ctx, etl, noneRetired)
 		j.ok(err)
-		j.want("an active member", user.Active && user.ID == j.User(etl.Email).ID && j.User(etl.Email).MemberOf(mock.SalesID))
+		j.want("an active member", user.Active && string(user.ID) == j.User(etl.Email).ID && j.User(etl.Email).MemberOf(mock.SalesID))
 	},
 	"retire account":       func(j jobRun) { j.retire(mock.PlainID) },
 	"retire administrator": func(j jobRun) { j.retire(mock.AdminID) },
@@ -254,16 +255,16 @@ var jobs = map[string]func(j jobRun){
 		j.giveAndRevoke(plainGrants["membership"])
 	},
 	"read users": func(j jobRun) {
-		j.inGroups("GET /scim/1/0/v2/Users?id or id", func(email string) (client.User, error) { return j.api.User(j.ctx, mock.ID(email)) })
+		j.inGroups("GET /scim/1/0/v2/Users?id or id", func(email string) (anaplan.User, error) { return j.api.User(j.ctx, anaplan.UserID(mock.ID(email))) })
 	},
 	"find users": func(j jobRun) {
-		j.inGroups("GET /scim/1/0/v2/Users?userName or userName", func(email string) (client.User, error) { return j.api.UserByEmail(j.ctx, email) })
+		j.inGroups("GET /scim/1/0/v2/Users?userName or userName", func(email string) (anaplan.User, error) { return j.api.UserByEmail(j.ctx, email) })
 	},
 	"exception": func(j jobRun) { j.giveAndRevoke(plainGrants["exception"]) },
 	"first exception": func(j jobRun) {
 		j.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetException(mock.SalesID, false) })
 		j.api = j.Client(j.t, withCodeGrant()) // It needs no exception to see the workspace.
-		j.giveAndRevoke(client.ExceptionGrant(mock.SalesID, mock.AnalystID))
+		j.giveAndRevoke(anaplan.ExceptionGrant(mock.SalesID, mock.AnalystID))
 	},
 	"role": func(j jobRun) { j.giveAndRevoke(plainGrants["tenant role"]) },
 	"role of a user in no list": func(j jobRun) {
@@ -309,18 +310,18 @@ var jobs = map[string]func(j jobRun){
 	},
 	"model role": func(j jobRun) { j.setModelRole(mock.AnalystID, "Viewer") },
 	"word a model failure": func(j jobRun) {
-		_, err := j.api.Model(j.ctx, client.NewModelRef(mock.FinanceID, mock.ID("no model")))
-		j.want("a missing model not visible", errors.Is(err, client.ErrNotVisible))
+		_, err := j.api.Model(j.ctx, anaplan.NewModelRef(mock.FinanceID, mock.ID("no model")))
+		j.want("a missing model not visible", errors.Is(err, anaplan.ErrNotVisible))
 		j.setModelRole(mock.AnalystID, "Viewer")
 	},
 	"mistyped model role": func(j jobRun) {
 		_, err := j.api.SetModelRole(j.ctx, budgetChange(mock.PlainID, mock.NoAccess, "Laoder"))
-		j.want("a refusal that is no failed request", errors.As(err, new(*client.Refusal)) && client.StatusOf(err) == 0)
+		j.want("a refusal that is no failed request", errors.As(err, new(*anaplan.Refusal)) && anaplan.StatusOf(err) == 0)
 		j.setModelRole(mock.PlainID, mock.NoAccess)
 	},
 	"remove default access": func(j jobRun) {
 		j.joinWithFullAccess()
-		j.api.RemoveDefaultAccess(j.ctx, mock.AdminID, []string{mock.FinanceID}, savedActions)
+		j.api.RemoveDefaultAccess(j.ctx, mock.AdminID, []anaplan.WorkspaceID{mock.FinanceID}, savedActions)
 		j.want("no access to Budget", j.User(mock.AdminID).ModelRoles[mock.BudgetID] != mock.FullAccess)
 	},
 	"find default access": func(j jobRun) {
@@ -330,7 +331,7 @@ var jobs = map[string]func(j jobRun){
 	"audit": func(j jobRun) {
 		given := mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-57", Actor: mock.AdminID, User: mock.PlainID}
 		j.Update(func(m *mock.Tenant) { m.AuditEvents = []mock.AuditEvent{given} })
-		events, err := j.api.AccessEvents(j.ctx, 1, []client.AccessAction{"sso_exception_given"})
+		events, err := j.api.AccessEvents(j.ctx, 1, []anaplan.AccessAction{"sso_exception_given"})
 		j.ok(err)
 		j.want("the grant's event", len(events) == 1)
 	},
@@ -471,7 +472,7 @@ func TestRoutes_AWrongShapeIsNoEmptyList(t *testing.T) {
 		"paging without a total": `{"meta":{"paging":{"currentPageSize":3}},"status":{"code":200}}`,
 	} {
 		tenant.Inject(mock.Fault{Path: "/workspaces", Effect: mock.Status(200, body)})
-		if _, err := tenant.Client(t).Workspaces(t.Context()); !errors.As(err, new(*client.ShapeError)) {
+		if _, err := tenant.Client(t).Workspaces(t.Context()); !errors.As(err, new(*anaplan.ShapeError)) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -482,7 +483,7 @@ func TestRoutes_ActiveMustSayTrueOrFalse(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	for _, value := range []string{`"yes"`, `""`, `null`, `0`} {
 		tenant.Inject(mock.Fault{Path: "/Users", Effect: replacing(`"active":true`, `"active":`+value).Effect})
-		if _, err := tenant.Client(t).Users(t.Context()); !errors.As(err, new(*client.ShapeError)) {
+		if _, err := tenant.Client(t).Users(t.Context()); !errors.As(err, new(*anaplan.ShapeError)) {
 			t.Errorf("%s: %v", value, err)
 		}
 	}
@@ -504,7 +505,7 @@ func TestCaller_UnknownIdentityBlocksARevocation(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	spoil(tenant, "GET /2/0/users/me", anyAnswer["404"])
-	wantKind(t, second(tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement())), client.ErrDenied)
+	wantKind(t, second(tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement())), anaplan.ErrDenied)
 	spoil(tenant, "GET /token/validate", anyAnswer["empty object"])
 	if _, err := tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement()); err == nil || len(tenant.Writes()) != 0 {
 		t.Fatalf("%v after %d writes", err, len(tenant.Writes()))
@@ -513,7 +514,7 @@ func TestCaller_UnknownIdentityBlocksARevocation(t *testing.T) {
 
 func TestLastAdministrator_StaysWhenTheRolesAPIFailsForAWhile(t *testing.T) {
 	t.Parallel()
-	last := client.RoleGrant(mock.AdminID, permission.TenantAdmin, "")
+	last := anaplan.AdminRoleGrant(mock.AdminID, anaplan.TenantAdmin, "")
 	retire := func(api *client.Client) error {
 		return second(api.UpdateUser(t.Context(), mock.AdminID, client.Retirement()))
 	}
@@ -550,7 +551,7 @@ func TestMembership_ARepeatAfterALostAnswerSucceeds(t *testing.T) {
 		api := tenant.Client(t)
 		change := api.Revoke
 		if held {
-			change = api.Give
+			change = api.Create
 		}
 		spoilWrite(tenant, mock.LandThen(mock.Drop()))
 		// The read after the lost answer is stale, so the write goes again.
@@ -575,7 +576,7 @@ func TestSignIn_ARejectionMentionsTheIPAllowlist(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	for _, credentials := range []client.Credentials{client.Password{Username: mock.OperatorEmail, Password: "wrong"}, selfSigned()} {
-		if _, err := tenant.Client(t, with(credentials)).Caller(t.Context()); !errors.Is(err, client.ErrSignIn) || !strings.Contains(err.Error(), "IP allowlist") {
+		if _, err := tenant.Client(t, with(credentials)).Caller(t.Context()); !errors.Is(err, anaplan.ErrSignIn) || !strings.Contains(err.Error(), "IP allowlist") {
 			t.Errorf("%s: %v", credentials.Method(), err)
 		}
 	}

@@ -11,39 +11,18 @@ import (
 	"strconv"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
 const (
-	// MaxWorkspaces is the most that one SCIM call takes. No safe way to write more is known.
-	MaxWorkspaces = 50
-
 	scimPageSize = 100
-	markPrefix   = "terraform:"
 	// markedFilter matches every externalId that starts with the mark: ";" follows ":".
 	markedFilter = `externalId ge "terraform:" and externalId lt "terraform;"`
 
 	workspaceEntitlement = "WORKSPACE"
 	workspacesPath       = `entitlements[type eq "WORKSPACE"]`
 )
-
-// User is an account of this tenant.
-type User struct {
-	ID, Email, FirstName, LastName, ExternalID string
-	Active                                     bool
-	// WorkspaceIDs is sorted and in lower case. It includes workspaces that the caller cannot see.
-	WorkspaceIDs []string
-}
-
-// Marked reports whether this provider created the account.
-func (u User) Marked() bool { return strings.EqualFold(u.ExternalID, mark(u.Email)) }
-
-// InWorkspace reports whether the user is a member.
-func (u User) InWorkspace(id string) bool {
-	return slices.Contains(u.WorkspaceIDs, strings.ToLower(id))
-}
-
-func mark(email string) string { return markPrefix + strings.ToLower(email) }
 
 type scimName struct {
 	GivenName  string `json:"givenName"`
@@ -69,7 +48,7 @@ func (b *scimBool) UnmarshalJSON(raw []byte) error {
 
 type scimUser struct {
 	Schemas      []string          `json:"schemas,omitempty"`
-	ID           string            `json:"id,omitempty"`
+	ID           anaplan.UserID    `json:"id,omitempty"`
 	ExternalID   string            `json:"externalId,omitempty"`
 	UserName     string            `json:"userName"`
 	Name         scimName          `json:"name"`
@@ -77,48 +56,38 @@ type scimUser struct {
 	Entitlements []scimEntitlement `json:"entitlements,omitempty"`
 }
 
-func (wire scimUser) user(r request) (User, error) {
-	if !ValidID(wire.ID) || wire.UserName == "" || wire.Active == nil {
-		return User{}, r.misshapen("a user lacks id, userName or active")
+func (wire scimUser) user(r request) (anaplan.User, error) {
+	if !anaplan.ValidID(wire.ID) || wire.UserName == "" || wire.Active == nil {
+		return anaplan.User{}, r.misshapen("a user lacks id, userName or active")
 	}
-	var workspaces []string
+	var workspaces []anaplan.WorkspaceID
 	named := false
 	for _, entitlement := range wire.Entitlements {
 		switch entitlement.Type {
 		case workspaceEntitlement, "WORKSPACE_IDS":
 			for id := range strings.FieldsFuncSeq(entitlement.Value, func(r rune) bool { return r == ',' || r == ' ' }) {
-				if !ValidID(id) {
-					return User{}, r.misshapen("a workspace entitlement holds no workspace ID")
+				if !anaplan.ValidID(id) {
+					return anaplan.User{}, r.misshapen("a workspace entitlement holds no workspace ID")
 				}
-				workspaces = append(workspaces, id)
+				workspaces = append(workspaces, anaplan.CanonicalID[anaplan.WorkspaceID](id))
 			}
 		default:
 			named = named || entitlement.Value != ""
 		}
 	}
 	if named && len(workspaces) == 0 {
-		return User{}, r.misshapen("a user has entitlements, but none with a workspace ID")
+		return anaplan.User{}, r.misshapen("a user has entitlements, but none with a workspace ID")
 	}
-	return User{
-		ID: strings.ToLower(wire.ID), Email: wire.UserName, ExternalID: wire.ExternalID, Active: bool(*wire.Active),
-		FirstName: wire.Name.GivenName, LastName: wire.Name.FamilyName, WorkspaceIDs: idSet(workspaces),
+	return anaplan.User{
+		ID: wire.ID, Email: wire.UserName, ExternalID: wire.ExternalID, Active: bool(*wire.Active),
+		FirstName: wire.Name.GivenName, LastName: wire.Name.FamilyName, WorkspaceIDs: anaplan.SortedSet(workspaces),
 	}, nil
 }
 
-// idSet gives IDs in lower case, sorted, each once.
-func idSet(ids []string) []string {
-	set := make([]string, len(ids))
-	for i, id := range ids {
-		set[i] = strings.ToLower(id)
-	}
-	slices.Sort(set)
-	return slices.Compact(set)
-}
-
-func entitlements(workspaceIDs []string) []scimEntitlement {
+func entitlements(workspaceIDs []anaplan.WorkspaceID) []scimEntitlement {
 	list := make([]scimEntitlement, len(workspaceIDs))
 	for i, id := range workspaceIDs {
-		list[i] = scimEntitlement{Type: workspaceEntitlement, Value: id}
+		list[i] = scimEntitlement{Type: workspaceEntitlement, Value: string(id)}
 	}
 	return list
 }
@@ -142,7 +111,7 @@ type userSearch struct {
 	shortcut shortcut
 }
 
-func (c *Client) scimPage(ctx context.Context, search userSearch, offset int) (page[User], error) {
+func (c *Client) scimPage(ctx context.Context, search userSearch, offset int) (page[anaplan.User], error) {
 	r := get(scimAPI, "Users")
 	r.shortcut = search.shortcut
 	r.query = url.Values{"startIndex": {strconv.Itoa(offset + 1)}, "count": {strconv.Itoa(scimPageSize)}}
@@ -154,23 +123,23 @@ func (c *Client) scimPage(ctx context.Context, search userSearch, offset int) (p
 		Resources    []scimUser `json:"Resources"`
 	}](ctx, c, r)
 	if err != nil {
-		return page[User]{}, c.explainSCIM(err, "")
+		return page[anaplan.User]{}, c.explainSCIM(err, "")
 	}
 	if body.TotalResults == nil || body.Resources == nil && *body.TotalResults > offset {
-		return page[User]{}, r.misshapen("totalResults or Resources is missing")
+		return page[anaplan.User]{}, r.misshapen("totalResults or Resources is missing")
 	}
 	c.directory.readable.Store(true)
-	result := page[User]{total: *body.TotalResults, rows: make([]User, len(body.Resources))}
+	result := page[anaplan.User]{total: *body.TotalResults, rows: make([]anaplan.User, len(body.Resources))}
 	for i, wire := range body.Resources {
 		if result.rows[i], err = wire.user(r); err != nil {
-			return page[User]{}, err
+			return page[anaplan.User]{}, err
 		}
 		if len(result.rows[i].WorkspaceIDs) > 0 {
 			c.listsWorkspaces.Store(true)
 		}
 		for _, entitlement := range wire.Entitlements {
 			if entitlement.Type == workspaceEntitlement && entitlement.Display != "" {
-				c.workspaceNames.LoadOrStore(strings.ToLower(entitlement.Value), entitlement.Display)
+				c.workspaceNames.LoadOrStore(anaplan.CanonicalID[anaplan.WorkspaceID](entitlement.Value), entitlement.Display)
 			}
 		}
 	}
@@ -179,25 +148,25 @@ func (c *Client) scimPage(ctx context.Context, search userSearch, offset int) (p
 
 // EntitledWorkspaceName is the name that the users listed so far give a workspace, even one that
 // the caller cannot see. It is empty if they gave none.
-func (c *Client) EntitledWorkspaceName(id string) string {
-	stored, _ := c.workspaceNames.Load(strings.ToLower(id))
+func (c *Client) EntitledWorkspaceName(id anaplan.WorkspaceID) string {
+	stored, _ := c.workspaceNames.Load(id)
 	name, _ := stored.(string)
 	return name
 }
 
-func (c *Client) scimSearch(ctx context.Context, search userSearch) ([]User, error) {
-	return readAll(ctx, c, get(scimAPI, "Users"), func(u User) string { return u.ID },
-		func(offset int) (page[User], error) { return c.scimPage(ctx, search, offset) })
+func (c *Client) scimSearch(ctx context.Context, search userSearch) ([]anaplan.User, error) {
+	return readAll(ctx, c, get(scimAPI, "Users"), func(u anaplan.User) string { return string(u.ID) },
+		func(offset int) (page[anaplan.User], error) { return c.scimPage(ctx, search, offset) })
 }
 
-func (c *Client) scimGet(ctx context.Context, id string) (User, error) {
-	r := get(scimAPI, "Users", id)
+func (c *Client) scimGet(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
+	r := get(scimAPI, "Users", string(id))
 	wire, err := fetch[scimUser](ctx, c, r)
 	if err != nil {
-		return User{}, c.explainSCIM(err, id)
+		return anaplan.User{}, c.explainSCIM(err, id)
 	}
-	if !strings.EqualFold(wire.ID, id) {
-		return User{}, r.misshapen("it is not the user that was asked for")
+	if wire.ID != id {
+		return anaplan.User{}, r.misshapen("it is not the user that was asked for")
 	}
 	c.directory.readable.Store(true)
 	return wire.user(r)
@@ -205,7 +174,7 @@ func (c *Client) scimGet(ctx context.Context, id string) (User, error) {
 
 // withProvenWorkspaces reads a user for a decision that rests on their workspaces. A listed user
 // without any is believed only once some list has shown entitlements: SCIM may leave them out.
-func (c *Client) withProvenWorkspaces(ctx context.Context, id string, read func(context.Context, string) (User, error)) (User, error) {
+func (c *Client) withProvenWorkspaces(ctx context.Context, id anaplan.UserID, read func(context.Context, anaplan.UserID) (anaplan.User, error)) (anaplan.User, error) {
 	user, err := read(ctx, id)
 	if err != nil || len(user.WorkspaceIDs) > 0 || c.listsWorkspaces.Load() {
 		return user, err
@@ -214,18 +183,18 @@ func (c *Client) withProvenWorkspaces(ctx context.Context, id string, read func(
 }
 
 // scimCreate returns the new user's ID where the answer gives it; the body of a 207 is unknown.
-func (c *Client) scimCreate(ctx context.Context, account Account) (string, error) {
+func (c *Client) scimCreate(ctx context.Context, account Account) (anaplan.UserID, error) {
 	r := request{api: scimAPI, method: http.MethodPost, path: []string{"Users"}, effect: writes, body: jsonBody(scimUser{
 		Schemas:  []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
-		UserName: account.Email, ExternalID: mark(account.Email), Active: new(scimBool(account.Active)),
+		UserName: account.Email, ExternalID: anaplan.ExternalIDFor(account.Email), Active: new(scimBool(account.Active)),
 		Name: scimName{account.FirstName, account.LastName}, Entitlements: entitlements(account.WorkspaceIDs),
 	})}
 	result, err := c.call(ctx, r)
 	if err != nil {
 		return "", c.explainSCIM(err, "")
 	}
-	if wire, err := decode[scimUser](r, result); err == nil && ValidID(wire.ID) && strings.EqualFold(wire.UserName, account.Email) {
-		return strings.ToLower(wire.ID), nil
+	if wire, err := decode[scimUser](r, result); err == nil && anaplan.ValidID(wire.ID) && anaplan.SameName(wire.UserName, account.Email) {
+		return wire.ID, nil
 	}
 	return "", nil
 }
@@ -244,7 +213,7 @@ func operation[T string | bool | []scimEntitlement](op, path string, value T) sc
 // scimPatch turns from into to. Workspaces go as the full set, the one form that is right under
 // every reading of Anaplan's guide. A path whose filter matches nothing is refused with noTarget,
 // so the first workspaces, and a removal that may be repeated, go without one.
-func (c *Client) scimPatch(ctx context.Context, from, to User) error {
+func (c *Client) scimPatch(ctx context.Context, from, to anaplan.User) error {
 	var operations []scimOperation
 	if to.FirstName != from.FirstName {
 		operations = append(operations, operation("replace", "name.givenName", to.FirstName))
@@ -264,7 +233,7 @@ func (c *Client) scimPatch(ctx context.Context, from, to User) error {
 	if to.Active != from.Active {
 		operations = append(operations, operation("replace", "active", to.Active))
 	}
-	_, err := c.call(ctx, request{api: scimAPI, method: http.MethodPatch, path: []string{"Users", from.ID}, effect: writes,
+	_, err := c.call(ctx, request{api: scimAPI, method: http.MethodPatch, path: []string{"Users", string(from.ID)}, effect: writes,
 		body: jsonBody(struct {
 			Schemas    []string        `json:"schemas"`
 			Operations []scimOperation `json:"Operations"`
@@ -272,21 +241,21 @@ func (c *Client) scimPatch(ctx context.Context, from, to User) error {
 	return c.explainSCIM(err, from.ID)
 }
 
-func (c *Client) explainSCIM(err error, userID string) error {
+func (c *Client) explainSCIM(err error, userID anaplan.UserID) error {
 	switch {
-	case explained(err):
+	case anaplan.IsRefusal(err):
 		return err
-	case lacksRole(err):
-		return denial(permission.MissingRole(permission.Change{Area: permission.Accounts}, c.CallerLabel()), err)
-	case StatusOf(err) == http.StatusNotFound && userID != "":
+	case anaplan.LacksRole(err):
+		return denial(permission.MissingRole(permission.Change{Kind: anaplan.KindAccount}, c.CallerLabel()), err)
+	case anaplan.StatusOf(err) == http.StatusNotFound && userID != "":
 		return userNotVisible(userID, err)
 	}
 	return err
 }
 
-func userNotVisible(user string, cause error) *Refusal {
-	return &Refusal{
-		Kind: ErrNotVisible, Layer: permission.LayerTenant, Subject: SubjectUser, Cause: cause,
+func userNotVisible[T ~string](user T, cause error) *anaplan.Refusal {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Cause: cause,
 		Summary: "The user is gone or hidden from the caller",
 		Reason: fmt.Sprintf("Either user %s does not exist, or the account belongs to another tenant, as a visitor's does; "+
 			"Anaplan answers alike for both.", user),

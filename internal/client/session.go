@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const tokenLifetime = 35 * time.Minute
@@ -93,8 +93,8 @@ func (c *Client) usesAPIKey() bool {
 }
 
 func apiKeyCannotWork(reason string) error {
-	return &Refusal{
-		Kind: ErrDenied, Layer: permission.LayerSignIn, Summary: "An API key cannot do this",
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerSignIn, Summary: "An API key cannot do this",
 		Reason: reason, Remedy: "Sign in with a certificate, OAuth or a password instead.",
 	}
 }
@@ -138,7 +138,7 @@ func (s *session) current(ctx context.Context) (token, int, error) {
 	fresh, err := s.client.renew(ctx, held)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if errors.Is(err, ErrSignIn) {
+	if errors.Is(err, anaplan.ErrSignIn) {
 		s.refusal = err
 	}
 	if err != nil {
@@ -154,8 +154,8 @@ func (s *session) current(ctx context.Context) (token, int, error) {
 func (s *session) rejected(target gate, used credential, alreadyRenewed bool, cause error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	refusal := &Refusal{
-		Kind: ErrSignIn, Layer: permission.LayerSignIn, Cause: cause, Summary: "Anaplan rejected the token",
+	refusal := &anaplan.Refusal{
+		Kind: anaplan.ErrSignIn, Layer: anaplan.LayerSignIn, Cause: cause, Summary: "Anaplan rejected the token",
 		Reason: "The sign-in succeeded, but this API rejected its token, and then a new one.",
 		Remedy: "Check that region is the tenant's, and that the account is still active.",
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 
 	"github.com/hashicorp/terraform-plugin-log/tflog"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // write is one change with the means to prove it.
@@ -30,9 +32,9 @@ func (c *Client) settle(ctx context.Context, w write) error {
 			return nil
 		case err == nil:
 			return c.confirm(ctx, w.landed)
-		case !lost(err) && lostAnswer == nil:
+		case !anaplan.OutcomeUnknown(err) && lostAnswer == nil:
 			return err
-		case !lost(err):
+		case !anaplan.OutcomeUnknown(err):
 			// The refusal may be of a repeat, whose first sending the reads did not show yet.
 			if c.confirm(ctx, w.landed) == nil {
 				return nil
@@ -65,10 +67,10 @@ func (c *Client) confirm(ctx context.Context, landed func(context.Context) (bool
 		case shown:
 			return nil
 		case tries >= c.config.MaxRetries:
-			return &Refusal{
-				Kind: ErrUnconfirmed, Summary: "Anaplan does not show the change",
+			return &anaplan.Refusal{
+				Kind: anaplan.ErrUnconfirmed, Summary: "Anaplan does not show the change",
 				Reason: "Anaplan accepted the change, but reading it back does not show it.",
-				Remedy: "Plan again to see what the tenant holds now, then apply.",
+				Next:   anaplan.NextCheckOutcome,
 			}
 		}
 		tflog.Info(ctx, "Waiting for Anaplan to show a change", map[string]any{"reads_so_far": tries + 1})
@@ -80,17 +82,17 @@ func (c *Client) confirm(ctx context.Context, landed func(context.Context) (bool
 
 // unshown is a write whose answer was lost. Reads may lag, so they do not prove that it never landed.
 func unshown(cause error) error {
-	return &Refusal{
-		Kind: ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
 		Reason: "Anaplan gave no clear answer to the change and does not show it so far, but it may have landed.",
-		Remedy: "Plan again to see what the tenant holds now, then apply.",
+		Next:   anaplan.NextCheckOutcome,
 	}
 }
 
 func unreadable(cause error) error {
-	return &Refusal{
-		Kind: ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
 		Reason: "The change was sent and may have landed, but it could not be read back.",
-		Remedy: "Plan again to see what the tenant holds now, then apply.",
+		Next:   anaplan.NextCheckOutcome,
 	}
 }

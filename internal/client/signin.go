@@ -14,7 +14,7 @@ import (
 	"net/http"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // exchangeGrace lets an OAuth exchange finish after Ctrl-C: its answer may hold the only valid refresh token.
@@ -60,16 +60,16 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 }
 
 func explainSignIn(err error, summary, reason, remedy string) error {
-	switch StatusOf(err) {
+	switch anaplan.StatusOf(err) {
 	case http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusLocked:
-		return &Refusal{Kind: ErrSignIn, Layer: permission.LayerSignIn, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
+		return &anaplan.Refusal{Kind: anaplan.ErrSignIn, Layer: anaplan.LayerSignIn, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
 	}
 	if err == nil || errors.Is(err, context.Canceled) {
 		return err
 	}
 	// Explained here, so that a write which never left is not taken for one whose answer was lost.
-	return &Refusal{
-		Kind: ErrUnavailable, Layer: permission.LayerSignIn, Summary: "The sign-in did not go through", Cause: err,
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerSignIn, Summary: "The sign-in did not go through", Cause: err,
 		Reason: "No token could be had.", Remedy: "Check region, endpoint, ca_file and the proxy settings, then try again.",
 	}
 }

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -113,7 +114,7 @@ func TestACertificateIsSignedAfreshForEachTry(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	tenant.Inject(mock.Fault{Path: "/authenticate", Effect: mock.GatewayHTML(503)})
 	_, err := tenant.Client(t, with(selfSigned())).Caller(t.Context())
-	wantKind(t, err, client.ErrSignIn)
+	wantKind(t, err, anaplan.ErrSignIn)
 	if sent := tenant.Requests(); len(sent) != 2 || sent[0].Body == sent[1].Body {
 		t.Fatalf("want two different messages, got %d requests", len(sent))
 	}
@@ -123,7 +124,7 @@ func TestAnAPIKeyIsNeverSentToTheIntegrationAPI(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	_, err := tenant.Client(t, with(client.APIKey{Key: mock.OperatorAPIKey})).Workspaces(t.Context())
-	wantKind(t, err, client.ErrDenied)
+	wantKind(t, err, anaplan.ErrDenied)
 	wantCount(t, tenant, "", "", 0)
 }
 
@@ -132,8 +133,8 @@ func TestCallsInFlightShareOneSignInAndOneRenewal(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	api := tenant.Client(t)
 	wantCount(t, tenant, "", "", 0)
-	workspaces := []string{mock.FinanceID, mock.SalesID, mock.SandboxID}
-	for round, read := range []func(context.Context, string) ([]client.Person, error){api.WorkspaceAdmins, api.WorkspaceVisitors} {
+	workspaces := []anaplan.WorkspaceID{mock.FinanceID, mock.SalesID, mock.SandboxID}
+	for round, read := range []func(context.Context, anaplan.WorkspaceID) ([]anaplan.Person, error){api.WorkspaceAdmins, api.WorkspaceVisitors} {
 		if err := errors.Join(together(12, func(i int) error { _, err := read(t.Context(), workspaces[i%3]); return err })...); err != nil {
 			t.Fatal(err)
 		}
@@ -173,7 +174,7 @@ func TestARejectedCredentialIsNotTriedAgain(t *testing.T) {
 			api := tenant.Client(t, with(credentials))
 			for range 5 {
 				_, err := api.Users(t.Context())
-				wantKind(t, err, client.ErrSignIn)
+				wantKind(t, err, anaplan.ErrSignIn)
 			}
 			wantCount(t, tenant, "", "", 1)
 		})
@@ -187,7 +188,7 @@ func TestA401InOneWorkspaceCostsOneSignInAndLeavesTheOthersOpen(t *testing.T) {
 	api := tenant.Client(t)
 	for range 3 {
 		_, err := api.WorkspaceAdmins(t.Context(), mock.SalesID)
-		wantKind(t, err, client.ErrSignIn)
+		wantKind(t, err, anaplan.ErrSignIn)
 	}
 	must(api.WorkspaceAdmins(t.Context(), mock.FinanceID))
 	wantCount(t, tenant, "POST", "/authenticate", 2)
@@ -201,7 +202,7 @@ func TestA401ForAMissingRoleDoesNotSignInAgain(t *testing.T) {
 		tenant := acctest.NewTenant(t)
 		tenant.Inject(mock.Fault{Path: "/Users", Effect: mock.Status(401, body)})
 		_, err := tenant.Client(t).Users(t.Context())
-		wantKind(t, err, client.ErrDenied)
+		wantKind(t, err, anaplan.ErrDenied)
 		wantCount(t, tenant, "POST", "/authenticate", 1)
 	}
 }
@@ -214,7 +215,7 @@ func TestARedirectIsNotFollowed(t *testing.T) {
 	for _, path := range []string{"/authenticate", "/Users"} {
 		tenant := acctest.NewTenant(t)
 		tenant.Inject(mock.Fault{Path: path, Effect: mock.Redirect(elsewhere.URL)})
-		if _, err := tenant.Client(t).Users(t.Context()); client.StatusOf(err) != 307 || visits.Load() != 0 {
+		if _, err := tenant.Client(t).Users(t.Context()); anaplan.StatusOf(err) != 307 || visits.Load() != 0 {
 			t.Fatalf("%s: %v, with %d visits elsewhere", path, err, visits.Load())
 		}
 	}

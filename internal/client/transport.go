@@ -19,6 +19,8 @@ import (
 
 	"github.com/hashicorp/go-retryablehttp"
 	"github.com/hashicorp/terraform-plugin-log/tflog"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -100,7 +102,7 @@ func (t *transport) sendWithRetries(ctx context.Context, address string, r reque
 	if resp.StatusCode/100 != 2 {
 		code, message := parseErrorBody(body)
 		retryAfter, _ := parseRetryAfter(resp.Header.Get("Retry-After"), time.Now())
-		return answer{}, &Error{
+		return answer{}, &anaplan.APIError{
 			Method: r.method, Path: r.escapedPath(), Status: resp.StatusCode, RetryAfter: retryAfter,
 			Code: t.secrets.quotable(code), Message: t.secrets.quotable(message),
 		}
@@ -143,7 +145,7 @@ func (t *transport) unanswered(r request, err error) error {
 	if text := t.secrets.quotable(err.Error()); text != err.Error() {
 		err = errors.New(text)
 	}
-	return &TransportError{Method: r.method, Path: r.escapedPath(), Err: err}
+	return &anaplan.TransportError{Method: r.method, Path: r.escapedPath(), Err: err}
 }
 
 // backoff is the pause before the retry that follows the given number of earlier ones.

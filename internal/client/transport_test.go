@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -33,7 +34,7 @@ func TestEveryErrorBodyKeepsStatusCodeAndMessage(t *testing.T) {
 	} {
 		tenant.Inject(mock.Fault{Path: "/workspaces", Effect: mock.Status(418, body)})
 		_, err := api.Workspaces(t.Context())
-		got, ok := errors.AsType[*client.Error](err)
+		got, ok := errors.AsType[*anaplan.APIError](err)
 		if !ok || got.Status != 418 || got.Code != want[0] || got.Message != want[1] {
 			t.Errorf("%s gave %#v", body, err)
 		}

@@ -8,31 +8,32 @@ import (
 	"testing"
 
 	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 var (
-	etl = client.Account{Email: "Svc-ETL@example.com", FirstName: "ETL", LastName: "Service", Active: true, WorkspaceIDs: []string{mock.FinanceID, mock.SalesID}}
+	etl = client.Account{Email: "Svc-ETL@example.com", FirstName: "ETL", LastName: "Service", Active: true, WorkspaceIDs: []anaplan.WorkspaceID{mock.FinanceID, mock.SalesID}}
 
-	plainGrants = map[string]client.Grant{
-		"membership":         client.MembershipGrant(mock.SalesID, mock.PlainID),
-		"exception":          client.ExceptionGrant(mock.FinanceID, mock.PlainID),
-		"tenant role":        client.RoleGrant(mock.PlainID, permission.ViewAdmin, ""),
-		"workspace role":     client.RoleGrant(mock.PlainID, permission.WorkspaceAdmin, mock.FinanceID),
-		"unconstrained role": client.RoleGrant(mock.PlainID, permission.WorkflowOwner, ""),
+	plainGrants = map[string]anaplan.Grant{
+		"membership":         anaplan.MembershipGrant(mock.SalesID, mock.PlainID),
+		"exception":          anaplan.ExceptionGrant(mock.FinanceID, mock.PlainID),
+		"tenant role":        anaplan.AdminRoleGrant(mock.PlainID, anaplan.ViewAdmin, ""),
+		"workspace role":     anaplan.AdminRoleGrant(mock.PlainID, anaplan.WorkspaceAdmin, mock.FinanceID),
+		"unconstrained role": anaplan.AdminRoleGrant(mock.PlainID, anaplan.WorkflowOwner, ""),
 	}
 )
 
-func tenantShows(tenant *acctest.Tenant, g client.Grant) bool {
-	switch user := tenant.User(g.UserID); g.Area {
-	case permission.Accounts:
-		return user.MemberOf(g.WorkspaceID)
-	case permission.Exceptions:
-		return user.IsException(g.WorkspaceID)
+func tenantShows(tenant *acctest.Tenant, g anaplan.Grant) bool {
+	switch user := tenant.User(string(g.UserID)); g.Kind {
+	case anaplan.KindMembership:
+		return user.MemberOf(string(g.WorkspaceID))
+	case anaplan.KindException:
+		return user.IsException(string(g.WorkspaceID))
 	default:
-		return user.HasRole(string(g.Role), g.WorkspaceID)
+		return user.HasRole(string(g.Role), string(g.WorkspaceID))
 	}
 }
 
@@ -64,11 +65,11 @@ func TestALostAnswerIsSettledByReading(t *testing.T) {
 				tenant.ClearFaults()
 			}
 			spoilWrite(tenant, c.effect)
-			user, _, err := tenant.Client(t).CreateUser(t.Context(), etl)
-			check("create", err, user.ID == mock.ID(etl.Email))
+			user, _, err := tenant.Client(t).CreateUser(t.Context(), etl, noneRetired)
+			check("create", err, string(user.ID) == mock.ID(etl.Email))
 			for name, g := range plainGrants {
 				spoilWrite(tenant, c.effect)
-				err := tenant.Client(t).Give(t.Context(), g)
+				err := tenant.Client(t).Create(t.Context(), g)
 				check("give "+name, err, tenantShows(tenant, g))
 				spoilWrite(tenant, c.effect)
 				err = tenant.Client(t).Revoke(t.Context(), g)
@@ -83,17 +84,17 @@ func TestAWriteThatAnaplanAcceptsAndIgnoresIsNoSuccess(t *testing.T) {
 	for name, g := range plainGrants {
 		t.Run(name, func(t *testing.T) {
 			tenant := acctest.NewTenant(t)
-			if g.Area != permission.Exceptions { // There the 204 vouches for a grant.
+			if g.Kind != anaplan.KindException { // There the 204 vouches for a grant.
 				spoilWrite(tenant, mock.IgnoreWrite())
-				wantKind(t, tenant.Client(t).Give(t.Context(), g), client.ErrUnconfirmed)
+				wantKind(t, tenant.Client(t).Create(t.Context(), g), anaplan.ErrUnconfirmed)
 			}
-			if err := tenant.Client(t).Give(t.Context(), g); err != nil {
+			if err := tenant.Client(t).Create(t.Context(), g); err != nil {
 				t.Fatal(err)
 			}
 			spoilWrite(tenant, mock.IgnoreWrite())
-			wantKind(t, tenant.Client(t).Revoke(t.Context(), g), client.ErrUnconfirmed)
+			wantKind(t, tenant.Client(t).Revoke(t.Context(), g), anaplan.ErrUnconfirmed)
 			spoilWrite(tenant, mock.Refuse(404))
-			wantKind(t, tenant.Client(t).Revoke(t.Context(), g), client.ErrNotVisible)
+			wantKind(t, tenant.Client(t).Revoke(t.Context(), g), anaplan.ErrNotVisible)
 		})
 	}
 }
@@ -103,7 +104,7 @@ func TestAGatewaysPageWithStatus200VouchesForNothing(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	spoilWrite(tenant, mock.GatewayHTML(200))
 	g := plainGrants["exception"]
-	if err := tenant.Client(t).Give(t.Context(), g); err != nil || !tenantShows(tenant, g) {
+	if err := tenant.Client(t).Create(t.Context(), g); err != nil || !tenantShows(tenant, g) {
 		t.Fatalf("%v, held %t", err, tenantShows(tenant, g))
 	}
 }
@@ -112,7 +113,7 @@ func TestARevocationInAHiddenWorkspaceIsNotTakenForDone(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	spoilWrite(tenant, mock.IgnoreWrite())
-	if err := tenant.Client(t).Revoke(t.Context(), client.ExceptionGrant(mock.PeopleID, mock.AdminID)); err == nil {
+	if err := tenant.Client(t).Revoke(t.Context(), anaplan.ExceptionGrant(mock.PeopleID, mock.AdminID)); err == nil {
 		t.Fatal("the exception still stands, and no error says so")
 	}
 }
@@ -120,20 +121,20 @@ func TestARevocationInAHiddenWorkspaceIsNotTakenForDone(t *testing.T) {
 func TestRevokingWhatIsProvenGoneSucceeds(t *testing.T) {
 	t.Parallel()
 	api := acctest.NewTenant(t).Client(t)
-	for _, g := range []client.Grant{
-		client.ExceptionGrant(mock.SalesID, mock.PlainID), client.RoleGrant(mock.PlainID, permission.WorkspaceAdmin, mock.SalesID),
-		client.MembershipGrant(mock.SalesID, mock.PlainID),
+	for _, g := range []anaplan.Grant{
+		anaplan.ExceptionGrant(mock.SalesID, mock.PlainID), anaplan.AdminRoleGrant(mock.PlainID, anaplan.WorkspaceAdmin, mock.SalesID),
+		anaplan.MembershipGrant(mock.SalesID, mock.PlainID),
 	} {
 		if err := api.Revoke(t.Context(), g); err != nil {
-			t.Errorf("%s: %v", g.ID(), err)
+			t.Errorf("%s: %v", g, err)
 		}
 	}
 }
 
 func TestAnotherTenantsListDoesNotProveARoleGone(t *testing.T) {
 	t.Parallel()
-	_, err := acctest.NewTenant(t).Client(t).Holds(t.Context(), client.RoleGrant(mock.ID("stranger"), permission.ViewAdmin, ""))
-	wantKind(t, err, client.ErrNotVisible)
+	_, err := acctest.NewTenant(t).Client(t).Holds(t.Context(), anaplan.AdminRoleGrant(anaplan.UserID(mock.ID("stranger")), anaplan.ViewAdmin, ""))
+	wantKind(t, err, anaplan.ErrNotVisible)
 }
 
 func TestGivingWhatIsHeldFailsWithoutAWrite(t *testing.T) {
@@ -141,9 +142,9 @@ func TestGivingWhatIsHeldFailsWithoutAWrite(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	for name, g := range plainGrants {
 		api := tenant.Client(t)
-		errs := together(2, func(int) error { return api.Give(t.Context(), g) })
-		wantKind(t, errors.Join(errs...), client.ErrExists)
-		wantKind(t, tenant.Client(t).Give(t.Context(), g), client.ErrExists)
+		errs := together(2, func(int) error { return api.Create(t.Context(), g) })
+		wantKind(t, errors.Join(errs...), anaplan.ErrExists)
+		wantKind(t, tenant.Client(t).Create(t.Context(), g), anaplan.ErrExists)
 		if !slices.Contains(errs, nil) || len(tenant.Writes()) != 1 {
 			t.Fatalf("%s: %v after %d writes", name, errs, len(tenant.Writes()))
 		}
@@ -169,9 +170,9 @@ func TestParallelChangesToOneUserLoseNothing(t *testing.T) {
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.PlainID).SetMember(mock.PeopleID, true) })
 	err := errors.Join(together(9, func(i int) error {
 		if i == 8 {
-			return api.Revoke(t.Context(), client.MembershipGrant(mock.SandboxID, mock.PlainID))
+			return api.Revoke(t.Context(), anaplan.MembershipGrant(mock.SandboxID, mock.PlainID))
 		}
-		return api.Give(t.Context(), client.MembershipGrant(ids[i], mock.PlainID))
+		return api.Create(t.Context(), anaplan.MembershipGrant(anaplan.WorkspaceID(ids[i]), mock.PlainID))
 	})...)
 	got, want := slices.Sorted(slices.Values(tenant.User(mock.PlainID).Workspaces)), slices.Sorted(slices.Values(append(ids, mock.FinanceID, mock.PeopleID)))
 	if err != nil || !slices.Equal(got, want) {
@@ -183,9 +184,9 @@ func TestMoreThanFiftyWorkspacesAreRefusedUnwritten(t *testing.T) {
 	t.Parallel()
 	tenant, ids := withWorkspaces(t, 51)
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.PlainID).Workspaces = ids[:50] })
-	g := client.MembershipGrant(ids[50], mock.PlainID)
-	wantKind(t, tenant.Client(t).AssessGive(t.Context(), g), client.ErrDenied)
-	wantKind(t, tenant.Client(t).Give(t.Context(), g), client.ErrDenied)
+	g := anaplan.MembershipGrant(anaplan.WorkspaceID(ids[50]), mock.PlainID)
+	wantKind(t, tenant.Client(t).CheckPlannedCreate(t.Context(), new(claims.Registry), g), anaplan.ErrDenied)
+	wantKind(t, tenant.Client(t).Create(t.Context(), g), anaplan.ErrDenied)
 	if len(tenant.Writes()) != 0 {
 		t.Fatal("a write was sent")
 	}
@@ -198,8 +199,8 @@ func TestARevivedAccountLosesOldWorkspacesBeforeItWakes(t *testing.T) {
 		m.Users = append(m.Users, &mock.User{Email: etl.Email, ExternalID: "terraform:svc-etl@example.com", Deactivated: true, Workspaces: []string{mock.PeopleID}})
 	})
 	spoilWrite(tenant, mock.FailWorkspaces(mock.PeopleID))
-	_, _, err := tenant.Client(t).CreateUser(t.Context(), etl)
-	if wantKind(t, err, client.ErrUnconfirmed); !tenant.User(etl.Email).Deactivated {
+	_, _, err := tenant.Client(t).CreateUser(t.Context(), etl, noneRetired)
+	if wantKind(t, err, anaplan.ErrUnconfirmed); !tenant.User(etl.Email).Deactivated {
 		t.Fatal("the account woke with a workspace that was not configured")
 	}
 }
@@ -215,7 +216,7 @@ func TestCreateRevivesOnlyADeactivatedAccountWithTheMark(t *testing.T) {
 		tenant := acctest.NewTenant(t)
 		user.Email = etl.Email
 		tenant.Update(func(m *mock.Tenant) { m.Users = append(m.Users, &user) })
-		if got, _, err := tenant.Client(t).CreateUser(t.Context(), etl); !errors.Is(err, client.ErrExists) || got.ID != "" || len(tenant.Writes()) != 0 {
+		if got, _, err := tenant.Client(t).CreateUser(t.Context(), etl, noneRetired); !errors.Is(err, anaplan.ErrExists) || got.ID != "" || len(tenant.Writes()) != 0 {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -228,15 +229,15 @@ func TestTheClientRefusesALockOutBeforeItWrites(t *testing.T) {
 		client.Token{Value: tenant.Token(mock.OperatorID)}, client.APIKey{Key: mock.OperatorAPIKey, Owner: "CI@example.com"},
 	} {
 		api := tenant.Client(t, with(credentials))
-		for _, g := range []client.Grant{
-			client.MembershipGrant(mock.SalesID, mock.OperatorID), client.ExceptionGrant(mock.SalesID, mock.OperatorID),
-			client.RoleGrant(mock.OperatorID, permission.UserAdmin, ""), client.RoleGrant(mock.OperatorID, permission.WorkspaceAdmin, mock.SalesID),
+		for _, g := range []anaplan.Grant{
+			anaplan.MembershipGrant(mock.SalesID, mock.OperatorID), anaplan.ExceptionGrant(mock.SalesID, mock.OperatorID),
+			anaplan.AdminRoleGrant(mock.OperatorID, anaplan.UserAdmin, ""), anaplan.AdminRoleGrant(mock.OperatorID, anaplan.WorkspaceAdmin, mock.SalesID),
 		} {
-			wantKind(t, api.Revoke(t.Context(), g), client.ErrDenied)
+			wantKind(t, api.Revoke(t.Context(), g), anaplan.ErrDenied)
 		}
-		for _, change := range []client.UserChange{client.Retirement(), {Active: new(false)}, {Leave: []string{mock.SalesID}}} {
+		for _, change := range []client.UserChange{client.Retirement(), {Active: new(false)}, {Leave: []anaplan.WorkspaceID{mock.SalesID}}} {
 			_, err := api.UpdateUser(t.Context(), mock.OperatorID, change)
-			wantKind(t, err, client.ErrDenied)
+			wantKind(t, err, anaplan.ErrDenied)
 		}
 	}
 	tenant.Inject(mock.Fault{Path: "/users/me", Times: mock.Always, Effect: mock.Refuse(500)})
@@ -255,8 +256,11 @@ func TestTheLastActiveTenantAdministratorStays(t *testing.T) {
 		m.User(mock.DeactivatedID).SetRole("tenant_admin", "", true)
 	})
 	api, admins := tenant.Client(t), []string{mock.AdminID, mock.PlainID}
-	errs := together(2, func(i int) error { _, err := api.UpdateUser(t.Context(), admins[i], client.Retirement()); return err })
-	wantKind(t, errors.Join(errs...), client.ErrDenied)
+	errs := together(2, func(i int) error {
+		_, err := api.UpdateUser(t.Context(), anaplan.UserID(admins[i]), client.Retirement())
+		return err
+	})
+	wantKind(t, errors.Join(errs...), anaplan.ErrDenied)
 	if tenant.User(mock.AdminID).Deactivated == tenant.User(mock.PlainID).Deactivated {
 		t.Fatalf("exactly one must remain: %v", errs)
 	}
@@ -266,12 +270,12 @@ func TestAKeyOfUnknownOwnerCannotRemoveTheLastTenantAdministrator(t *testing.T) 
 	t.Parallel()
 	tenant := acctest.Serve(t, mock.Sample(), mock.Options{LaxRoleRules: true})
 	api := tenant.Client(t, with(client.APIKey{Key: mock.OperatorAPIKey}))
-	if err := api.Revoke(t.Context(), client.RoleGrant(mock.AdminID, permission.TenantAdmin, "")); err != nil {
+	if err := api.Revoke(t.Context(), anaplan.AdminRoleGrant(mock.AdminID, anaplan.TenantAdmin, "")); err != nil {
 		t.Fatal(err)
 	}
-	last := client.RoleGrant(mock.OperatorID, permission.TenantAdmin, "")
-	wantKind(t, api.AssessRevoke(t.Context(), client.Revocation{Grant: last}), client.ErrDenied)
-	wantKind(t, api.Revoke(t.Context(), last), client.ErrDenied)
+	last := anaplan.AdminRoleGrant(mock.OperatorID, anaplan.TenantAdmin, "")
+	wantKind(t, api.CheckPlannedRevoke(t.Context(), new(claims.Registry), client.Revocation{Grant: last}), anaplan.ErrDenied)
+	wantKind(t, api.Revoke(t.Context(), last), anaplan.ErrDenied)
 	if len(tenant.Writes()) != 1 {
 		t.Fatalf("%d writes", len(tenant.Writes()))
 	}
@@ -294,8 +298,8 @@ func TestNoRoleIsWrittenUntilItsReadsDecodeStrictly(t *testing.T) {
 		fault.Path, fault.Times = "/roles", mock.Always
 		tenant.Inject(fault)
 		api, g := tenant.Client(t), plainGrants["tenant role"]
-		for _, err := range []error{api.Give(t.Context(), g), api.Revoke(t.Context(), g)} {
-			if !errors.Is(err, client.ErrUnavailable) || len(tenant.Writes()) != 0 {
+		for _, err := range []error{api.Create(t.Context(), g), api.Revoke(t.Context(), g)} {
+			if !errors.Is(err, anaplan.ErrUnavailable) || len(tenant.Writes()) != 0 {
 				t.Errorf("%s: %v after %d writes", name, err, len(tenant.Writes()))
 			}
 		}
@@ -306,11 +310,11 @@ func TestAReadOnlyClientSendsNoWrite(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	api := tenant.Client(t, func(c *client.Config) { c.ReadOnly = true })
-	_, _, err := api.CreateUser(t.Context(), etl)
-	wantKind(t, err, client.ErrReadOnly)
+	_, _, err := api.CreateUser(t.Context(), etl, noneRetired)
+	wantKind(t, err, anaplan.ErrReadOnly)
 	for _, g := range plainGrants {
-		wantKind(t, api.Give(t.Context(), g), client.ErrReadOnly)
-		wantKind(t, api.Revoke(t.Context(), g), client.ErrReadOnly)
+		wantKind(t, api.Create(t.Context(), g), anaplan.ErrReadOnly)
+		wantKind(t, api.Revoke(t.Context(), g), anaplan.ErrReadOnly)
 	}
 	wantCount(t, tenant, "", "", 0)
 }
@@ -319,10 +323,12 @@ func TestAMissingRoleIsRefusedBeforeTheWrite(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	admin := tenant.Client(t, with(client.Password{Username: mock.AdminEmail, Password: mock.AdminPassword}))
-	for _, g := range []client.Grant{plainGrants["membership"], plainGrants["exception"], client.RoleGrant(mock.PlainID, permission.EncryptionAdmin, "")} {
-		wantKind(t, admin.Give(t.Context(), g), client.ErrDenied)
+	for _, g := range []anaplan.Grant{plainGrants["membership"], plainGrants["exception"], anaplan.AdminRoleGrant(mock.PlainID, anaplan.EncryptionAdmin, "")} {
+		wantKind(t, admin.Create(t.Context(), g), anaplan.ErrDenied)
 	}
 	if len(tenant.Writes()) != 0 {
 		t.Fatal("a write was sent")
 	}
 }
+
+func noneRetired(anaplan.UserID) bool { return false }

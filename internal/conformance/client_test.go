@@ -11,14 +11,15 @@ import (
 	"testing"
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 var (
 	password = client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword}
-	actions  = client.UsersActions{UsersImport: mock.UsersImport, UsersExport: mock.UsersExport, EmailColumn: "Email Address", RoleColumn: "Model Role"}
+	actions  = anaplan.UsersActions{UsersImport: mock.UsersImport, UsersExport: mock.UsersExport, EmailColumn: "Email Address", RoleColumn: "Model Role"}
 )
 
 // serve starts a tenant whose every request and answer is checked. Its small pages make the client page.
@@ -122,21 +123,21 @@ func TestTheClientsReadsFollowTheFiles(t *testing.T) {
 func TestTheClientsWritesFollowTheFiles(t *testing.T) {
 	c, server := connect(t, password)
 	ctx := t.Context()
-	account := client.Account{Email: "svc@example.com", FirstName: "Service", LastName: "Account", Active: true, WorkspaceIDs: []string{mock.FinanceID}}
-	user, _, err := c.CreateUser(ctx, account)
+	account := client.Account{Email: "svc@example.com", FirstName: "Service", LastName: "Account", Active: true, WorkspaceIDs: []anaplan.WorkspaceID{mock.FinanceID}}
+	user, _, err := c.CreateUser(ctx, account, noneRetired)
 	if err != nil {
 		t.Fatal(err)
 	}
-	succeed(t, errorOf(c.UpdateUser(ctx, user.ID, client.UserChange{FirstName: new("Nightly"), LastName: new("Load"), Join: []string{mock.SandboxID}})))
-	for _, grant := range []client.Grant{
-		client.MembershipGrant(mock.SalesID, user.ID),
-		client.ExceptionGrant(mock.FinanceID, user.ID),
-		client.RoleGrant(user.ID, permission.WorkspaceAdmin, mock.FinanceID),
+	succeed(t, errorOf(c.UpdateUser(ctx, user.ID, client.UserChange{FirstName: new("Nightly"), LastName: new("Load"), Join: []anaplan.WorkspaceID{mock.SandboxID}})))
+	for _, grant := range []anaplan.Grant{
+		anaplan.MembershipGrant(mock.SalesID, user.ID),
+		anaplan.ExceptionGrant(mock.FinanceID, user.ID),
+		anaplan.AdminRoleGrant(user.ID, anaplan.WorkspaceAdmin, mock.FinanceID),
 	} {
-		succeed(t, c.Give(ctx, grant), c.Revoke(ctx, grant))
+		succeed(t, c.Create(ctx, grant), c.Revoke(ctx, grant))
 	}
 	succeed(t, errorOf(c.UpdateUser(ctx, user.ID, client.Retirement())))
-	if _, revived, err := c.CreateUser(ctx, account); err != nil || !revived || server.User(user.ID).Deactivated {
+	if _, revived, err := c.CreateUser(ctx, account, noneRetired); err != nil || !revived || server.User(string(user.ID)).Deactivated {
 		t.Errorf("the retired account was not revived: %v", err)
 	}
 }
@@ -153,8 +154,8 @@ func TestRefusalsFollowTheFiles(t *testing.T) {
 		errorOf(plain.Users(ctx)),
 		errorOf(plain.SignInRecords(ctx)),
 		errorOf(plain.WorkspaceAdmins(ctx, mock.SandboxID)),
-		plain.Give(ctx, client.ExceptionGrant(mock.FinanceID, mock.AnalystID)),
-		operator.Give(ctx, client.ExceptionGrant(mock.SandboxID, mock.PlainID)),
+		plain.Create(ctx, anaplan.ExceptionGrant(mock.FinanceID, mock.AnalystID)),
+		operator.Create(ctx, anaplan.ExceptionGrant(mock.SandboxID, mock.PlainID)),
 		errorOf(operator.User(ctx, mock.VisitorID)),
 	} {
 		if err == nil {
@@ -165,9 +166,9 @@ func TestRefusalsFollowTheFiles(t *testing.T) {
 
 func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
 	c, server := connect(t, password)
-	ctx, budget := t.Context(), client.NewModelRef(mock.FinanceID, mock.BudgetID)
+	ctx, budget := t.Context(), anaplan.NewModelRef(mock.FinanceID, mock.BudgetID)
 	makeLoader := func(userID string) error {
-		return errorOf(c.SetModelRole(ctx, client.ModelRoleChange{Model: budget, Actions: actions, UserID: userID, From: mock.NoAccess, To: "Loader"}))
+		return errorOf(c.SetModelRole(ctx, client.ModelRoleChange{Grant: anaplan.ModelRoleGrant(budget, anaplan.UserID(userID)), Actions: actions, From: mock.NoAccess, To: "Loader"}))
 	}
 	server.Update(func(t *mock.Tenant) {
 		t.Model(mock.BudgetID).Action(mock.UsersImport).FailRows = []string{mock.VisitorEmail}
@@ -177,9 +178,9 @@ func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
 		errorOf(c.Models(ctx, mock.FinanceID)),
 		errorOf(c.Model(ctx, budget)),
 		errorOf(c.ModelUsers(ctx, budget, actions)),
-		c.AssessUsersActions(ctx, budget, actions),
+		c.CheckPlannedUsersActions(ctx, new(claims.Registry), budget, actions),
 		makeLoader(mock.PlainID),
-		errorOf(c.AccessEvents(ctx, 30, client.AccessActions())),
+		errorOf(c.AccessEvents(ctx, 30, anaplan.AccessActions())),
 	)
 	if err := makeLoader(mock.VisitorID); err == nil || server.Count("GET", "/dump") == 0 {
 		t.Errorf("a failed row should be refused after reading its dump, got %v", err)
@@ -199,3 +200,5 @@ func TestTheProbeAndTheDeviceGrantFollowTheFiles(t *testing.T) {
 	}
 	succeed(t, errorOf(c.DeviceLogin(t.Context(), mock.DeviceClientID, func(client.DevicePrompt) { server.ApproveDevice(mock.OperatorID) })))
 }
+
+func noneRetired(anaplan.UserID) bool { return false }

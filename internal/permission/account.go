@@ -1,5 +1,7 @@
 package permission
 
+import "terraform-provider-anaplan/internal/anaplan"
+
 // Authentication is how an integration signs in. The zero value is unknown.
 type Authentication string
 
@@ -32,30 +34,13 @@ const (
 	caveatTenantSSO   = "Anaplan's permissions page asks for the exception, but no source says that operations outside the workspace are refused without it."
 )
 
-// ModelState is whether a model takes requests. The zero value is unknown.
-type ModelState string
-
-// The states of a model.
-const (
-	StateStandard ModelState = "standard"
-	StateDeployed ModelState = "deployed"
-	StateLocked   ModelState = "locked"
-	StateOffline  ModelState = "offline"
-	StateArchived ModelState = "archived"
-)
-
-// ModelStates lists every state.
-func ModelStates() []ModelState {
-	return []ModelState{StateStandard, StateDeployed, StateLocked, StateOffline, StateArchived}
-}
-
 // Account is what is known about a user, and about one workspace and model. Every zero value is unknown.
 type Account struct {
 	Authentication Authentication
 	Active         Fact
 	InTenant       Fact
 	// Roles holds the administration roles, with WorkspaceAdmin meaning this workspace.
-	Roles map[Role]Fact
+	Roles map[anaplan.Role]Fact
 	// AdminElsewhere says whether the user administers any other workspace.
 	AdminElsewhere Fact
 
@@ -63,7 +48,7 @@ type Account struct {
 	SSO       Fact
 	Exception Fact
 
-	ModelState ModelState
+	ModelState anaplan.ModelState
 	ModelRole  string
 	ModelRoles ModelRoles
 }

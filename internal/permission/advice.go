@@ -1,6 +1,10 @@
 package permission
 
-import "fmt"
+import (
+	"fmt"
+
+	"terraform-provider-anaplan/internal/anaplan"
+)
 
 // Holding is what is known of a user who is about to be given a role.
 type Holding struct {
@@ -9,7 +13,7 @@ type Holding struct {
 	Member         Fact
 	InAnyWorkspace Fact
 	// Holds is asked only for the roles that the advice turns on, since each may cost a request.
-	Holds func(Role) Fact
+	Holds func(anaplan.Role) Fact
 }
 
 // Advice is a rule of Anaplan's console that a grant goes against. It is no denial: whether the
@@ -17,7 +21,7 @@ type Holding struct {
 type Advice struct{ Summary, Detail string }
 
 // Advise lists the console's rules that speak against giving the role.
-func Advise(role Role, user Holding) []Advice {
+func Advise(role anaplan.Role, user Holding) []Advice {
 	var advice []Advice
 	add := func(applies bool, summary, detail string) {
 		if applies {
@@ -26,31 +30,31 @@ func Advise(role Role, user Holding) []Advice {
 	}
 	add(user.Active == No, "A deactivated user cannot be given a role",
 		"The account is deactivated. Activate it first, or make this assignment depend on the resource that does.")
-	add(user.Visitor == Yes && (role == UserAdmin || role == IntegrationAdmin), "This role is not for visitors",
+	add(user.Visitor == Yes && (role == anaplan.UserAdmin || role == anaplan.IntegrationAdmin), "This role is not for visitors",
 		fmt.Sprintf("The account is not one of this tenant's, and a visitor cannot be %s. Use an account of this tenant.", role.Title()))
-	add(role == WorkspaceAdmin && user.Member == No, "A workspace administrator must be a member first",
+	add(role == anaplan.WorkspaceAdmin && user.Member == No, "A workspace administrator must be a member first",
 		"The user is not in that workspace. Add them first, or make this assignment depend on the resource that does.")
-	add(role == IntegrationAdmin && user.Holds(WorkspaceAdmin) == No, "An Integration Administrator must be a workspace administrator",
+	add(role == anaplan.IntegrationAdmin && user.Holds(anaplan.WorkspaceAdmin) == No, "An Integration Administrator must be a workspace administrator",
 		"The user administers no workspace. Assign workspace_admin first, and make this assignment depend on it.")
-	add(role == PageBuilder, "Page Builder needs a model and takes time",
+	add(role == anaplan.PageBuilder, "Page Builder needs a model and takes time",
 		"The user must have access to a model first, and the role can take 15 minutes to come into effect.")
-	add(role == RestrictedIntegrationUser && user.Holds(IntegrationAdmin) == Yes ||
-		role == IntegrationAdmin && user.Holds(RestrictedIntegrationUser) == Yes,
+	add(role == anaplan.RestrictedIntegrationUser && user.Holds(anaplan.IntegrationAdmin) == Yes ||
+		role == anaplan.IntegrationAdmin && user.Holds(anaplan.RestrictedIntegrationUser) == Yes,
 		"Restricted Integration User is void beside Integration Administrator",
 		"The user would hold both, and then nothing is restricted. Keep one of the two.")
 	add(mixesEncryptionAdmin(role, user), "An Encryption Administrator should hold no other role",
 		"The user would guard the keys and hold other authority too. Use a separate account for encryption.")
-	add(role == EncryptionAdmin && user.InAnyWorkspace == Yes, "An Encryption Administrator should have no model access",
+	add(role == anaplan.EncryptionAdmin && user.InAnyWorkspace == Yes, "An Encryption Administrator should have no model access",
 		"The user belongs to a workspace. Use an account that belongs to none.")
 	return advice
 }
 
-func mixesEncryptionAdmin(role Role, user Holding) bool {
-	if role != EncryptionAdmin {
-		return user.Holds(EncryptionAdmin) == Yes
+func mixesEncryptionAdmin(role anaplan.Role, user Holding) bool {
+	if role != anaplan.EncryptionAdmin {
+		return user.Holds(anaplan.EncryptionAdmin) == Yes
 	}
-	for _, other := range Roles() {
-		if other != EncryptionAdmin && user.Holds(other) == Yes {
+	for _, other := range anaplan.Roles() {
+		if other != anaplan.EncryptionAdmin && user.Holds(other) == Yes {
 			return true
 		}
 	}

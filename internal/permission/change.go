@@ -1,37 +1,31 @@
 package permission
 
-import "fmt"
+import (
+	"fmt"
 
-// Area is the part of access management that a change belongs to.
-type Area int8
-
-// The areas, each with an API and a required role of its own.
-const (
-	Accounts Area = iota
-	Exceptions
-	AdminRoles
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Change is one write that a caller intends.
 type Change struct {
-	Area Area
-	// Role is the role given or removed, in the AdminRoles area.
-	Role Role
+	Kind anaplan.GrantKind
+	// Role is the role given or removed, for an administration role.
+	Role anaplan.Role
 	// Revokes is set when the target loses anything: a grant, a workspace or the account.
 	Revokes bool
 }
 
 // Needs is the role that a caller must hold to make the change.
-func (c Change) Needs() Role {
+func (c Change) Needs() anaplan.Role {
 	switch {
-	case c.Area == Accounts:
-		return UserAdmin
-	case c.Area == Exceptions:
-		return TenantSecurityAdmin
-	case c.Role == EncryptionAdmin:
-		return EncryptionAdmin
+	case c.Kind == anaplan.KindAccount, c.Kind == anaplan.KindMembership:
+		return anaplan.UserAdmin
+	case c.Kind == anaplan.KindException:
+		return anaplan.TenantSecurityAdmin
+	case c.Role == anaplan.EncryptionAdmin:
+		return anaplan.EncryptionAdmin
 	}
-	return TenantAdmin
+	return anaplan.TenantAdmin
 }
 
 // Standing is what is known of the caller and of the change's target.
@@ -59,21 +53,21 @@ func CheckChange(change Change, standing Standing) ChangeDecision {
 		return MissingRole(change, standing.Caller)
 	case standing.TargetIsCaller == Yes && change.Revokes:
 		return ChangeDecision{Summary: "The caller would lock itself out", LocksOut: true, Decision: Decision{
-			Verdict: Denied, Layer: LayerTenant,
+			Verdict: Denied, Layer: anaplan.LayerTenant,
 			Reason: "That takes access away from the account that this run signs in with.",
 			Remedy: "Have another administrator apply this change.",
 		}}
-	case standing.TargetIsCaller == Yes && change.Area == Exceptions:
+	case standing.TargetIsCaller == Yes && change.Kind == anaplan.KindException:
 		return OwnException()
 	case standing.LeavesNoTenantAdmin == Yes && change.Revokes:
 		return ChangeDecision{Summary: "The tenant would have no Tenant Administrator", LocksOut: true, Decision: Decision{
-			Verdict: Denied, Layer: LayerTenant,
+			Verdict: Denied, Layer: anaplan.LayerTenant,
 			Reason: "No active Tenant Administrator would remain, and nobody could appoint a new one.",
 			Remedy: "Give tenant_admin to another active user first, in an apply of its own.",
 		}}
 	case standing.HoldsNeededRole == Maybe:
 		return ChangeDecision{Decision: Decision{
-			Verdict: Unknown, Layer: LayerRole,
+			Verdict: Unknown, Layer: anaplan.LayerRole,
 			Reason: fmt.Sprintf("That needs the %s role, and the caller's roles could not be read.", change.Needs().Title()),
 		}}
 	}
@@ -84,15 +78,15 @@ func CheckChange(change Change, standing Standing) ChangeDecision {
 func MissingRole(change Change, caller string) ChangeDecision {
 	what, giver := "users", "a Tenant Administrator"
 	switch {
-	case change.Area == Exceptions:
+	case change.Kind == anaplan.KindException:
 		what = "exception users"
-	case change.Needs() == EncryptionAdmin:
+	case change.Needs() == anaplan.EncryptionAdmin:
 		what, giver = "Encryption Administrators", "an Encryption Administrator"
-	case change.Area == AdminRoles:
+	case change.Kind == anaplan.KindAdminRole:
 		what = "administration roles"
 	}
 	return ChangeDecision{Summary: "The caller cannot manage " + what, Decision: Decision{
-		Verdict: Denied, Layer: LayerRole, AnaplanError: "403",
+		Verdict: Denied, Layer: anaplan.LayerRole, AnaplanError: "403",
 		Reason: fmt.Sprintf("That needs the %s role, which %s does not hold.", change.Needs().Title(), caller),
 		Remedy: fmt.Sprintf("Ask %s to assign it.", giver),
 	}}
@@ -101,7 +95,7 @@ func MissingRole(change Change, caller string) ChangeDecision {
 // OwnException is the denial of a caller who changes their own exception status.
 func OwnException() ChangeDecision {
 	return ChangeDecision{Summary: "The caller cannot change its own exception status", Decision: Decision{
-		Verdict: Denied, Layer: LayerRole, AnaplanError: "403",
+		Verdict: Denied, Layer: anaplan.LayerRole, AnaplanError: "403",
 		Reason: "Anaplan lets nobody make or unmake themselves an exception user.",
 		Remedy: "Have another Tenant Security Administrator apply this change.",
 	}}

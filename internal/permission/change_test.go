@@ -4,14 +4,16 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func TestEachChangeNeedsItsRole(t *testing.T) {
 	for change, want := range map[Change]string{
-		{Area: Accounts}:                          "User Administrator",
-		{Area: Exceptions}:                        "Tenant Security Administrator",
-		{Area: AdminRoles, Role: WorkspaceAdmin}:  "Tenant Administrator",
-		{Area: AdminRoles, Role: EncryptionAdmin}: "Encryption Administrator",
+		{Kind: anaplan.KindMembership}:                               "User Administrator",
+		{Kind: anaplan.KindException}:                                "Tenant Security Administrator",
+		{Kind: anaplan.KindAdminRole, Role: anaplan.WorkspaceAdmin}:  "Tenant Administrator",
+		{Kind: anaplan.KindAdminRole, Role: anaplan.EncryptionAdmin}: "Encryption Administrator",
 	} {
 		got := CheckChange(change, Standing{Caller: "ci", HoldsNeededRole: No})
 		if got.Verdict != Denied || got.AnaplanError != "403" || !strings.Contains(got.Reason, "the "+want+" role") {
@@ -21,7 +23,7 @@ func TestEachChangeNeedsItsRole(t *testing.T) {
 }
 
 func TestOnlyAKnownFactDeniesAChange(t *testing.T) {
-	give, revoke := Change{Area: AdminRoles, Role: TenantAdmin}, Change{Area: AdminRoles, Role: TenantAdmin, Revokes: true}
+	give, revoke := Change{Kind: anaplan.KindAdminRole, Role: anaplan.TenantAdmin}, Change{Kind: anaplan.KindAdminRole, Role: anaplan.TenantAdmin, Revokes: true}
 	for _, c := range []struct {
 		change   Change
 		standing Standing
@@ -32,7 +34,7 @@ func TestOnlyAKnownFactDeniesAChange(t *testing.T) {
 		{revoke, Standing{TargetIsCaller: Yes}, Denied},
 		{revoke, Standing{HoldsNeededRole: Yes, LeavesNoTenantAdmin: Yes}, Denied},
 		{give, Standing{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Allowed},
-		{Change{Area: Exceptions}, Standing{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Denied},
+		{Change{Kind: anaplan.KindException}, Standing{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Denied},
 	} {
 		if got := CheckChange(c.change, c.standing); got.Verdict != c.want {
 			t.Errorf("%+v with %+v: %+v", c.change, c.standing, got)
@@ -41,32 +43,32 @@ func TestOnlyAKnownFactDeniesAChange(t *testing.T) {
 }
 
 func TestAdviceFollowsTheConsolesRules(t *testing.T) {
-	holding := func(roles ...Role) func(Role) Fact {
-		return func(role Role) Fact { return Known(slices.Contains(roles, role)) }
+	holding := func(roles ...anaplan.Role) func(anaplan.Role) Fact {
+		return func(role anaplan.Role) Fact { return Known(slices.Contains(roles, role)) }
 	}
 	for _, c := range []struct {
-		role Role
+		role anaplan.Role
 		user Holding
 		want string
 	}{
-		{ViewAdmin, Holding{Active: No, Holds: holding()}, "deactivated"},
-		{UserAdmin, Holding{Visitor: Yes, Holds: holding()}, "not for visitors"},
-		{IntegrationAdmin, Holding{Visitor: Yes, Holds: holding(WorkspaceAdmin)}, "not for visitors"},
-		{WorkspaceAdmin, Holding{Member: No, Holds: holding()}, "member first"},
-		{IntegrationAdmin, Holding{Holds: holding()}, "must be a workspace administrator"},
-		{PageBuilder, Holding{Holds: holding()}, "needs a model"},
-		{RestrictedIntegrationUser, Holding{Holds: holding(IntegrationAdmin)}, "void"},
-		{IntegrationAdmin, Holding{Holds: holding(WorkspaceAdmin, RestrictedIntegrationUser)}, "void"},
-		{EncryptionAdmin, Holding{Holds: holding(ViewAdmin)}, "no other role"},
-		{ViewAdmin, Holding{Holds: holding(EncryptionAdmin)}, "no other role"},
-		{EncryptionAdmin, Holding{InAnyWorkspace: Yes, Holds: holding()}, "no model access"},
+		{anaplan.ViewAdmin, Holding{Active: No, Holds: holding()}, "deactivated"},
+		{anaplan.UserAdmin, Holding{Visitor: Yes, Holds: holding()}, "not for visitors"},
+		{anaplan.IntegrationAdmin, Holding{Visitor: Yes, Holds: holding(anaplan.WorkspaceAdmin)}, "not for visitors"},
+		{anaplan.WorkspaceAdmin, Holding{Member: No, Holds: holding()}, "member first"},
+		{anaplan.IntegrationAdmin, Holding{Holds: holding()}, "must be a workspace administrator"},
+		{anaplan.PageBuilder, Holding{Holds: holding()}, "needs a model"},
+		{anaplan.RestrictedIntegrationUser, Holding{Holds: holding(anaplan.IntegrationAdmin)}, "void"},
+		{anaplan.IntegrationAdmin, Holding{Holds: holding(anaplan.WorkspaceAdmin, anaplan.RestrictedIntegrationUser)}, "void"},
+		{anaplan.EncryptionAdmin, Holding{Holds: holding(anaplan.ViewAdmin)}, "no other role"},
+		{anaplan.ViewAdmin, Holding{Holds: holding(anaplan.EncryptionAdmin)}, "no other role"},
+		{anaplan.EncryptionAdmin, Holding{InAnyWorkspace: Yes, Holds: holding()}, "no model access"},
 	} {
 		if got := Advise(c.role, c.user); len(got) != 1 || !strings.Contains(got[0].Summary, c.want) {
 			t.Errorf("%s: got %v, want %q", c.role, got, c.want)
 		}
 	}
-	for _, role := range Roles() {
-		if got := Advise(role, Holding{Holds: func(Role) Fact { return Maybe }}); role != PageBuilder && len(got) > 0 {
+	for _, role := range anaplan.Roles() {
+		if got := Advise(role, Holding{Holds: func(anaplan.Role) Fact { return Maybe }}); role != anaplan.PageBuilder && len(got) > 0 {
 			t.Errorf("%s: advice from unknown facts: %v", role, got)
 		}
 	}

@@ -2,6 +2,8 @@
 // It knows neither HTTP nor Terraform.
 package permission
 
+import "terraform-provider-anaplan/internal/anaplan"
+
 // Fact is something about a tenant that may not have been readable. The zero value is unknown.
 type Fact int8
 
@@ -30,26 +32,10 @@ const (
 	Unknown Verdict = "unknown"
 )
 
-// Layer is the level of Anaplan's checks that decided.
-type Layer string
-
-// The layers, in the order in which Anaplan evaluates them.
-const (
-	LayerSignIn     Layer = "sign-in"
-	LayerTenant     Layer = "tenant"
-	LayerWorkspace  Layer = "workspace"
-	LayerModel      Layer = "model"
-	LayerModelState Layer = "model state"
-	LayerRole       Layer = "role"
-	LayerAction     Layer = "action"
-	LayerObject     Layer = "object"
-	LayerFile       Layer = "file"
-)
-
 // Decision is a verdict with its explanation. Reason and Remedy are whole sentences.
 type Decision struct {
 	Verdict Verdict
-	Layer   Layer
+	Layer   anaplan.Layer
 	Reason  string
 	// AnaplanError is what Anaplan would answer: an HTTP status such as "403", or a task
 	// failure such as "notAuthorised". It is empty where the refusal is ours alone.

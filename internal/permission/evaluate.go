@@ -4,16 +4,18 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // passed is one layer's answer when it has nothing against a request.
 var passed = Decision{Verdict: Allowed}
 
-func refused(layer Layer, anaplanError, reason, remedy string) Decision {
+func refused(layer anaplan.Layer, anaplanError, reason, remedy string) Decision {
 	return Decision{Verdict: Denied, Layer: layer, AnaplanError: anaplanError, Reason: reason, Remedy: remedy}
 }
 
-func undecided(layer Layer, reason, remedy string) Decision {
+func undecided(layer anaplan.Layer, reason, remedy string) Decision {
 	return Decision{Verdict: Unknown, Layer: layer, Reason: reason, Remedy: remedy}
 }
 
@@ -68,7 +70,7 @@ func Evaluate(account Account, request Request) Decision {
 		layers = append(layers,
 			account.checkMember(),
 			account.checkModelAccess(),
-			account.ModelState.check(rule),
+			checkModelState(account.ModelState, rule),
 			account.checkAuthority(rule),
 			account.checkModelRole(rule, request),
 			account.checkFiles(request),
@@ -82,7 +84,7 @@ func Evaluate(account Account, request Request) Decision {
 }
 
 func (a Account) checkActive() Decision {
-	denial := refused(LayerSignIn, errUnauthorized, "The account is deactivated, so it cannot sign in.", "Activate the account.")
+	denial := refused(anaplan.LayerSignIn, errUnauthorized, "The account is deactivated, so it cannot sign in.", "Activate the account.")
 	return decide(a.Active, denial, "whether the account is active", remedyReadUsers)
 }
 
@@ -91,22 +93,22 @@ func (a Account) checkException(rule operationRule) Decision {
 	case needed == No, a.Exception == Yes:
 		return passed
 	case needed == Maybe:
-		return undecided(LayerSignIn, "Whether the sign-in needs an SSO exception depends on its method and on whether the workspace uses SSO, which no API tells.",
+		return undecided(anaplan.LayerSignIn, "Whether the sign-in needs an SSO exception depends on its method and on whether the workspace uses SSO, which no API tells.",
 			"Set authentication and sso.")
 	case rule.anyRole != nil && a.Exception == No:
-		return undecided(LayerSignIn, "The workspace uses SSO, and the user is no exception user there. "+caveatTenantSSO,
+		return undecided(anaplan.LayerSignIn, "The workspace uses SSO, and the user is no exception user there. "+caveatTenantSSO,
 			"Make the user an exception user in the workspace (anaplan_exception_user), or sign in with oauth.")
 	case rule.anyRole == nil && a.Member == No:
 		return passed // Only a member can be given the exception, so the workspace layer has the remedy.
 	}
-	denial := refused(LayerSignIn, errUnauthorized,
+	denial := refused(anaplan.LayerSignIn, errUnauthorized,
 		fmt.Sprintf("The workspace uses SSO, which refuses %s sign-in to anyone who is not an exception user.", a.Authentication),
 		"Make the user an exception user in the workspace (anaplan_exception_user).")
 	return decide(a.Exception, denial, "whether the user is an exception user", "Name the workspace, and check with a caller who can see it.")
 }
 
 func (a Account) checkTenant() Decision {
-	denial := refused(LayerTenant, errNotFound, "The user has no access to the tenant.", "Create the account in this tenant (anaplan_integration_user).")
+	denial := refused(anaplan.LayerTenant, errNotFound, "The user has no access to the tenant.", "Create the account in this tenant (anaplan_integration_user).")
 	return decide(a.InTenant, denial, "whether the user belongs to the tenant", remedyReadUsers)
 }
 
@@ -116,9 +118,9 @@ func (a Account) checkTenantRole(rule operationRule) Decision {
 		held = append(held, a.Roles[role])
 	}
 	if rule.admin == adminSuffices {
-		held = append(held, a.Roles[WorkspaceAdmin], a.AdminElsewhere)
+		held = append(held, a.Roles[anaplan.WorkspaceAdmin], a.AdminElsewhere)
 	}
-	denial := refused(LayerRole, cmp.Or(rule.roleFailure, errForbidden),
+	denial := refused(anaplan.LayerRole, cmp.Or(rule.roleFailure, errForbidden),
 		rule.withCaveat(fmt.Sprintf("Only %s may %s, and the user is not one.", rule.whoMay(), rule.doing)),
 		fmt.Sprintf("Assign the role %s (anaplan_admin_role_assignment).", rule.anyRole[0]))
 	return decide(anyFact(held...), denial, "whether the user is "+rule.whoMay(), remedyReadRoles)
@@ -140,7 +142,7 @@ func (r operationRule) whoMay() string {
 }
 
 func (a Account) checkMember() Decision {
-	denial := refused(LayerWorkspace, errNotFound, "The user is not in the workspace, so Anaplan answers as if it did not exist.",
+	denial := refused(anaplan.LayerWorkspace, errNotFound, "The user is not in the workspace, so Anaplan answers as if it did not exist.",
 		"Add the user to the workspace (workspace_ids, or anaplan_workspace_member).")
 	return decide(a.Member, denial, "whether the user is in the workspace", remedyReadUsers)
 }
@@ -148,47 +150,47 @@ func (a Account) checkMember() Decision {
 func (a Account) checkModelAccess() Decision {
 	hasAccess := Maybe
 	if a.ModelRole != "" {
-		hasAccess = Known(!SameName(a.ModelRole, NoAccess))
+		hasAccess = Known(!SameName(a.ModelRole, anaplan.NoAccess))
 	}
-	denial := refused(LayerModel, errNotFound, "The user's model role is No Access, so Anaplan answers as if the model did not exist, even to a workspace administrator.",
+	denial := refused(anaplan.LayerModel, errNotFound, "The user's model role is No Access, so Anaplan answers as if the model did not exist, even to a workspace administrator.",
 		"Give the user a model role (anaplan_model_role_assignment).")
 	return decide(hasAccess, denial, "which model role the user has", "Set model_role, or name a model whose Users export the caller can run.")
 }
 
-func (s ModelState) check(rule operationRule) Decision {
+func checkModelState(s anaplan.ModelState, rule operationRule) Decision {
 	const unlock = "Unlock the model in Model Management."
 	switch {
-	case s == StateArchived:
-		return refused(LayerModelState, "422", "The model is archived, which no role overrides.", "Restore the model in Model Management.")
-	case s == StateOffline:
-		return refused(LayerModelState, "424", "The model is offline, which no role overrides.", "Bring the model online in Model Management.")
-	case s == StateLocked && rule.effect != readsModel:
-		return refused(LayerModelState, "423", "The model is locked against changes, which no role overrides.", unlock)
-	case s == StateLocked:
-		return undecided(LayerModelState, "The model is locked, and Anaplan does not say which reads it then answers with 423.", unlock)
-	case s == StateDeployed && rule.effect == mayChangeStructure:
-		return undecided(LayerModelState, "The model is deployed, so it accepts this only for production data.",
+	case s == anaplan.StateArchived:
+		return refused(anaplan.LayerModelState, "422", "The model is archived, which no role overrides.", "Restore the model in Model Management.")
+	case s == anaplan.StateOffline:
+		return refused(anaplan.LayerModelState, "424", "The model is offline, which no role overrides.", "Bring the model online in Model Management.")
+	case s == anaplan.StateLocked && rule.effect != readsModel:
+		return refused(anaplan.LayerModelState, "423", "The model is locked against changes, which no role overrides.", unlock)
+	case s == anaplan.StateLocked:
+		return undecided(anaplan.LayerModelState, "The model is locked, and Anaplan does not say which reads it then answers with 423.", unlock)
+	case s == anaplan.StateDeployed && rule.effect == mayChangeStructure:
+		return undecided(anaplan.LayerModelState, "The model is deployed, so it accepts this only for production data.",
 			"Confirm that the target is production data, or make the change in the development model.")
-	case s == StateStandard, s == StateDeployed:
+	case s == anaplan.StateStandard, s == anaplan.StateDeployed:
 		return passed
 	}
-	return undecided(LayerModelState, "It is not known which state the model is in.", "Set model_id or model_state.")
+	return undecided(anaplan.LayerModelState, "It is not known which state the model is in.", "Set model_id or model_state.")
 }
 
 func (a Account) checkAuthority(rule operationRule) Decision {
 	if rule.admin != adminRequired {
 		return passed
 	}
-	denial := refused(LayerRole, errForbidden,
+	denial := refused(anaplan.LayerRole, errForbidden,
 		rule.withCaveat(fmt.Sprintf("Only a Workspace Administrator may %s, and the user is not one.", rule.doing)),
 		"Assign the role workspace_admin in this workspace (anaplan_admin_role_assignment).")
-	return decide(a.Roles[WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
+	return decide(a.Roles[anaplan.WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
 }
 
 func (a Account) checkModelRole(rule operationRule, request Request) Decision {
 	exempt := No
 	if rule.admin == adminSuffices {
-		exempt = a.Roles[WorkspaceAdmin]
+		exempt = a.Roles[anaplan.WorkspaceAdmin]
 	}
 	// An unknown role was answered at the model layer.
 	if exempt == Yes || a.ModelRole == "" {
@@ -201,7 +203,7 @@ func (a Account) checkModelRole(rule operationRule, request Request) Decision {
 	decision := strictest(decisions)
 	switch {
 	case decision.Verdict == Denied && exempt == Maybe:
-		return undecided(LayerRole, decision.Reason+" It is not known whether the user is a Workspace Administrator, who would not need it.", remedyReadRoles)
+		return undecided(anaplan.LayerRole, decision.Reason+" It is not known whether the user is a Workspace Administrator, who would not need it.", remedyReadRoles)
 	case decision.Verdict == Denied && rule.admin != adminRequired:
 		decision.Reason = rule.withCaveat(decision.Reason)
 	}
@@ -220,12 +222,12 @@ func (a Account) checkFile(request Request) Decision {
 	const ownCopy = "Have the integration upload or export its own copy, or share the default file with everyone."
 	switch {
 	case request.File == FileOtherUser:
-		return refused(LayerFile, errNotFound, "The file is private to another user, which no role overrides.", ownCopy)
+		return refused(anaplan.LayerFile, errNotFound, "The file is private to another user, which no role overrides.", ownCopy)
 	case request.File == FileAdmins:
-		denial := refused(LayerFile, errNotFound, "The default file is shared with workspace administrators only.", ownCopy)
-		return decide(a.Roles[WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
+		denial := refused(anaplan.LayerFile, errNotFound, "The default file is shared with workspace administrators only.", ownCopy)
+		return decide(a.Roles[anaplan.WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
 	case request.File == "" && request.Operation == DownloadFile:
-		return undecided(LayerFile, "The answer depends on whose file it is.", `Set file_access; a file that the integration exported itself is "own".`)
+		return undecided(anaplan.LayerFile, "The answer depends on whose file it is.", `Set file_access; a file that the integration exported itself is "own".`)
 	}
 	return passed
 }
@@ -235,7 +237,7 @@ func (a Account) explainAllowed(rule operationRule, request Request) string {
 	switch {
 	case rule.anyRole != nil, rule.admin == adminRequired:
 		reason = fmt.Sprintf("The user is %s, who may %s.", rule.whoMay(), rule.doing)
-	case rule.admin == adminSuffices && a.Roles[WorkspaceAdmin] == Yes:
+	case rule.admin == adminSuffices && a.Roles[anaplan.WorkspaceAdmin] == Yes:
 		reason = "The user is a Workspace Administrator, who may run any action."
 	case len(request.needs()) > 0:
 		reason = fmt.Sprintf("The model role %q has what it takes to %s.", a.ModelRole, rule.doing)

@@ -3,6 +3,8 @@ package permission
 import (
 	"strings"
 	"testing"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func sampleModelRoles() ModelRoles {
@@ -24,9 +26,9 @@ func sampleModelRoles() ModelRoles {
 }
 
 // member is a fully known account in a workspace without SSO.
-func member(modelRole string, held ...Role) Account {
-	roles := map[Role]Fact{}
-	for _, role := range Roles() {
+func member(modelRole string, held ...anaplan.Role) Account {
+	roles := map[anaplan.Role]Fact{}
+	for _, role := range anaplan.Roles() {
 		roles[role] = No
 	}
 	for _, role := range held {
@@ -34,7 +36,7 @@ func member(modelRole string, held ...Role) Account {
 	}
 	return Account{
 		Authentication: AuthBasic, Active: Yes, InTenant: Yes, Roles: roles, AdminElsewhere: No,
-		Member: Yes, SSO: No, Exception: No, ModelState: StateStandard, ModelRole: modelRole, ModelRoles: sampleModelRoles(),
+		Member: Yes, SSO: No, Exception: No, ModelState: anaplan.StateStandard, ModelRole: modelRole, ModelRoles: sampleModelRoles(),
 	}
 }
 
@@ -43,7 +45,7 @@ func (a Account) but(change func(*Account)) Account {
 	return a
 }
 
-func (a Account) in(state ModelState) Account {
+func (a Account) in(state anaplan.ModelState) Account {
 	return a.but(func(a *Account) { a.ModelState = state })
 }
 
@@ -90,8 +92,8 @@ func adminOnly(requests ...Request) []outcome {
 	var outcomes []outcome
 	for _, request := range requests {
 		outcomes = append(outcomes,
-			outcome{member("Viewer", WorkspaceAdmin), request, "allowed"},
-			outcome{member(FullAccess, TenantAdmin), request, "denied/role/403"})
+			outcome{member("Viewer", anaplan.WorkspaceAdmin), request, "allowed"},
+			outcome{member(anaplan.FullAccess, anaplan.TenantAdmin), request, "denied/role/403"})
 	}
 	return outcomes
 }
@@ -99,8 +101,8 @@ func adminOnly(requests ...Request) []outcome {
 func TestEachPermissionLevelOpensWhatAnaplanSays(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"a token alone opens nothing": {
-			{member(NoAccess), readSales, "denied/model/404"},
-			{member(NoAccess), do(ReadUsers), "denied/role/403"},
+			{member(anaplan.NoAccess), readSales, "denied/model/404"},
+			{member(anaplan.NoAccess), do(ReadUsers), "denied/role/403"},
 		},
 		"a model role opens only what it lists": {
 			{member("Loader"), loadSales, "allowed"},
@@ -108,24 +110,24 @@ func TestEachPermissionLevelOpensWhatAnaplanSays(t *testing.T) {
 			{member("Loader"), Request{Operation: ReadModule, Module: "Costs"}, "denied/object/404"},
 		},
 		"a workspace administrator runs every action": {
-			{member("Empty", WorkspaceAdmin), loadSales, "allowed"},
-			{member("Empty", WorkspaceAdmin), sendSales, "allowed"},
-			{member("Empty", WorkspaceAdmin), purge, "allowed"},
-			{member("Empty", WorkspaceAdmin), do(RunProcess), "allowed"},
+			{member("Empty", anaplan.WorkspaceAdmin), loadSales, "allowed"},
+			{member("Empty", anaplan.WorkspaceAdmin), sendSales, "allowed"},
+			{member("Empty", anaplan.WorkspaceAdmin), purge, "allowed"},
+			{member("Empty", anaplan.WorkspaceAdmin), do(RunProcess), "allowed"},
 		},
 		"a tenant role reads users but no model": {
-			{member(NoAccess, ViewAdmin), do(ReadUsers), "allowed"},
-			{member(NoAccess, TenantAdmin), readSales, "denied/model/404"},
+			{member(anaplan.NoAccess, anaplan.ViewAdmin), do(ReadUsers), "allowed"},
+			{member(anaplan.NoAccess, anaplan.TenantAdmin), readSales, "denied/model/404"},
 		},
 		"the security administrator manages exceptions": {
-			{member(NoAccess, TenantSecurityAdmin), do(ManageExceptionUsers), "allowed"},
-			{member(FullAccess, TenantAdmin, WorkspaceAdmin), do(ManageExceptionUsers), "denied/role/403"},
+			{member(anaplan.NoAccess, anaplan.TenantSecurityAdmin), do(ManageExceptionUsers), "allowed"},
+			{member(anaplan.FullAccess, anaplan.TenantAdmin, anaplan.WorkspaceAdmin), do(ManageExceptionUsers), "denied/role/403"},
 		},
 		"tenant and encryption administrators manage roles": {
-			{member(NoAccess, TenantAdmin), do(ManageAdminRoles), "allowed"},
-			{member(NoAccess, EncryptionAdmin), do(ManageAdminRoles), "allowed"},
-			{member(NoAccess, UserAdmin, TenantSecurityAdmin), do(ManageAdminRoles), "denied/role/403"},
-			{member(NoAccess, TenantAdmin).but(func(a *Account) { a.Active = No }), do(ManageAdminRoles), "denied/sign-in/401"},
+			{member(anaplan.NoAccess, anaplan.TenantAdmin), do(ManageAdminRoles), "allowed"},
+			{member(anaplan.NoAccess, anaplan.EncryptionAdmin), do(ManageAdminRoles), "allowed"},
+			{member(anaplan.NoAccess, anaplan.UserAdmin, anaplan.TenantSecurityAdmin), do(ManageAdminRoles), "denied/role/403"},
+			{member(anaplan.NoAccess, anaplan.TenantAdmin).but(func(a *Account) { a.Active = No }), do(ManageAdminRoles), "denied/sign-in/401"},
 		},
 	})
 }
@@ -135,16 +137,16 @@ func TestAdministrativeEndpointsTakeAWorkspaceAdministrator(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"closing and waking": adminOnly(do(CloseModel), do(WakeModel)),
 		"metadata, with read access too": append(adminOnly(do(ReadAdminMetadata), metadata),
-			outcome{member("Empty", WorkspaceAdmin), metadata, "denied/object/404"}),
+			outcome{member("Empty", anaplan.WorkspaceAdmin), metadata, "denied/object/404"}),
 		"large reads":    adminOnly(Request{Operation: LargeRead, Module: "Sales"}),
 		"the calendar":   adminOnly(do(ReadCalendar), do(UpdateCalendar)),
 		"list indexes":   adminOnly(do(ResetListIndex)),
 		"Optimizer logs": adminOnly(do(ReadOptimizerLog)),
 		"users, or a tenant role": {
-			{member(NoAccess, WorkspaceAdmin), do(ReadUsers), "allowed"},
-			{member(NoAccess).but(func(a *Account) { a.AdminElsewhere = Yes }), do(ReadUsers), "allowed"},
-			{member(NoAccess, UserAdmin), do(ReadUsers), "allowed"},
-			{member(FullAccess, RestrictedIntegrationUser), do(ReadUsers), "denied/role/403"},
+			{member(anaplan.NoAccess, anaplan.WorkspaceAdmin), do(ReadUsers), "allowed"},
+			{member(anaplan.NoAccess).but(func(a *Account) { a.AdminElsewhere = Yes }), do(ReadUsers), "allowed"},
+			{member(anaplan.NoAccess, anaplan.UserAdmin), do(ReadUsers), "allowed"},
+			{member(anaplan.FullAccess, anaplan.RestrictedIntegrationUser), do(ReadUsers), "denied/role/403"},
 		},
 	})
 }
@@ -182,27 +184,29 @@ func TestTheModelRoleDecidesForOtherUsers(t *testing.T) {
 }
 
 func TestARoleCountsWithinItsConstraint(t *testing.T) {
-	outsider := func(role Role) Account { return member(NoAccess, role).but(func(a *Account) { a.Member = No }) }
+	outsider := func(role anaplan.Role) Account {
+		return member(anaplan.NoAccess, role).but(func(a *Account) { a.Member = No })
+	}
 	expectOutcomes(t, map[string][]outcome{
 		"a tenant role, in its tenant": {
-			{outsider(UserAdmin), do(ManageUsers), "allowed"},
-			{outsider(UserAdmin).but(func(a *Account) { a.InTenant = No }), do(ManageUsers), "denied/tenant/404"},
+			{outsider(anaplan.UserAdmin), do(ManageUsers), "allowed"},
+			{outsider(anaplan.UserAdmin).but(func(a *Account) { a.InTenant = No }), do(ManageUsers), "denied/tenant/404"},
 		},
 		"a workspace role, in its workspace": {
 			{member("Empty").but(func(a *Account) { a.AdminElsewhere = Yes }), do(CloseModel), "denied/role/403"},
 		},
 		"a role without a constraint, with no workspace at all": {
-			{Account{Active: Yes, InTenant: Yes, SSO: No, Roles: map[Role]Fact{TenantAuditor: Yes}}, do(ReadAudit), "allowed"},
+			{Account{Active: Yes, InTenant: Yes, SSO: No, Roles: map[anaplan.Role]Fact{anaplan.TenantAuditor: Yes}}, do(ReadAudit), "allowed"},
 		},
 	})
 }
 
 func TestEachFailureHasItsCause(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
-		"401 is the sign-in":               {{member(FullAccess).but(func(a *Account) { a.Active = No }), readSales, "denied/sign-in/401"}},
-		"403 is a missing permission":      {{member(FullAccess), do(ManageUsers), "denied/role/403"}},
-		"the Audit API says 401 for it":    {{member(FullAccess), do(ReadAudit), "denied/role/401"}},
-		"404 hides a workspace":            {{member(FullAccess).but(func(a *Account) { a.Member = No }), readSales, "denied/workspace/404"}},
+		"401 is the sign-in":               {{member(anaplan.FullAccess).but(func(a *Account) { a.Active = No }), readSales, "denied/sign-in/401"}},
+		"403 is a missing permission":      {{member(anaplan.FullAccess), do(ManageUsers), "denied/role/403"}},
+		"the Audit API says 401 for it":    {{member(anaplan.FullAccess), do(ReadAudit), "denied/role/401"}},
+		"404 hides a workspace":            {{member(anaplan.FullAccess).but(func(a *Account) { a.Member = No }), readSales, "denied/workspace/404"}},
 		"a target that cannot be written":  {{member("Loader"), Request{Operation: RunImport, Action: "Load", Module: "Costs"}, "denied/object/moduleImportNoWriteAccess"}},
 		"a source that cannot be read":     {{member("Starter"), sendSales, "denied/object/noAccessToModule"}},
 		"an action that may not be called": {{member("Empty"), loadSales, "denied/action/notAuthorised"}},
@@ -210,20 +214,20 @@ func TestEachFailureHasItsCause(t *testing.T) {
 }
 
 func TestAuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
-	admin := member("Empty", WorkspaceAdmin)
+	admin := member("Empty", anaplan.WorkspaceAdmin)
 	expectOutcomes(t, map[string][]outcome{
 		"an administrator's role still governs objects": {
 			{admin, readSales, "denied/object/404"},
 			{admin, writeSales, "denied/object/404"},
-			{member("no access", WorkspaceAdmin), loadSales, "denied/model/404"},
+			{member("no access", anaplan.WorkspaceAdmin), loadSales, "denied/model/404"},
 		},
 		"the model's state binds an administrator": {
-			{admin.in(StateArchived), loadSales, "denied/model state/422"},
-			{admin.in(StateLocked), loadSales, "denied/model state/423"},
-			{admin.in(StateOffline), sendSales, "denied/model state/424"},
-			{admin.in(StateLocked), sendSales, "unknown/model state"},
-			{admin.in(StateDeployed), loadSales, "allowed"},
-			{admin.in(StateDeployed), do(ResetListIndex), "unknown/model state"},
+			{admin.in(anaplan.StateArchived), loadSales, "denied/model state/422"},
+			{admin.in(anaplan.StateLocked), loadSales, "denied/model state/423"},
+			{admin.in(anaplan.StateOffline), sendSales, "denied/model state/424"},
+			{admin.in(anaplan.StateLocked), sendSales, "unknown/model state"},
+			{admin.in(anaplan.StateDeployed), loadSales, "allowed"},
+			{admin.in(anaplan.StateDeployed), do(ResetListIndex), "unknown/model state"},
 		},
 		"an exception only gets the user in": {
 			{member("Loader").underSSO(AuthBasic, No), loadSales, "denied/sign-in/401"},
@@ -231,29 +235,29 @@ func TestAuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
 			{member("Loader").underSSO(AuthBasic, Yes), loadSales, "allowed"},
 			{member("Loader").underSSO(AuthOAuth, No), loadSales, "allowed"},
 			{member("Loader").underSSO(AuthCertificate, No), loadSales, "allowed"},
-			{member(NoAccess).underSSO(AuthBasic, Yes), loadSales, "denied/model/404"},
+			{member(anaplan.NoAccess).underSSO(AuthBasic, Yes), loadSales, "denied/model/404"},
 		},
 		"no source says that a workspace's SSO shuts the tenant's APIs": {
-			{member(NoAccess, TenantAuditor).underSSO(AuthBasic, No), do(ReadAudit), "unknown/sign-in"},
-			{member(NoAccess, TenantAuditor).underSSO(AuthBasic, Yes), do(ReadAudit), "allowed"},
-			{member(NoAccess).underSSO(AuthBasic, No), do(ManageUsers), "denied/role/403"},
+			{member(anaplan.NoAccess, anaplan.TenantAuditor).underSSO(AuthBasic, No), do(ReadAudit), "unknown/sign-in"},
+			{member(anaplan.NoAccess, anaplan.TenantAuditor).underSSO(AuthBasic, Yes), do(ReadAudit), "allowed"},
+			{member(anaplan.NoAccess).underSSO(AuthBasic, No), do(ManageUsers), "denied/role/403"},
 		},
 		"only a member can be an exception user": {
-			{member(NoAccess).underSSO(AuthBasic, No).but(func(a *Account) { a.Member = No }), loadSales, "denied/workspace/404"},
+			{member(anaplan.NoAccess).underSSO(AuthBasic, No).but(func(a *Account) { a.Member = No }), loadSales, "denied/workspace/404"},
 		},
 		"private and default files": {
 			{member("Empty"), do(UploadFile), "allowed"},
 			{member("Empty"), download(FileOwn), "allowed"},
 			{member("Empty"), download(FileEveryone), "allowed"},
-			{member(FullAccess), download(FileAdmins), "denied/file/404"},
+			{member(anaplan.FullAccess), download(FileAdmins), "denied/file/404"},
 			{admin, download(FileAdmins), "allowed"},
 			{admin, download(FileOtherUser), "denied/file/404"},
 			{admin, Request{Operation: RunProcess, Steps: []Request{{Operation: RunImport, File: FileOtherUser}}}, "denied/file/404"},
 		},
 		"the earliest layer answers": {
-			{member(NoAccess).in(StateArchived).underSSO(AuthBasic, No), do(CloseModel), "denied/sign-in/401"},
-			{member(NoAccess).in(StateArchived), do(CloseModel), "denied/model/404"},
-			{member("Empty").in(StateArchived), do(CloseModel), "denied/model state/422"},
+			{member(anaplan.NoAccess).in(anaplan.StateArchived).underSSO(AuthBasic, No), do(CloseModel), "denied/sign-in/401"},
+			{member(anaplan.NoAccess).in(anaplan.StateArchived), do(CloseModel), "denied/model/404"},
+			{member("Empty").in(anaplan.StateArchived), do(CloseModel), "denied/model state/422"},
 			{member("Empty"), Request{Operation: LargeRead, Module: "Sales"}, "denied/role/403"},
 		},
 	})
@@ -278,7 +282,7 @@ func TestWhatIsNotKnownIsNeverGuessed(t *testing.T) {
 		"what cannot matter is no obstacle": {
 			{member("Loader").but(func(a *Account) { a.Roles = nil }), loadSales, "allowed"},
 			{member("Viewer").but(func(a *Account) { a.SSO = Maybe }), writeSales, "denied/object/403"},
-			{member(FullAccess).but(func(a *Account) { a.ModelRoles = nil }), do(RunProcess), "allowed"},
+			{member(anaplan.FullAccess).but(func(a *Account) { a.ModelRoles = nil }), do(RunProcess), "allowed"},
 		},
 	})
 }
@@ -287,7 +291,7 @@ func TestAnswersExplainThemselves(t *testing.T) {
 	for _, c := range []outcome{
 		{member("Starter"), loadSales, `Give the role "Starter" Write on the module "Sales"`},
 		{member("Loader"), Request{Operation: ReadModule, Module: "Sale"}, `Did you mean "Sales"?`},
-		{member(FullAccess), do(LargeRead), "Live reports show this working for a standard user"},
+		{member(anaplan.FullAccess), do(LargeRead), "Live reports show this working for a standard user"},
 		{member("Loader").underSSO(AuthCertificate, No), loadSales, "pages differ on whether a certificate"},
 	} {
 		if d := Evaluate(c.account, c.request); !strings.Contains(d.Reason+d.Remedy, c.want) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Surplus is something that an account is known to hold and does not need.
@@ -18,7 +20,7 @@ type Surplus struct {
 func Excess(account Account, requests []Request) []Surplus {
 	excess := ExcessRoles(account.Roles, operationsOf(requests))
 	if slices.ContainsFunc(requests, Request.usesAdminsFile) {
-		excess = slices.DeleteFunc(excess, func(s Surplus) bool { return s.Name == string(WorkspaceAdmin) })
+		excess = slices.DeleteFunc(excess, func(s Surplus) bool { return s.Name == string(anaplan.WorkspaceAdmin) })
 	}
 	if account.Exception == Yes {
 		excess = append(excess, ExcessException(account.Authentication, account.SSO)...)
@@ -31,18 +33,18 @@ func (r Request) usesAdminsFile() bool {
 }
 
 // ExcessRoles lists the tenant roles, and workspace administrator authority, that the operations do not need.
-func ExcessRoles(held map[Role]Fact, operations []Operation) []Surplus {
+func ExcessRoles(held map[anaplan.Role]Fact, operations []Operation) []Surplus {
 	needed := neededRoles(held, operations)
 	var excess []Surplus
-	for _, role := range Roles() {
-		if held[role] != Yes || slices.Contains(needed, role) || role == RestrictedIntegrationUser {
+	for _, role := range anaplan.Roles() {
+		if held[role] != Yes || slices.Contains(needed, role) || role == anaplan.RestrictedIntegrationUser {
 			continue
 		}
 		reason := fmt.Sprintf("None of the operations needs %s.", role.Title())
 		switch {
-		case role == WorkspaceAdmin && slices.ContainsFunc(operations, runsAction):
+		case role == anaplan.WorkspaceAdmin && slices.ContainsFunc(operations, runsAction):
 			reason += " A model role that allows the actions does the same work; see to that first."
-		case slices.Equal(needed, []Role{ViewAdmin}) && held[ViewAdmin] != Yes:
+		case slices.Equal(needed, []anaplan.Role{anaplan.ViewAdmin}) && held[anaplan.ViewAdmin] != Yes:
 			reason += " View Administrator is enough to list users; assign that first."
 		}
 		excess = append(excess, Surplus{GrantAdminRole, string(role), reason})
@@ -56,17 +58,17 @@ func runsAction(operation Operation) bool {
 }
 
 // neededRoles is what Require asks for, or the held role that serves in its place and is no broader.
-func neededRoles(held map[Role]Fact, operations []Operation) []Role {
+func neededRoles(held map[anaplan.Role]Fact, operations []Operation) []anaplan.Role {
 	required := Require(operations, "", Maybe)
 	needed := required.AdminRoles
-	standIns := map[Role]Role{TenantAdmin: EncryptionAdmin, ViewAdmin: WorkspaceAdmin}
+	standIns := map[anaplan.Role]anaplan.Role{anaplan.TenantAdmin: anaplan.EncryptionAdmin, anaplan.ViewAdmin: anaplan.WorkspaceAdmin}
 	for i, role := range needed {
 		if standIn, has := standIns[role]; has && held[role] != Yes && held[standIn] == Yes {
 			needed[i] = standIn
 		}
 	}
 	if required.WorkspaceAdmin {
-		needed = append(needed, WorkspaceAdmin)
+		needed = append(needed, anaplan.WorkspaceAdmin)
 	}
 	return needed
 }
@@ -85,13 +87,13 @@ func ExcessException(authentication Authentication, sso Fact) []Surplus {
 func (a Account) excessInModel(requests []Request) []Surplus {
 	required := requiredFor(requests)
 	switch {
-	case a.ModelRole == "", SameName(a.ModelRole, NoAccess):
+	case a.ModelRole == "", SameName(a.ModelRole, anaplan.NoAccess):
 		return nil
 	case !required.ModelRole:
 		return []Surplus{{GrantModelRole, a.ModelRole, "None of the operations happens in a model. No Access deletes the user's data " +
 			"in modules with the Users dimension, clears cells that select the user, and wipes their selective access."}}
-	case SameName(a.ModelRole, FullAccess):
-		return []Surplus{{GrantModelRole, FullAccess, "Full Access opens every module, list and action, and those added later; a role of its own can hold only what is used."}}
+	case SameName(a.ModelRole, anaplan.FullAccess):
+		return []Surplus{{GrantModelRole, anaplan.FullAccess, "Full Access opens every module, list and action, and those added later; a role of its own can hold only what is used."}}
 	}
 	name, _ := findName(a.ModelRoles, a.ModelRole)
 	role := a.ModelRoles[name]

@@ -9,12 +9,8 @@ import (
 
 	"github.com/agext/levenshtein"
 	"golang.org/x/text/unicode/norm"
-)
 
-// The model roles that exist in every model and appear in no grid.
-const (
-	FullAccess = "Full Access"
-	NoAccess   = "No Access"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Access is a model role's level on one object. An action or list that the role is given has Write.
@@ -98,24 +94,24 @@ func (k GrantKind) gridTitle() string {
 
 // meets answers whether the named role has one permission.
 func (roles ModelRoles) meets(roleName string, n need) Decision {
-	layer := LayerObject
+	layer := anaplan.LayerObject
 	if n.kind == GrantAction {
-		layer = LayerAction
+		layer = anaplan.LayerAction
 	}
 	key, listed := findName(roles, roleName)
 	grid := roles[key][n.kind]
 	switch {
-	case SameName(roleName, FullAccess):
+	case SameName(roleName, anaplan.FullAccess):
 		return passed
 	case n.kind == grantSteps:
-		return undecided(LayerAction, "A process has no permission of its own: the model role must allow each action in it.", "List its actions in steps.")
+		return undecided(anaplan.LayerAction, "A process has no permission of its own: the model role must allow each action in it.", "List its actions in steps.")
 	case n.name == "":
 		return undecided(layer, fmt.Sprintf("The answer depends on the %s, which was not named.", n.kind), fmt.Sprintf("Name the %s.", n.kind))
 	case len(roles) == 0 || listed && grid == nil:
 		return undecided(layer, fmt.Sprintf("No API says whether the model role %q has %s.", roleName, n),
 			fmt.Sprintf("Export the model's %s grid and pass it in model_roles.", n.kind.gridTitle()))
 	case !listed:
-		return undecided(LayerRole, fmt.Sprintf("The Roles grids have no role %q.%s", roleName, suggestName(roles, roleName)),
+		return undecided(anaplan.LayerRole, fmt.Sprintf("The Roles grids have no role %q.%s", roleName, suggestName(roles, roleName)),
 			"Correct the name, or export the grids again.")
 	}
 	object, found := findName(grid, n.name)

@@ -1,6 +1,10 @@
 package permission
 
-import "slices"
+import (
+	"slices"
+
+	"terraform-provider-anaplan/internal/anaplan"
+)
 
 // Operation is something that an integration does through Anaplan's APIs.
 type Operation string
@@ -57,7 +61,7 @@ type operationRule struct {
 	// doing completes "Permission is needed to …".
 	doing string
 	// anyRole marks a tenant operation. One of the roles is needed, and the first is the smallest.
-	anyRole []Role
+	anyRole []anaplan.Role
 	admin   authority
 	effect  effect
 	// action says that the model role must allow the action.
@@ -118,15 +122,15 @@ var operationRules = []operationRule{
 	{operation: ReadUsers, doing: "list the tenant's users", anyRole: viewAdminOrAnyTenantRole(), admin: adminSuffices, caveat: caveatLive},
 
 	// Its "Permission levels", and the references of the SCIM and Audit APIs.
-	{operation: ManageUsers, doing: "create and change users", anyRole: []Role{UserAdmin}},
-	{operation: ManageExceptionUsers, doing: "manage exception users", anyRole: []Role{TenantSecurityAdmin}},
-	{operation: ManageAdminRoles, doing: "manage administration roles", anyRole: []Role{TenantAdmin, EncryptionAdmin}},
-	{operation: ReadAudit, doing: "read the audit log", anyRole: []Role{TenantAuditor}, roleFailure: errUnauthorized},
+	{operation: ManageUsers, doing: "create and change users", anyRole: []anaplan.Role{anaplan.UserAdmin}},
+	{operation: ManageExceptionUsers, doing: "manage exception users", anyRole: []anaplan.Role{anaplan.TenantSecurityAdmin}},
+	{operation: ManageAdminRoles, doing: "manage administration roles", anyRole: []anaplan.Role{anaplan.TenantAdmin, anaplan.EncryptionAdmin}},
+	{operation: ReadAudit, doing: "read the audit log", anyRole: []anaplan.Role{anaplan.TenantAuditor}, roleFailure: errUnauthorized},
 }
 
-func viewAdminOrAnyTenantRole() []Role {
-	others := slices.DeleteFunc(Roles(), func(role Role) bool { return role == ViewAdmin || role.PerWorkspace() })
-	return append([]Role{ViewAdmin}, others...)
+func viewAdminOrAnyTenantRole() []anaplan.Role {
+	others := slices.DeleteFunc(anaplan.Roles(), func(role anaplan.Role) bool { return role == anaplan.ViewAdmin || role.PerWorkspace() })
+	return append([]anaplan.Role{anaplan.ViewAdmin}, others...)
 }
 
 // Operations lists every operation.

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // checkSeeded runs a property on the same cases every time, unless -rapid.seed or -rapid.checks ask for others.
@@ -46,9 +48,9 @@ func drawRequired(t *rapid.T) ([]Request, Account) {
 	operations := rapid.SliceOfN(rapid.SampledFrom(Operations()), 1, 5).Draw(t, "operations")
 	method, sso := pick(t, "method", Authentications()...), pick(t, "sso", Yes, No)
 	required := Require(operations, method, sso)
-	account := member(NoAccess, required.AdminRoles...)
+	account := member(anaplan.NoAccess, required.AdminRoles...)
 	account.Authentication, account.SSO, account.Exception = method, sso, required.SSOException
-	account.Roles[WorkspaceAdmin] = Known(required.WorkspaceAdmin)
+	account.Roles[anaplan.WorkspaceAdmin] = Known(required.WorkspaceAdmin)
 	var requests []Request
 	for _, operation := range operations {
 		requests = append(requests, named(operation))
@@ -89,12 +91,12 @@ func TestDroppingAnyPartOfRequiredAccessDeniesSomething(t *testing.T) {
 		if account.Exception == Yes {
 			lesser["the exception"] = account.but(func(a *Account) { a.Exception = No })
 		}
-		if account.ModelRole != NoAccess {
-			lesser["the model role"] = account.but(func(a *Account) { a.ModelRole = NoAccess })
+		if account.ModelRole != anaplan.NoAccess {
+			lesser["the model role"] = account.but(func(a *Account) { a.ModelRole = anaplan.NoAccess })
 		}
 		for dropped, less := range lesser {
 			verdict := Denied
-			if dropped == "the exception" && account.ModelRole == NoAccess {
+			if dropped == "the exception" && account.ModelRole == anaplan.NoAccess {
 				verdict = Unknown // Tenant operations alone are not known to be refused.
 			}
 			if !anyIs(verdict, less, requests) {
@@ -106,10 +108,10 @@ func TestDroppingAnyPartOfRequiredAccessDeniesSomething(t *testing.T) {
 
 // drawAccount leans towards access, or nearly every case would end at the sign-in.
 func drawAccount(t *rapid.T) Account {
-	account := member(pick(t, "model role", "Power", "Loader", "Viewer", "Starter", "Empty", FullAccess, NoAccess))
+	account := member(pick(t, "model role", "Power", "Loader", "Viewer", "Starter", "Empty", anaplan.FullAccess, anaplan.NoAccess))
 	account.Authentication = pick(t, "method", Authentications()...)
-	account.ModelState = pick(t, "state", append([]ModelState{StateStandard, StateStandard}, ModelStates()...)...)
-	for _, role := range Roles() {
+	account.ModelState = pick(t, "state", append([]anaplan.ModelState{anaplan.StateStandard, anaplan.StateStandard}, anaplan.ModelStates()...)...)
+	for _, role := range anaplan.Roles() {
 		account.Roles[role] = pick(t, string(role), No, No, No, Yes)
 	}
 	account.SSO = pick(t, "sso", Yes, No)
@@ -139,9 +141,9 @@ func TestAFurtherGrantNeverTakesAccessAway(t *testing.T) {
 		case "fact":
 			*grantsOf(&account)[pick(t, "fact", 0, 1, 2, 3, 4)] = Yes
 		case "role":
-			account.Roles[pick(t, "role", Roles()...)] = Yes
+			account.Roles[pick(t, "role", anaplan.Roles()...)] = Yes
 		case "Full Access":
-			account.ModelRole = FullAccess
+			account.ModelRole = anaplan.FullAccess
 		case "permission":
 			kind := pick(t, "grid", GrantAction, GrantModule, GrantList, GrantVersion)
 			if grid := account.ModelRoles[account.ModelRole][kind]; grid != nil {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // RequiredAccess is the least that lets an account do some operations.
@@ -12,7 +14,7 @@ type RequiredAccess struct {
 	// ModelRole asks for a role other than No Access, and so for membership of the workspace.
 	ModelRole bool
 	// AdminRoles are tenant roles, in order of name.
-	AdminRoles []Role
+	AdminRoles []anaplan.Role
 	// SSOException is Maybe where the way of signing in, or the use of SSO, is not known.
 	SSOException Fact
 	// Reasons has a sentence or two for each operation, and for the exception.

@@ -7,6 +7,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func TestRequiredAccessIsTheLeastThatWorks(t *testing.T) {
@@ -21,8 +23,8 @@ func TestRequiredAccessIsTheLeastThatWorks(t *testing.T) {
 		{[]Operation{RunImport}, AuthBasic, No, RequiredAccess{ModelRole: true, SSOException: No}},
 		{[]Operation{RunImport}, "", Yes, RequiredAccess{ModelRole: true, SSOException: Maybe}},
 		{[]Operation{LargeRead, ReadUsers}, AuthCertificate, Yes, RequiredAccess{WorkspaceAdmin: true, ModelRole: true, SSOException: No}},
-		{[]Operation{ReadUsers}, AuthOAuth, Yes, RequiredAccess{AdminRoles: []Role{ViewAdmin}, SSOException: No}},
-		{[]Operation{ManageUsers, ReadUsers, ReadAudit, ReadAudit}, AuthOAuthDevice, Yes, RequiredAccess{AdminRoles: []Role{TenantAuditor, UserAdmin}, SSOException: Yes}},
+		{[]Operation{ReadUsers}, AuthOAuth, Yes, RequiredAccess{AdminRoles: []anaplan.Role{anaplan.ViewAdmin}, SSOException: No}},
+		{[]Operation{ManageUsers, ReadUsers, ReadAudit, ReadAudit}, AuthOAuthDevice, Yes, RequiredAccess{AdminRoles: []anaplan.Role{anaplan.TenantAuditor, anaplan.UserAdmin}, SSOException: Yes}},
 	} {
 		if diff := cmp.Diff(c.want, Require(c.operations, c.method, c.sso), cmpopts.IgnoreFields(RequiredAccess{}, "Reasons")); diff != "" {
 			t.Errorf("%v: %s", c.operations, diff)
@@ -37,19 +39,19 @@ func TestExcessIsWhatIsHeldAndNotNeeded(t *testing.T) {
 		want     []string
 	}{
 		"an exact fit":                     {member("Loader").underSSO(AuthBasic, Yes), []Request{loadSales}, nil},
-		"administrator for an import":      {member("Loader", WorkspaceAdmin, TenantAuditor), []Request{loadSales}, []string{"admin_role tenant_auditor", "admin_role workspace_admin"}},
+		"administrator for an import":      {member("Loader", anaplan.WorkspaceAdmin, anaplan.TenantAuditor), []Request{loadSales}, []string{"admin_role tenant_auditor", "admin_role workspace_admin"}},
 		"an exception beside OAuth":        {member("Loader").underSSO(AuthOAuth, Yes), []Request{loadSales}, []string{"sso_exception "}},
 		"an exception with a certificate":  {member("Loader").underSSO(AuthCertificate, Yes), []Request{loadSales}, nil},
-		"Full Access":                      {member(FullAccess), []Request{loadSales}, []string{"model_role Full Access"}},
-		"a model role for tenant work":     {member("Viewer", TenantAuditor), []Request{do(ReadAudit)}, []string{"model_role Viewer"}},
+		"Full Access":                      {member(anaplan.FullAccess), []Request{loadSales}, []string{"model_role Full Access"}},
+		"a model role for tenant work":     {member("Viewer", anaplan.TenantAuditor), []Request{do(ReadAudit)}, []string{"model_role Viewer"}},
 		"Write where Read is enough":       {member("Loader"), []Request{readSales}, []string{"action Load", "module Sales"}},
 		"a list that is only read":         {member("Power"), []Request{nightly, sendSales, {Operation: ReadList, List: "products"}}, []string{"module Costs"}},
 		"an object that was not named":     {member("Power"), []Request{do(RunImport)}, nil},
-		"the other role that would do":     {member(NoAccess, EncryptionAdmin), []Request{do(ManageAdminRoles)}, nil},
-		"both roles that would do":         {member(NoAccess, EncryptionAdmin, TenantAdmin), []Request{do(ManageAdminRoles)}, []string{"admin_role encryption_admin"}},
-		"administrator only to list users": {member(NoAccess, WorkspaceAdmin), []Request{do(ReadUsers)}, nil},
-		"a broad role only to list users":  {member(NoAccess, TenantAdmin), []Request{do(ReadUsers)}, []string{"admin_role tenant_admin"}},
-		"administrator for their file":     {member("Empty", WorkspaceAdmin), []Request{download(FileAdmins)}, nil},
+		"the other role that would do":     {member(anaplan.NoAccess, anaplan.EncryptionAdmin), []Request{do(ManageAdminRoles)}, nil},
+		"both roles that would do":         {member(anaplan.NoAccess, anaplan.EncryptionAdmin, anaplan.TenantAdmin), []Request{do(ManageAdminRoles)}, []string{"admin_role encryption_admin"}},
+		"administrator only to list users": {member(anaplan.NoAccess, anaplan.WorkspaceAdmin), []Request{do(ReadUsers)}, nil},
+		"a broad role only to list users":  {member(anaplan.NoAccess, anaplan.TenantAdmin), []Request{do(ReadUsers)}, []string{"admin_role tenant_admin"}},
+		"administrator for their file":     {member("Empty", anaplan.WorkspaceAdmin), []Request{download(FileAdmins)}, nil},
 		"a version that was not named":     {member("Loader"), []Request{loadSales, {Operation: ReadModule, Module: "Sales", Version: "Actual"}}, nil},
 		"a version that is only read": {member("Viewer").but(func(a *Account) { a.ModelRoles["Viewer"][GrantVersion]["Actual"] = Write }),
 			[]Request{{Operation: RunExport, Action: "Send", Module: "Sales", Version: "Actual"}}, []string{"module Costs", "version Actual"}},

@@ -7,50 +7,50 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // agreement finds the users on whom an exclusive list and another resource of the plan differ.
 // Whichever is planned second learns of it. The zero value is ready.
 type agreement struct {
 	mu      sync.Mutex
-	byScope map[client.Grant]*wishes
+	byScope map[anaplan.Grant]*wishes
 }
 
 type wishes struct {
 	hasList bool
-	listed  []string
+	listed  []anaplan.UserID
 	// singles is true for a user whose single grant stays, and false for one whose is destroyed.
-	singles map[string]bool
+	singles map[anaplan.UserID]bool
 }
 
-func (a *agreement) on(scope client.Grant) *wishes {
+func (a *agreement) on(scope anaplan.Grant) *wishes {
 	if a.byScope == nil {
-		a.byScope = map[client.Grant]*wishes{}
+		a.byScope = map[anaplan.Grant]*wishes{}
 	}
 	if a.byScope[scope] == nil {
-		a.byScope[scope] = &wishes{singles: map[string]bool{}}
+		a.byScope[scope] = &wishes{singles: map[anaplan.UserID]bool{}}
 	}
 	return a.byScope[scope]
 }
 
-func (a *agreement) single(g client.Grant, held bool) (disputed []string) {
+func (a *agreement) single(g anaplan.Grant, held bool) (disputed []anaplan.UserID) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	w := a.on(g.For(""))
 	w.singles[g.UserID] = held
 	if w.hasList && slices.Contains(w.listed, g.UserID) != held {
-		return []string{g.UserID}
+		return []anaplan.UserID{g.UserID}
 	}
 	return nil
 }
 
-func (a *agreement) list(scope client.Grant, listed []string) (disputed []string) {
+func (a *agreement) list(scope anaplan.Grant, listed []anaplan.UserID) (disputed []anaplan.UserID) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	w := a.on(scope)
 	if w.hasList {
-		return slices.Concat(minus(listed, w.listed), minus(w.listed, listed))
+		return slices.Concat(anaplan.Without(listed, w.listed), anaplan.Without(w.listed, listed))
 	}
 	w.hasList, w.listed = true, listed
 	for id, held := range w.singles {
@@ -61,7 +61,7 @@ func (a *agreement) list(scope client.Grant, listed []string) (disputed []string
 	return disputed
 }
 
-func (r *run) warnDisputed(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, ids []string) {
+func (r *run) warnDisputed(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, ids []anaplan.UserID) {
 	if len(ids) == 0 {
 		return
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/review"
 )
 
@@ -25,16 +25,16 @@ const (
 )
 
 type accessReviewModel struct {
-	WorkspaceIDs        types.Set           `tfsdk:"workspace_ids"`
-	Models              []reviewedModel     `tfsdk:"models"`
-	AsOf                types.String        `tfsdk:"as_of"`
-	DormantDays         types.Int64         `tfsdk:"dormant_days"`
-	IntegrationAccounts []string            `tfsdk:"integration_accounts"`
-	ForbiddenRolePairs  [][]permission.Role `tfsdk:"forbidden_role_pairs"`
-	Exemptions          []exemptionModel    `tfsdk:"exemptions"`
-	ApprovedFile        types.String        `tfsdk:"approved_file"`
-	Formats             []string            `tfsdk:"formats"`
-	ListLimit           types.Int64         `tfsdk:"list_limit"`
+	WorkspaceIDs        types.Set        `tfsdk:"workspace_ids"`
+	Models              []reviewedModel  `tfsdk:"models"`
+	AsOf                types.String     `tfsdk:"as_of"`
+	DormantDays         types.Int64      `tfsdk:"dormant_days"`
+	IntegrationAccounts []string         `tfsdk:"integration_accounts"`
+	ForbiddenRolePairs  [][]anaplan.Role `tfsdk:"forbidden_role_pairs"`
+	Exemptions          []exemptionModel `tfsdk:"exemptions"`
+	ApprovedFile        types.String     `tfsdk:"approved_file"`
+	Formats             []string         `tfsdk:"formats"`
+	ListLimit           types.Int64      `tfsdk:"list_limit"`
 	reviewResultModel
 }
 
@@ -44,7 +44,11 @@ type reviewedModel struct {
 	UsersExport types.String `tfsdk:"users_export"`
 }
 
-func (m reviewedModel) workspaceID() string { return strings.ToLower(m.WorkspaceID) }
+func (m reviewedModel) workspaceID() anaplan.WorkspaceID {
+	return anaplan.CanonicalID[anaplan.WorkspaceID](m.WorkspaceID)
+}
+
+func (m reviewedModel) ref() anaplan.ModelRef { return anaplan.NewModelRef(m.WorkspaceID, m.ModelID) }
 
 type exemptionModel struct {
 	Rule        review.RuleID `tfsdk:"rule"`
@@ -84,7 +88,7 @@ func readAccessReview(ctx context.Context, b *base, model *accessReviewModel, di
 // options checks all that it can before the first request, since a large review takes a minute.
 func (m *accessReviewModel) options(diags *diag.Diagnostics) review.Options {
 	options := review.Options{IntegrationAccounts: m.IntegrationAccounts, DormantDays: int(m.DormantDays.ValueInt64())}
-	options.WorkspaceIDs, _ = idsOf(m.WorkspaceIDs)
+	options.WorkspaceIDs, _ = idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
 	day := func(at path.Path, text string) time.Time {
 		parsed, err := parseDay(text)
 		if err != nil {
@@ -103,7 +107,7 @@ func (m *accessReviewModel) options(diags *diag.Diagnostics) review.Options {
 	}
 	for _, e := range m.Exemptions {
 		options.Exemptions = append(options.Exemptions, review.Exemption{
-			Rule: e.Rule, Subject: e.Subject, WorkspaceID: e.WorkspaceID.ValueString(), Reason: e.Reason, Expires: day(path.Root("exemptions"), e.Expires),
+			Rule: e.Rule, Subject: e.Subject, WorkspaceID: idOf[anaplan.WorkspaceID](e.WorkspaceID), Reason: e.Reason, Expires: day(path.Root("exemptions"), e.Expires),
 		})
 	}
 	for _, pair := range m.ForbiddenRolePairs {
@@ -111,7 +115,7 @@ func (m *accessReviewModel) options(diags *diag.Diagnostics) review.Options {
 			diags.AddAttributeError(path.Root("forbidden_role_pairs"), "Malformed pair", fmt.Sprintf("%v is not two different roles.", pair))
 			continue
 		}
-		options.ForbiddenPairs = append(options.ForbiddenPairs, [2]permission.Role(pair))
+		options.ForbiddenPairs = append(options.ForbiddenPairs, [2]anaplan.Role(pair))
 	}
 	m.checkModels(options.WorkspaceIDs, diags)
 	if known(m.ApprovedFile) {
@@ -123,14 +127,14 @@ func (m *accessReviewModel) options(diags *diag.Diagnostics) review.Options {
 	return options
 }
 
-func (m *accessReviewModel) checkModels(workspaceIDs []string, diags *diag.Diagnostics) {
+func (m *accessReviewModel) checkModels(workspaceIDs []anaplan.WorkspaceID, diags *diag.Diagnostics) {
 	for i, model := range m.Models {
 		at := path.Root("models").AtListIndex(i)
 		if len(workspaceIDs) > 0 && !slices.Contains(workspaceIDs, model.workspaceID()) {
 			diags.AddAttributeError(at, "The model is outside the review",
 				fmt.Sprintf("Its workspace %s is not in workspace_ids. Add the workspace there, or remove the model.", model.WorkspaceID))
 		}
-		if slices.ContainsFunc(m.Models[:i], func(earlier reviewedModel) bool { return strings.EqualFold(earlier.ModelID, model.ModelID) }) {
+		if slices.ContainsFunc(m.Models[:i], func(earlier reviewedModel) bool { return earlier.ref().ModelID == model.ref().ModelID }) {
 			diags.AddAttributeError(at, "The model is named twice", fmt.Sprintf("Remove one of the entries for model %s.", model.ModelID))
 		}
 	}

@@ -12,8 +12,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type adminRoleAssignmentsModel struct {
@@ -49,21 +48,21 @@ func newAdminRoleAssignmentsDataSource() datasource.DataSource {
 
 func readAdminRoleAssignments(ctx context.Context, b *base, model *adminRoleAssignmentsModel, diags *diag.Diagnostics) {
 	b.warnProvisional(diags)
-	filter := client.RoleGrant(model.UserID.ValueString(), permission.Role(model.Role.ValueString()), model.WorkspaceID.ValueString())
+	filter := anaplan.AdminRoleGrant(idOf[anaplan.UserID](model.UserID), anaplan.Role(model.Role.ValueString()), idOf[anaplan.WorkspaceID](model.WorkspaceID))
 	if filter.Role != "" && !filter.Role.PerWorkspace() && filter.WorkspaceID != "" {
 		diags.AddAttributeError(path.Root(workspaceIDField), "This role takes no workspace_id",
 			fmt.Sprintf("%s applies to the whole tenant, so the list would be empty whoever holds it. Remove workspace_id.", filter.Role))
 		return
 	}
 	assignments, err := b.client.MatchingAssignments(ctx, filter)
-	listing := doing("list role assignments").blaming(client.SubjectUser, userIDField).blaming(client.SubjectWorkspace, workspaceIDField)
+	listing := doing("list role assignments").blaming(anaplan.SubjectUser, userIDField).blaming(anaplan.SubjectWorkspace, workspaceIDField)
 	if b.failed(diags, listing, err) {
 		return
 	}
-	slices.SortFunc(assignments, func(a, b client.RoleAssignment) int {
+	slices.SortFunc(assignments, func(a, b anaplan.RoleAssignment) int {
 		return cmp.Or(cmp.Compare(a.Role, b.Role), compareFolded(a.Email, b.Email), cmp.Compare(a.WorkspaceID, b.WorkspaceID))
 	})
-	model.Assignments = mapped(assignments, func(a client.RoleAssignment) assignmentModel {
-		return assignmentModel{a.UserID, a.Email, string(a.Role), optionalString(a.WorkspaceID)}
+	model.Assignments = mapped(assignments, func(a anaplan.RoleAssignment) assignmentModel {
+		return assignmentModel{string(a.UserID), a.Email, string(a.Role), optionalString(a.WorkspaceID)}
 	})
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const roleReaderNote = "The caller needs **Tenant Administrator** or **Encryption Administrator**." + provisionalNote
@@ -40,7 +40,7 @@ func newAdminRolesDataSource() datasource.DataSource {
 		if b.failed(diags, doing("list the administration roles"), err) {
 			return
 		}
-		model.Roles = mapped(roles, func(r client.AdminRole) adminRoleModel {
+		model.Roles = mapped(roles, func(r anaplan.AdminRole) adminRoleModel {
 			return adminRoleModel{string(r.Role), r.Name, string(r.Scope)}
 		})
 		slices.SortFunc(model.Roles, func(a, b adminRoleModel) int { return cmp.Compare(a.Role, b.Role) })

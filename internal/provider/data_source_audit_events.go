@@ -16,17 +16,17 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const defaultEventLimit = 5_000
 
 type auditEventsModel struct {
-	Days    types.Int64           `tfsdk:"days"`
-	Actions []client.AccessAction `tfsdk:"actions"`
-	Limit   types.Int64           `tfsdk:"limit"`
-	Total   types.Int64           `tfsdk:"total"`
-	Events  []auditEventModel     `tfsdk:"events"`
+	Days    types.Int64            `tfsdk:"days"`
+	Actions []anaplan.AccessAction `tfsdk:"actions"`
+	Limit   types.Int64            `tfsdk:"limit"`
+	Total   types.Int64            `tfsdk:"total"`
+	Events  []auditEventModel      `tfsdk:"events"`
 }
 
 type auditEventModel struct {
@@ -57,14 +57,14 @@ func newAuditEventsDataSource() datasource.DataSource {
 		Attributes: map[string]schema.Attribute{
 			"days": schema.Int64Attribute{
 				MarkdownDescription: "How many days to look back, from 1 to 30. Defaults to 30.",
-				Optional:            true, Validators: []validator.Int64{int64validator.Between(1, client.AuditDays)},
+				Optional:            true, Validators: []validator.Int64{int64validator.Between(1, anaplan.AuditDays)},
 			},
 			"actions": schema.SetAttribute{
-				MarkdownDescription: "Keep only these of " + codeList(client.AccessActions()) + ". All but the `admin_role_` actions are filed " +
+				MarkdownDescription: "Keep only these of " + codeList(anaplan.AccessActions()) + ". All but the `admin_role_` actions are filed " +
 					"with sign-ins and other user activity, which has to be read too and takes many requests in a busy tenant.",
 				ElementType: types.StringType, Optional: true,
 				Validators: []validator.Set{
-					setvalidator.SizeAtLeast(1), setvalidator.NoNullValues(), setvalidator.ValueStringsAre(choiceValidators("action", client.AccessActions())...),
+					setvalidator.SizeAtLeast(1), setvalidator.NoNullValues(), setvalidator.ValueStringsAre(choiceValidators("action", anaplan.AccessActions())...),
 				},
 			},
 			"limit": schema.Int64Attribute{
@@ -93,7 +93,7 @@ func newAuditEventsDataSource() datasource.DataSource {
 }
 
 func auditActionRows() string {
-	return strings.Join(mapped(client.AccessActions(), func(action client.AccessAction) string {
+	return strings.Join(mapped(anaplan.AccessActions(), func(action anaplan.AccessAction) string {
 		return fmt.Sprintf("| `%s` | %s |", action, strings.Join(action.Codes(), ", "))
 	}), "\n")
 }
@@ -105,9 +105,9 @@ func computedCount(description string) schema.Int64Attribute {
 func readAuditEvents(ctx context.Context, b *base, model *auditEventsModel, diags *diag.Diagnostics) {
 	actions := model.Actions
 	if actions == nil {
-		actions = client.AccessActions()
+		actions = anaplan.AccessActions()
 	}
-	events, err := b.client.AccessEvents(ctx, cmp.Or(int(model.Days.ValueInt64()), client.AuditDays), actions)
+	events, err := b.client.AccessEvents(ctx, cmp.Or(int(model.Days.ValueInt64()), anaplan.AuditDays), actions)
 	if b.failed(diags, doing("read the audit log"), err) {
 		return
 	}
@@ -117,18 +117,18 @@ func readAuditEvents(ctx context.Context, b *base, model *auditEventsModel, diag
 			fmt.Sprintf("There are %d events, and the newest %d are listed. Raise limit, or narrow days or actions.", len(events), limit))
 		events = events[:limit]
 	}
-	emails := map[string]string{}
+	emails := map[anaplan.UserID]string{}
 	if len(events) > 0 {
 		accounts, _ := b.client.SignInRecords(ctx) // Without them the events still have their IDs.
 		for _, account := range accounts {
 			emails[account.ID] = account.Email
 		}
 	}
-	model.Events = mapped(events, func(e client.AccessEvent) auditEventModel {
+	model.Events = mapped(events, func(e anaplan.AccessEvent) auditEventModel {
 		return auditEventModel{
 			ID: e.ID, Time: e.Time.Format(time.RFC3339), Action: string(e.Action), Code: e.Code, Message: e.Message, Success: e.Success,
-			ActorID: e.ActorID, ActorEmail: optionalString(emails[strings.ToLower(e.ActorID)]),
-			ObjectID: optionalString(e.ObjectID), UserEmail: optionalString(emails[strings.ToLower(e.ObjectID)]),
+			ActorID: e.ActorID, ActorEmail: optionalString(emails[anaplan.CanonicalID[anaplan.UserID](e.ActorID)]),
+			ObjectID: optionalString(e.ObjectID), UserEmail: optionalString(emails[anaplan.CanonicalID[anaplan.UserID](e.ObjectID)]),
 			WorkspaceID: optionalString(e.WorkspaceID), ModelID: optionalString(e.ModelID), Role: optionalString(e.Role), Attributes: optionalString(e.Attributes),
 		}
 	})

@@ -9,18 +9,18 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type exceptionUsersModel struct {
-	WorkspaceID types.String  `tfsdk:"workspace_id"`
-	Users       []holderModel `tfsdk:"users"`
-	UserIDs     []string      `tfsdk:"user_ids"`
+	WorkspaceID types.String     `tfsdk:"workspace_id"`
+	Users       []holderModel    `tfsdk:"users"`
+	UserIDs     []anaplan.UserID `tfsdk:"user_ids"`
 }
 
 type holderModel struct {
-	UserID string `tfsdk:"user_id"`
-	Email  string `tfsdk:"email"`
+	UserID anaplan.UserID `tfsdk:"user_id"`
+	Email  string         `tfsdk:"email"`
 }
 
 func newExceptionUsersDataSource() datasource.DataSource {
@@ -36,14 +36,14 @@ func newExceptionUsersDataSource() datasource.DataSource {
 			}),
 		},
 	}, func(ctx context.Context, b *base, model *exceptionUsersModel, diags *diag.Diagnostics) {
-		id := model.WorkspaceID.ValueString()
+		id := idOf[anaplan.WorkspaceID](model.WorkspaceID)
 		holders, err := b.client.ExceptionUsers(ctx, id)
 		listing := attempt{action: func() string { return "list the exception users of " + b.client.WorkspaceLabel(ctx, id) }}
-		if b.failed(diags, listing.blaming(client.SubjectWorkspace, workspaceIDField), err) {
+		if b.failed(diags, listing.blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
-		model.UserIDs = append([]string{}, holderIDs(holders)...)
-		model.Users = mapped(holders, func(h client.Holder) holderModel { return holderModel(h) })
+		model.UserIDs = append([]anaplan.UserID{}, holderIDs(holders)...)
+		model.Users = mapped(holders, func(h anaplan.Holder) holderModel { return holderModel(h) })
 		slices.SortFunc(model.Users, func(a, b holderModel) int { return compareFolded(a.Email, b.Email) })
 	})
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/suggest"
 )
 
@@ -26,15 +26,15 @@ type modelModel struct {
 	State         types.String `tfsdk:"state"`
 }
 
-func newModelModel(model client.Model) modelModel {
+func newModelModel(model anaplan.Model) modelModel {
 	return modelModel{
-		types.StringValue(model.ID), types.StringValue(model.Name), types.StringValue(model.WorkspaceID),
+		types.StringValue(string(model.ID)), types.StringValue(model.Name), types.StringValue(string(model.WorkspaceID)),
 		types.StringValue(model.WorkspaceName), optionalString(string(model.State())),
 	}
 }
 
 func modelStateAttribute() schema.StringAttribute {
-	return computedString("One of " + codeList(permission.ModelStates()) + "; null for a state that Anaplan does not document.")
+	return computedString("One of " + codeList(anaplan.ModelStates()) + "; null for a state that Anaplan does not document.")
 }
 
 func newModelDataSource() datasource.DataSource {
@@ -55,16 +55,16 @@ func newModelDataSource() datasource.DataSource {
 			"state":          modelStateAttribute(),
 		},
 	}, func(ctx context.Context, b *base, config *modelModel, diags *diag.Diagnostics) {
-		var model client.Model
+		var model anaplan.Model
 		var err error
 		attribute, key, workspaceID := "id", config.ID, config.WorkspaceID.ValueString()
 		if key.IsNull() {
 			attribute, key = "name", config.Name
-			model, err = modelNamed(ctx, b.client, workspaceID, key.ValueString())
+			model, err = modelNamed(ctx, b.client, anaplan.CanonicalID[anaplan.WorkspaceID](workspaceID), key.ValueString())
 		} else {
-			model, err = b.client.Model(ctx, client.NewModelRef(workspaceID, key.ValueString()))
+			model, err = b.client.Model(ctx, anaplan.NewModelRef(workspaceID, key.ValueString()))
 		}
-		if b.failed(diags, doing("look up model "+key.String()).blaming(client.SubjectModel, attribute).blaming(client.SubjectWorkspace, workspaceIDField), err) {
+		if b.failed(diags, doing("look up model "+key.String()).blaming(anaplan.SubjectModel, attribute).blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
 		found := newModelModel(model)
@@ -73,21 +73,21 @@ func newModelDataSource() datasource.DataSource {
 	})
 }
 
-func modelNamed(ctx context.Context, api *client.Client, workspaceID, name string) (client.Model, error) {
+func modelNamed(ctx context.Context, api *client.Client, workspaceID anaplan.WorkspaceID, name string) (anaplan.Model, error) {
 	all, err := api.Models(ctx, workspaceID)
 	if err != nil {
-		return client.Model{}, err
+		return anaplan.Model{}, err
 	}
-	matches := slices.DeleteFunc(slices.Clone(all), func(m client.Model) bool { return m.Name != name })
+	matches := slices.DeleteFunc(slices.Clone(all), func(m anaplan.Model) bool { return m.Name != name })
 	if len(matches) == 1 {
 		return matches[0], nil
 	}
-	refusal := &client.Refusal{Kind: client.ErrNotVisible, Layer: permission.LayerModel, Subject: client.SubjectModel}
+	refusal := &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerModel, Subject: anaplan.SubjectModel}
 	if len(matches) > 1 {
-		places := mapped(matches, func(m client.Model) string { return fmt.Sprintf("%s in %q", m.ID, m.WorkspaceName) })
+		places := mapped(matches, func(m anaplan.Model) string { return fmt.Sprintf("%s in %q", m.ID, m.WorkspaceName) })
 		refusal.Summary, refusal.Remedy = "Several models have that name", "Set workspace_id, or set id in place of name."
 		refusal.Reason = "They are " + strings.Join(slices.Sorted(slices.Values(places)), ", ") + "."
-		return client.Model{}, refusal
+		return anaplan.Model{}, refusal
 	}
 	refusal.Summary = "The model is gone or hidden from the caller"
 	refusal.Reason, refusal.Remedy = "The workspace lists no model of that name.", "Check the name and workspace_id."
@@ -95,8 +95,8 @@ func modelNamed(ctx context.Context, api *client.Client, workspaceID, name strin
 		refusal.Reason = "Either no model has that name, or the caller has No Access to it, or only visits its workspace or is not in it."
 		refusal.Remedy = "Check the name, and set workspace_id."
 	}
-	if nearest := suggest.Nearest(name, mapped(all, func(m client.Model) string { return m.Name })); nearest != "" {
+	if nearest := suggest.Nearest(name, mapped(all, func(m anaplan.Model) string { return m.Name })); nearest != "" {
 		refusal.Reason += fmt.Sprintf(" The nearest name is %q.", nearest)
 	}
-	return client.Model{}, refusal
+	return anaplan.Model{}, refusal
 }

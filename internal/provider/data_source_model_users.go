@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/datasource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
@@ -13,8 +12,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 type modelUsersModel struct {
@@ -58,26 +57,26 @@ func newModelUsersDataSource() datasource.DataSource {
 			}),
 		},
 		Blocks: map[string]schema.Block{"timeouts": timeouts.BlockWithOpts(context.Background(), timeouts.Opts{
-			ReadDescription: fmt.Sprintf("How long to wait for a busy model and its export, such as `90s`. Defaults to `%.0fm`.", client.DefaultModelPatience.Minutes()),
+			ReadDescription: fmt.Sprintf("How long to wait for a busy model and its export, such as `90s`. Defaults to `%.0fm`.", client.DefaultModelTimeout.Minutes()),
 		})},
 	}, readModelUsers)
 }
 
 func readModelUsers(ctx context.Context, b *base, config *modelUsersModel, diags *diag.Diagnostics) {
-	ref := client.NewModelRef(config.WorkspaceID.ValueString(), config.ModelID.ValueString())
-	bounded, cancel := timeoutOf(config.Timeouts.Read).bound(ctx, client.DefaultModelPatience, diags)
+	ref := anaplan.NewModelRef(config.WorkspaceID.ValueString(), config.ModelID.ValueString())
+	bounded, cancel := timeoutOf(config.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
 	defer cancel()
 	users, err := b.client.ModelUsers(bounded, ref, b.usersActions(types.StringNull(), config.usersExportModel))
 	if b.failed(diags, inModel(attempt{action: func() string { return "list the users of " + b.client.ModelLabel(ctx, ref) }}), err) {
 		return
 	}
-	users = slices.DeleteFunc(slices.Clone(users), func(user client.ModelUser) bool {
-		return user.Role == permission.NoAccess && !config.IncludeNoAccess.ValueBool()
+	users = slices.DeleteFunc(slices.Clone(users), func(user anaplan.ModelUser) bool {
+		return user.Role == anaplan.NoAccess && !config.IncludeNoAccess.ValueBool()
 	})
-	slices.SortFunc(users, func(a, b client.ModelUser) int {
-		return cmp.Or(compareFolded(a.Email, b.Email), strings.Compare(a.ID, b.ID))
+	slices.SortFunc(users, func(a, b anaplan.ModelUser) int {
+		return cmp.Or(compareFolded(a.Email, b.Email), cmp.Compare(a.ID, b.ID))
 	})
-	config.Users = mapped(users, func(user client.ModelUser) modelUserModel {
+	config.Users = mapped(users, func(user anaplan.ModelUser) modelUserModel {
 		return modelUserModel{
 			optionalString(user.ID), types.StringValue(user.Email), optionalString(user.FirstName), optionalString(user.LastName), types.StringValue(user.Role),
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type modelsModel struct {
@@ -34,11 +34,11 @@ func newModelsDataSource() datasource.DataSource {
 			}),
 		},
 	}, func(ctx context.Context, b *base, config *modelsModel, diags *diag.Diagnostics) {
-		models, err := b.client.Models(ctx, config.WorkspaceID.ValueString())
-		if b.failed(diags, doing("list models").blaming(client.SubjectWorkspace, workspaceIDField), err) {
+		models, err := b.client.Models(ctx, idOf[anaplan.WorkspaceID](config.WorkspaceID))
+		if b.failed(diags, doing("list models").blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
-		config.Models = mapped(slices.SortedFunc(slices.Values(models), func(a, b client.Model) int {
+		config.Models = mapped(slices.SortedFunc(slices.Values(models), func(a, b anaplan.Model) int {
 			return cmp.Or(compareFolded(a.WorkspaceName, b.WorkspaceName), compareFolded(a.Name, b.Name), cmp.Compare(a.ID, b.ID))
 		}), newModelModel)
 	})

@@ -10,7 +10,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -21,7 +21,9 @@ type checkFacts struct {
 	diags  *diag.Diagnostics
 
 	// Until the account is read, only one of userID and email is known.
-	userID, email, workspaceID string
+	userID      anaplan.UserID
+	email       string
+	workspaceID anaplan.WorkspaceID
 
 	// notFound says that the address or ID may be mistyped, so that being on no list shows nothing.
 	notFound bool
@@ -33,13 +35,13 @@ type checkFacts struct {
 func newCheckFacts(b *base, config *permissionCheckModel, diags *diag.Diagnostics) *checkFacts {
 	f := &checkFacts{
 		base: b, config: config, diags: diags, email: config.Email.ValueString(),
-		userID: strings.ToLower(config.UserID.ValueString()), workspaceID: strings.ToLower(config.WorkspaceID.ValueString()),
+		userID: idOf[anaplan.UserID](config.UserID), workspaceID: idOf[anaplan.WorkspaceID](config.WorkspaceID),
 		account: permission.Account{
 			Authentication: permission.Authentication(config.Authentication.ValueString()),
 			ModelRole:      config.ModelRole.ValueString(),
-			ModelState:     permission.ModelState(config.ModelState.ValueString()),
+			ModelState:     anaplan.ModelState(config.ModelState.ValueString()),
 			ModelRoles:     mappedValues(config.ModelRoles, roleColumnModel.role),
-			Roles:          map[permission.Role]permission.Fact{},
+			Roles:          map[anaplan.Role]permission.Fact{},
 		},
 	}
 	if known(config.SSO) {
@@ -56,12 +58,12 @@ func (f *checkFacts) read(ctx context.Context) {
 	}
 }
 
-func (f *checkFacts) subject() string { return cmp.Or(f.email, "user "+f.userID) }
+func (f *checkFacts) subject() string { return cmp.Or(f.email, "user "+string(f.userID)) }
 
 // got reports whether a read worked. Only a failed sign-in or an interruption fails the check.
 func (f *checkFacts) got(what string, err error) bool {
 	switch {
-	case errors.Is(err, client.ErrSignIn), errors.Is(err, context.Canceled):
+	case errors.Is(err, anaplan.ErrSignIn), errors.Is(err, context.Canceled):
 		f.failed(f.diags, doing("check the permissions of "+f.subject()), err)
 	case err != nil:
 		refusal := explain(err)
@@ -71,17 +73,13 @@ func (f *checkFacts) got(what string, err error) bool {
 }
 
 func (f *checkFacts) readAccount(ctx context.Context) {
-	find, key := f.client.User, f.userID
-	if key == "" {
-		find, key = f.client.UserByEmail, f.email
-	}
-	user, err := find(ctx, key)
-	if f.notFound = errors.Is(err, client.ErrNotVisible); f.notFound {
+	user, err := f.findUser(ctx, f.userID, f.email)
+	if f.notFound = errors.Is(err, anaplan.ErrNotVisible); f.notFound {
 		f.diags.AddWarning("The user to check was not found", fmt.Sprintf(
 			"This tenant shows no account for %s, so the answers are unknown. Either it does not exist yet, or it is a visitor's. "+
 				"For an account that this configuration creates, set user_id from its resource.", f.subject()))
 	}
-	if errors.Is(err, client.ErrDenied) && f.readCaller(ctx) || !f.got("the account", err) {
+	if errors.Is(err, anaplan.ErrDenied) && f.readCaller(ctx) || !f.got("the account", err) {
 		return
 	}
 	f.userID, f.email = user.ID, user.Email
@@ -94,7 +92,7 @@ func (f *checkFacts) readAccount(ctx context.Context) {
 // readCaller lets an integration without any role check itself.
 func (f *checkFacts) readCaller(ctx context.Context) bool {
 	caller, err := f.client.Caller(ctx)
-	if err != nil || caller.ID == "" || caller.ID != f.userID && !strings.EqualFold(caller.Email, f.email) {
+	if err != nil || caller.ID == "" || caller.ID != f.userID && !anaplan.SameName(caller.Email, f.email) {
 		return false
 	}
 	f.userID, f.email = caller.ID, caller.Email
@@ -107,17 +105,17 @@ func (f *checkFacts) readCaller(ctx context.Context) bool {
 	return true
 }
 
-func (f *checkFacts) isSubject(holder client.Holder) bool {
+func (f *checkFacts) isSubject(holder anaplan.Holder) bool {
 	if f.userID != "" {
 		return holder.UserID == f.userID
 	}
-	return strings.EqualFold(holder.Email, f.email)
+	return anaplan.SameName(holder.Email, f.email)
 }
 
 func (f *checkFacts) readRoles(ctx context.Context) {
 	var (
-		held     []client.RoleAssignment
-		unlisted []permission.Role
+		held     []anaplan.RoleAssignment
+		unlisted []anaplan.Role
 		err      error
 	)
 	if f.userID != "" {
@@ -126,7 +124,7 @@ func (f *checkFacts) readRoles(ctx context.Context) {
 		held, err = f.client.RoleAssignments(ctx)
 	}
 	if err == nil {
-		unlisted, err = f.unlistedRoles(ctx)
+		unlisted, err = f.client.UnlistedRoles(ctx)
 	}
 	if !f.got("administration roles", err) {
 		f.readAdminList(ctx)
@@ -134,7 +132,7 @@ func (f *checkFacts) readRoles(ctx context.Context) {
 	}
 	// Being on no list says nothing about someone who was not found: a visitor's roles are another tenant's.
 	if f.account.InTenant == permission.Yes {
-		for _, role := range permission.Roles() {
+		for _, role := range anaplan.Roles() {
 			f.account.Roles[role] = permission.No
 		}
 		f.account.AdminElsewhere = permission.No
@@ -143,14 +141,14 @@ func (f *checkFacts) readRoles(ctx context.Context) {
 		f.account.Roles[role] = permission.Maybe
 	}
 	if len(unlisted) > 0 {
-		f.unread = append(f.unread, "Not read: "+strings.Join(mapped(unlisted, permission.Role.Title), ", ")+". The roles API does not list them.")
+		f.unread = append(f.unread, "Not read: "+strings.Join(mapped(unlisted, anaplan.Role.Title), ", ")+". The roles API does not list them.")
 	}
-	if slices.Contains(unlisted, permission.WorkspaceAdmin) {
+	if slices.Contains(unlisted, anaplan.WorkspaceAdmin) {
 		f.account.AdminElsewhere = permission.Maybe
 		f.readAdminList(ctx)
 	}
 	if f.workspaceID == "" && f.account.InTenant == permission.Yes && slices.ContainsFunc(held, isWorkspaceAdmin) {
-		f.account.Roles[permission.WorkspaceAdmin] = permission.Maybe
+		f.account.Roles[anaplan.WorkspaceAdmin] = permission.Maybe
 	}
 	for _, assignment := range held {
 		switch {
@@ -163,8 +161,8 @@ func (f *checkFacts) readRoles(ctx context.Context) {
 	}
 }
 
-func isWorkspaceAdmin(assignment client.RoleAssignment) bool {
-	return assignment.Role == permission.WorkspaceAdmin
+func isWorkspaceAdmin(assignment anaplan.RoleAssignment) bool {
+	return assignment.Role == anaplan.WorkspaceAdmin
 }
 
 // readAdminList stands in for the roles API as far as it can.
@@ -172,8 +170,8 @@ func (f *checkFacts) readAdminList(ctx context.Context) {
 	if f.workspaceID == "" || f.email == "" || f.diags.HasError() {
 		return
 	}
-	if listed, err := f.listedAsAdmin(ctx, f.workspaceID, f.email); f.got("the workspace's administrators", err) && (listed || !f.notFound) {
-		f.account.Roles[permission.WorkspaceAdmin] = permission.Known(listed)
+	if listed, err := f.client.ListedAsAdmin(ctx, f.workspaceID, f.email); f.got("the workspace's administrators", err) && (listed || !f.notFound) {
+		f.account.Roles[anaplan.WorkspaceAdmin] = permission.Known(listed)
 	}
 }
 
@@ -185,14 +183,14 @@ func (f *checkFacts) readException(ctx context.Context) {
 	if !f.got("the workspace's exception users", err) {
 		return
 	}
-	nameless := slices.ContainsFunc(holders, func(holder client.Holder) bool { return holder.Email == "" })
+	nameless := slices.ContainsFunc(holders, func(holder anaplan.Holder) bool { return holder.Email == "" })
 	if listed := slices.ContainsFunc(holders, f.isSubject); listed || !f.notFound && (f.userID != "" || !nameless) {
 		f.account.Exception = permission.Known(listed)
 	}
 }
 
-func (f *checkFacts) model() client.ModelRef {
-	return client.NewModelRef(f.workspaceID, f.config.ModelID.ValueString())
+func (f *checkFacts) model() anaplan.ModelRef {
+	return anaplan.ModelRef{WorkspaceID: f.workspaceID, ModelID: idOf[anaplan.ModelID](f.config.ModelID)}
 }
 
 func (f *checkFacts) readModelState(ctx context.Context) {
@@ -208,7 +206,7 @@ func (f *checkFacts) readModelRole(ctx context.Context) {
 	if f.config.ModelID.IsNull() || f.account.ModelRole != "" {
 		return
 	}
-	actions := client.UsersActions(f.settings.ModelDefaults)
+	actions := anaplan.UsersActions(f.settings.ModelDefaults)
 	actions.UsersExport = cmp.Or(f.config.UsersExport.ValueString(), actions.UsersExport)
 	if f.userID != "" {
 		if role, err := f.client.ModelRole(ctx, f.model(), actions, f.userID); f.got("the model role", err) {
@@ -218,7 +216,7 @@ func (f *checkFacts) readModelRole(ctx context.Context) {
 	}
 	// The export lists only members, so a row in it also settles what the account could not.
 	users, err := f.client.ModelUsers(ctx, f.model(), actions)
-	row := slices.IndexFunc(users, func(user client.ModelUser) bool { return strings.EqualFold(user.Email, f.email) })
+	row := slices.IndexFunc(users, func(user anaplan.ModelUser) bool { return anaplan.SameName(user.Email, f.email) })
 	if f.got("the model role", err) && row >= 0 {
 		f.account.ModelRole, f.account.Member = users[row].Role, permission.Yes
 	}

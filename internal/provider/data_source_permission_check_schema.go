@@ -13,6 +13,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 	"github.com/hashicorp/terraform-plugin-framework/types/basetypes"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -55,8 +56,8 @@ func permissionCheckArguments() map[string]schema.Attribute {
 		"authentication": schema.StringAttribute{MarkdownDescription: authenticationDescription, Optional: true, Validators: authenticationValidators()},
 		"sso":            schema.BoolAttribute{MarkdownDescription: "Whether the workspace uses single sign-on, which no API tells.", Optional: true},
 		"model_state": schema.StringAttribute{
-			MarkdownDescription: "One of " + codeList(permission.ModelStates()) + ". If it is set, it overrides the tenant; otherwise it is the state that was read, or null.",
-			Optional:            true, Computed: true, Validators: choiceValidators("model state", permission.ModelStates()),
+			MarkdownDescription: "One of " + codeList(anaplan.ModelStates()) + ". If it is set, it overrides the tenant; otherwise it is the state that was read, or null.",
+			Optional:            true, Computed: true, Validators: choiceValidators("model state", anaplan.ModelStates()),
 		},
 		"model_roles": schema.MapNestedAttribute{
 			MarkdownDescription: "What each of the model's roles permits: `roles` of `anaplan_model_roles`.", Optional: true,

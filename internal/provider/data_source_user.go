@@ -10,26 +10,26 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type userModel struct {
-	ID                 types.String `tfsdk:"id"`
-	Email              types.String `tfsdk:"email"`
-	FirstName          types.String `tfsdk:"first_name"`
-	LastName           types.String `tfsdk:"last_name"`
-	Active             types.Bool   `tfsdk:"active"`
-	ExternalID         types.String `tfsdk:"external_id"`
-	CreatedByTerraform types.Bool   `tfsdk:"created_by_terraform"`
-	WorkspaceIDs       []string     `tfsdk:"workspace_ids"`
+	ID                 types.String          `tfsdk:"id"`
+	Email              types.String          `tfsdk:"email"`
+	FirstName          types.String          `tfsdk:"first_name"`
+	LastName           types.String          `tfsdk:"last_name"`
+	Active             types.Bool            `tfsdk:"active"`
+	ExternalID         types.String          `tfsdk:"external_id"`
+	CreatedByTerraform types.Bool            `tfsdk:"created_by_terraform"`
+	WorkspaceIDs       []anaplan.WorkspaceID `tfsdk:"workspace_ids"`
 }
 
-func newUserModel(user client.User) userModel {
+func newUserModel(user anaplan.User) userModel {
 	return userModel{
-		ID: types.StringValue(user.ID), Email: types.StringValue(user.Email),
+		ID: types.StringValue(string(user.ID)), Email: types.StringValue(user.Email),
 		FirstName: types.StringValue(user.FirstName), LastName: types.StringValue(user.LastName),
 		Active: types.BoolValue(user.Active), ExternalID: optionalString(user.ExternalID),
-		CreatedByTerraform: types.BoolValue(user.Marked()), WorkspaceIDs: append([]string{}, user.WorkspaceIDs...),
+		CreatedByTerraform: types.BoolValue(user.Marked()), WorkspaceIDs: append([]anaplan.WorkspaceID{}, user.WorkspaceIDs...),
 	}
 }
 
@@ -59,16 +59,24 @@ func newUserDataSource() datasource.DataSource {
 		MarkdownDescription: "One account of the tenant, by e-mail address or ID. Visitors cannot be found. The caller needs **User Administrator**.",
 		Attributes:          attributes,
 	}, func(ctx context.Context, b *base, model *userModel, diags *diag.Diagnostics) {
-		find, attribute, key := b.client.UserByEmail, "email", model.Email
+		attribute, key := "email", model.Email
 		if key.IsNull() {
-			find, attribute, key = b.client.User, "id", model.ID
+			attribute, key = "id", model.ID
 		}
-		user, err := find(ctx, key.ValueString())
-		if b.failed(diags, doing("look up user "+key.ValueString()).blaming(client.SubjectUser, attribute), err) {
+		user, err := b.findUser(ctx, idOf[anaplan.UserID](model.ID), model.Email.ValueString())
+		if b.failed(diags, doing("look up user "+key.ValueString()).blaming(anaplan.SubjectUser, attribute), err) {
 			return
 		}
 		found := newUserModel(user)
 		found.ID, found.Email = spelledLike(model.ID, user.ID), spelledLike(model.Email, user.Email)
 		*model = found
 	})
+}
+
+// findUser goes by address where id is empty.
+func (r *run) findUser(ctx context.Context, id anaplan.UserID, email string) (anaplan.User, error) {
+	if id == "" {
+		return r.client.UserByEmail(ctx, email)
+	}
+	return r.client.User(ctx, id)
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type usersModel struct {
@@ -33,11 +33,11 @@ func newUsersDataSource() datasource.DataSource {
 }
 
 func readUsers(ctx context.Context, b *base, model *usersModel, diags *diag.Diagnostics) {
-	listing := doing("list the tenant's users").blaming(client.SubjectWorkspace, workspaceIDField)
+	listing := doing("list the tenant's users").blaming(anaplan.SubjectWorkspace, workspaceIDField)
 	all, err := b.client.Users(ctx)
 	users := slices.Clone(all)
-	if workspaceID := model.WorkspaceID.ValueString(); err == nil && workspaceID != "" {
-		users = slices.DeleteFunc(users, func(u client.User) bool { return !u.InWorkspace(workspaceID) })
+	if workspaceID := idOf[anaplan.WorkspaceID](model.WorkspaceID); err == nil && workspaceID != "" {
+		users = slices.DeleteFunc(users, func(u anaplan.User) bool { return !u.InWorkspace(workspaceID) })
 		if len(users) == 0 {
 			// A mistyped ID must not pass for a workspace without members.
 			_, err = b.client.Workspace(ctx, workspaceID)
@@ -46,10 +46,10 @@ func readUsers(ctx context.Context, b *base, model *usersModel, diags *diag.Diag
 	if b.failed(diags, listing, err) {
 		return
 	}
-	users = slices.DeleteFunc(users, func(u client.User) bool {
+	users = slices.DeleteFunc(users, func(u anaplan.User) bool {
 		return known(model.Active) && model.Active.ValueBool() != u.Active ||
 			known(model.CreatedByTerraform) && model.CreatedByTerraform.ValueBool() != u.Marked()
 	})
-	slices.SortFunc(users, func(a, b client.User) int { return compareFolded(a.Email, b.Email) })
+	slices.SortFunc(users, func(a, b anaplan.User) int { return compareFolded(a.Email, b.Email) })
 	model.Users = mapped(users, newUserModel)
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/suggest"
 )
 
@@ -24,8 +24,8 @@ type workspaceModel struct {
 	Active types.Bool   `tfsdk:"active"`
 }
 
-func newWorkspaceModel(workspace client.Workspace) workspaceModel {
-	return workspaceModel{types.StringValue(workspace.ID), types.StringValue(workspace.Name), types.BoolValue(workspace.Active)}
+func newWorkspaceModel(workspace anaplan.Workspace) workspaceModel {
+	return workspaceModel{types.StringValue(string(workspace.ID)), types.StringValue(workspace.Name), types.BoolValue(workspace.Active)}
 }
 
 func newWorkspaceDataSource() datasource.DataSource {
@@ -40,16 +40,16 @@ func newWorkspaceDataSource() datasource.DataSource {
 			"active": computedBool("Whether the workspace is active."),
 		},
 	}, func(ctx context.Context, b *base, model *workspaceModel, diags *diag.Diagnostics) {
-		var workspace client.Workspace
+		var workspace anaplan.Workspace
 		var err error
 		attribute, key := "id", model.ID
 		if key.IsNull() {
 			attribute, key = "name", model.Name
 			workspace, err = workspaceNamed(ctx, b.client, key.ValueString())
 		} else {
-			workspace, err = b.client.Workspace(ctx, key.ValueString())
+			workspace, err = b.client.Workspace(ctx, idOf[anaplan.WorkspaceID](key))
 		}
-		if b.failed(diags, doing("look up workspace "+key.String()).blaming(client.SubjectWorkspace, attribute), err) {
+		if b.failed(diags, doing("look up workspace "+key.String()).blaming(anaplan.SubjectWorkspace, attribute), err) {
 			return
 		}
 		found := newWorkspaceModel(workspace)
@@ -58,27 +58,27 @@ func newWorkspaceDataSource() datasource.DataSource {
 	})
 }
 
-func workspaceNamed(ctx context.Context, api *client.Client, name string) (client.Workspace, error) {
+func workspaceNamed(ctx context.Context, api *client.Client, name string) (anaplan.Workspace, error) {
 	all, err := api.Workspaces(ctx)
 	if err != nil {
-		return client.Workspace{}, err
+		return anaplan.Workspace{}, err
 	}
-	matches := slices.DeleteFunc(slices.Clone(all), func(w client.Workspace) bool { return w.Name != name })
+	matches := slices.DeleteFunc(slices.Clone(all), func(w anaplan.Workspace) bool { return w.Name != name })
 	if len(matches) == 1 {
 		return matches[0], nil
 	}
-	refusal := &client.Refusal{
-		Kind: client.ErrNotVisible, Layer: permission.LayerWorkspace, Subject: client.SubjectWorkspace,
+	refusal := &anaplan.Refusal{
+		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace,
 		Summary: "The workspace is gone or hidden from the caller",
 		Reason:  "Either no workspace has that name, or the caller has no access to it.",
 		Remedy:  "Check the name. " + client.HiddenWorkspaceRemedy,
 	}
 	if len(matches) > 1 {
-		ids := slices.Sorted(slices.Values(mapped(matches, func(w client.Workspace) string { return w.ID })))
+		ids := slices.Sorted(slices.Values(mapped(matches, func(w anaplan.Workspace) string { return string(w.ID) })))
 		refusal.Summary, refusal.Remedy = "Several workspaces have that name", "Set id to the one that you mean, in place of name."
 		refusal.Reason = "Their IDs are " + strings.Join(ids, ", ") + "."
-	} else if nearest := suggest.Nearest(name, mapped(all, func(w client.Workspace) string { return w.Name })); nearest != "" {
+	} else if nearest := suggest.Nearest(name, mapped(all, func(w anaplan.Workspace) string { return w.Name })); nearest != "" {
 		refusal.Reason += fmt.Sprintf(" The nearest name is %q.", nearest)
 	}
-	return client.Workspace{}, refusal
+	return anaplan.Workspace{}, refusal
 }

@@ -3,14 +3,13 @@ package provider
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type workspaceAdminsModel struct {
@@ -39,16 +38,16 @@ func newWorkspaceAdminsDataSource() datasource.DataSource {
 			}),
 		},
 	}, func(ctx context.Context, b *base, model *workspaceAdminsModel, diags *diag.Diagnostics) {
-		id := strings.ToLower(model.WorkspaceID.ValueString())
+		id := idOf[anaplan.WorkspaceID](model.WorkspaceID)
 		admins, err := b.client.WorkspaceAdmins(ctx, id)
 		if err == nil && len(admins) == 0 {
 			err = b.client.ProveWorkspaceExists(ctx, id)
 		}
 		listing := attempt{action: func() string { return "list the administrators of " + b.client.WorkspaceLabel(ctx, id) }}
-		if b.failed(diags, listing.blaming(client.SubjectWorkspace, workspaceIDField), err) {
+		if b.failed(diags, listing.blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
-		model.Admins = mapped(admins, func(p client.Person) personModel { return personModel(p) })
+		model.Admins = mapped(admins, func(p anaplan.Person) personModel { return personModel(p) })
 		slices.SortFunc(model.Admins, func(a, b personModel) int { return compareFolded(a.Email, b.Email) })
 	})
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type workspacesModel struct {
@@ -32,7 +32,7 @@ func newWorkspacesDataSource() datasource.DataSource {
 		if b.failed(diags, doing("list its workspaces"), err) {
 			return
 		}
-		model.Workspaces = mapped(slices.SortedFunc(slices.Values(workspaces), func(a, b client.Workspace) int {
+		model.Workspaces = mapped(slices.SortedFunc(slices.Values(workspaces), func(a, b anaplan.Workspace) int {
 			return cmp.Or(compareFolded(a.Name, b.Name), cmp.Compare(a.ID, b.ID))
 		}), newWorkspaceModel)
 	})

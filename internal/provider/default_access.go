@@ -7,6 +7,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 )
 
@@ -29,7 +30,7 @@ func (r *run) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics
 }
 
 // warnDefaultAccessGiven names the models that a person can open after joining a workspace.
-func (r *run) warnDefaultAccessGiven(ctx context.Context, diags *diag.Diagnostics, userID string, found client.DefaultAccess) {
+func (r *run) warnDefaultAccessGiven(ctx context.Context, diags *diag.Diagnostics, userID anaplan.UserID, found client.DefaultAccess) {
 	lines, open := r.describeDefaultAccess(ctx, found)
 	if len(lines) == 0 {
 		return

@@ -10,8 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // attempt describes what was tried, for a diagnostic.
@@ -19,7 +18,7 @@ type attempt struct {
 	// action completes "ci@example.com tried to". It runs only on failure, since names cost requests.
 	action func() string
 	// blame gives the attribute that holds each input.
-	blame map[client.Subject]string
+	blame map[anaplan.Subject]string
 	// kept is added where doubt about an object leaves its state as it is.
 	kept bool
 }
@@ -28,8 +27,8 @@ type attempt struct {
 func doing(action string) attempt { return attempt{action: func() string { return action }} }
 
 // blaming attaches failures that concern subject to an attribute.
-func (a attempt) blaming(subject client.Subject, attribute string) attempt {
-	blame := map[client.Subject]string{subject: attribute}
+func (a attempt) blaming(subject anaplan.Subject, attribute string) attempt {
+	blame := map[anaplan.Subject]string{subject: attribute}
 	for other, name := range a.blame {
 		if other != subject {
 			blame[other] = name
@@ -58,14 +57,14 @@ func (b *base) failed(diags *diag.Diagnostics, tried attempt, err error) bool {
 // denial only warns a read-only caller, who is not the one to apply.
 func (b *base) refusedAtPlan(diags *diag.Diagnostics, tried attempt, err error) bool {
 	b.addLateWarnings(diags)
-	refusal, explained := errors.AsType[*client.Refusal](err)
+	refusal, explained := errors.AsType[*anaplan.Refusal](err)
 	if !explained {
 		return false
 	}
 	severity := diag.SeverityError
 	switch {
-	case errors.Is(refusal.Kind, client.ErrExists), errors.Is(refusal.Kind, client.ErrSignIn):
-	case errors.Is(refusal.Kind, client.ErrDenied), errors.Is(refusal.Kind, client.ErrUnavailable) && refusal.Subject == client.SubjectRole:
+	case errors.Is(refusal.Kind, anaplan.ErrExists), errors.Is(refusal.Kind, anaplan.ErrSignIn):
+	case errors.Is(refusal.Kind, anaplan.ErrDenied), errors.Is(refusal.Kind, anaplan.ErrUnavailable) && refusal.Subject == anaplan.SubjectRole:
 		if b.client.ReadOnly() {
 			severity = diag.SeverityWarning
 		}
@@ -94,12 +93,12 @@ func (b *base) diagnose(severity diag.Severity, verb string, tried attempt, err 
 	refusal := explain(err)
 	action := tried.action()
 	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(b.client.CallerLabel()), verb, action), refusal.Reason, refusal.Remedy}
-	if tried.kept && errors.Is(refusal.Kind, client.ErrNotVisible) {
+	if tried.kept && errors.Is(refusal.Kind, anaplan.ErrNotVisible) {
 		lines = append(lines, "Its state is kept, since nothing proves it gone. If it is gone for good, run `terraform state rm` on it.")
 	}
-	if refusal.ImportID != "" {
+	if refusal.Existing.Kind != "" {
 		lines = append(lines, "", "  import {",
-			fmt.Sprintf("    to = %s.NAME", b.typeName()), fmt.Sprintf("    id = %q", refusal.ImportID), "  }",
+			fmt.Sprintf("    to = %s.NAME", b.typeName()), fmt.Sprintf("    id = %q", importIDOf(refusal.Existing)), "  }",
 			"", "Put this resource's address after \"to\". If it only changed its address, use a moved block instead.",
 			"If it replaces something that is in state under that address, rename the resource too: Terraform would ignore the block.")
 	}
@@ -117,7 +116,7 @@ func (b *base) diagnose(severity diag.Severity, verb string, tried attempt, err 
 	return result
 }
 
-func evidence(refusal *client.Refusal) string {
+func evidence(refusal *anaplan.Refusal) string {
 	var parts []string
 	if refusal.Layer != "" {
 		parts = append(parts, "Layer: "+string(refusal.Layer))
@@ -137,17 +136,17 @@ func capitalize(subject string) string {
 }
 
 // explain gives advice for the failures that the client could not explain itself.
-func explain(err error) *client.Refusal {
-	if refusal, ok := errors.AsType[*client.Refusal](err); ok {
-		return refusal
+func explain(err error) *anaplan.Refusal {
+	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok {
+		return withNextStep(refusal)
 	}
-	advise := func(layer permission.Layer, summary, reason, remedy string) *client.Refusal {
-		return &client.Refusal{Kind: client.ErrUnavailable, Layer: layer, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
+	advise := func(layer anaplan.Layer, summary, reason, remedy string) *anaplan.Refusal {
+		return &anaplan.Refusal{Kind: anaplan.ErrUnavailable, Layer: layer, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
 	}
 	const again = "Run Terraform again; the next plan shows what the tenant holds."
-	_, misshapen := errors.AsType[*client.ShapeError](err)
-	_, unanswered := errors.AsType[*client.TransportError](err)
-	answer, answered := errors.AsType[*client.Error](err)
+	_, misshapen := errors.AsType[*anaplan.ShapeError](err)
+	_, unanswered := errors.AsType[*anaplan.TransportError](err)
+	answer, answered := errors.AsType[*anaplan.APIError](err)
 	switch {
 	case errors.Is(err, context.Canceled):
 		return advise("", "The run was interrupted", "It stopped before Anaplan had answered.", again)
@@ -161,14 +160,14 @@ func explain(err error) *client.Refusal {
 	case !answered:
 		return advise("", "The operation failed", "It could not be carried out.", "Correct the cause below, then run Terraform again.")
 	case answer.Status == http.StatusTooManyRequests:
-		return advise(permission.LayerTenant, "The tenant's rate limit is used up",
+		return advise(anaplan.LayerTenant, "The tenant's rate limit is used up",
 			fmt.Sprintf("Anaplan asks for more waiting than is allowed for (Retry-After: %s).", answer.RetryAfter),
 			"Try again later, or lower requests_per_minute: all integrations of a tenant share 600 requests a minute.")
 	case answer.Status == http.StatusUnauthorized || answer.Status == http.StatusForbidden:
-		return advise(permission.LayerRole, "The caller is not allowed to do this", "Anaplan knows the caller, and refuses the request.",
+		return advise(anaplan.LayerRole, "The caller is not allowed to do this", "Anaplan knows the caller, and refuses the request.",
 			"Run `terraform-provider-anaplan doctor` to see which APIs the caller may use, and ask for the role that is missing.")
 	case answer.Status == http.StatusNotFound:
-		return advise(permission.LayerTenant, "It is gone or hidden from the caller",
+		return advise(anaplan.LayerTenant, "It is gone or hidden from the caller",
 			"Either it does not exist, or it is not the caller's to see; Anaplan answers alike for both.",
 			"Check the IDs, region and endpoint, and the caller's access.")
 	case answer.Status/100 == 3:

@@ -14,6 +14,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 )
 
@@ -46,31 +48,31 @@ func userSetIn(ctx context.Context, from attributeReader, diags *diag.Diagnostic
 	return set
 }
 
-func setUsers(ctx context.Context, state *tfsdk.State, like types.Set, ids []string, diags *diag.Diagnostics) {
+func setUsers(ctx context.Context, state *tfsdk.State, like types.Set, ids []anaplan.UserID, diags *diag.Diagnostics) {
 	diags.Append(state.SetAttribute(ctx, path.Root(userIDsField), idSetLike(like, ids))...)
 }
 
-func holderIDs(holders []client.Holder) []string {
-	return slices.Compact(slices.Sorted(slices.Values(mapped(holders, func(h client.Holder) string { return h.UserID }))))
+func holderIDs(holders []anaplan.Holder) []anaplan.UserID {
+	return slices.Compact(slices.Sorted(slices.Values(mapped(holders, func(h anaplan.Holder) anaplan.UserID { return h.UserID }))))
 }
 
-func (r *exclusiveResource) listing(ctx context.Context, scope client.Grant) attempt {
+func (r *exclusiveResource) listing(ctx context.Context, scope anaplan.Grant) attempt {
 	return r.attempt(func() string { return "decide who holds " + r.grantName(ctx, scope) })
 }
 
 // checkUnlisted refuses a create that would revoke: its plan cannot show whom.
-func (r *exclusiveResource) checkUnlisted(ctx context.Context, scope client.Grant, listed []string) (holders []string, err error) {
+func (r *exclusiveResource) checkUnlisted(ctx context.Context, scope anaplan.Grant, listed []anaplan.UserID) (holders []anaplan.UserID, err error) {
 	current, err := r.client.Holders(ctx, scope)
 	if err != nil {
 		return nil, err
 	}
 	holders = holderIDs(current)
-	unlisted := minus(holders, listed)
+	unlisted := anaplan.Without(holders, listed)
 	if len(unlisted) == 0 {
 		return holders, nil
 	}
-	return nil, &client.Refusal{
-		Kind: client.ErrExists, Subject: client.SubjectUser, ImportID: r.importID(scope), Summary: "Import the list before it revokes",
+	return nil, &anaplan.Refusal{
+		Kind: anaplan.ErrExists, Subject: anaplan.SubjectUser, Existing: scope, Summary: "Import the list before it revokes",
 		Reason: "These users hold the grant and are not listed, and the plan of a create does not show their loss:\n" + r.names(ctx, unlisted),
 		Remedy: "List them, or import the list so that the plan shows each revocation. If it is tainted, untaint it instead.",
 	}
@@ -83,7 +85,7 @@ func (r *exclusiveResource) Create(ctx context.Context, req resource.CreateReque
 	if diags.HasError() || r.failed(diags, r.listing(ctx, scope), r.client.CheckWritable()) {
 		return
 	}
-	listed, _ := idsOf(planned)
+	listed, _ := idsOf[anaplan.UserID](planned)
 	holders, err := r.checkUnlisted(ctx, scope, listed)
 	if r.failed(diags, r.listing(ctx, scope), err) {
 		return
@@ -108,20 +110,20 @@ func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateReque
 	diags := &resp.Diagnostics
 	scope, _ := r.grantIn(ctx, req.Plan, diags)
 	planned := userSetIn(ctx, req.Plan, diags)
-	shown, _ := idsOf(userSetIn(ctx, req.State, diags))
+	shown, _ := idsOf[anaplan.UserID](userSetIn(ctx, req.State, diags))
 	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
 	if diags.HasError() {
 		return
 	}
-	listed, _ := idsOf(planned)
-	shown = minus(shown, r.replacedAmong(listed))
+	listed, _ := idsOf[anaplan.UserID](planned)
+	shown = anaplan.Without(shown, r.replacedAmong(listed))
 	setUsers(ctx, &resp.State, planned, r.converge(ctx, diags, scope, shown, listed), diags)
 	if diags.HasError() {
 		return
 	}
 	// Best effort: what this misses, the next refresh finds.
 	if holders, err := r.client.Holders(ctx, scope); err == nil {
-		if newcomers := minus(holderIDs(holders), listed); len(newcomers) > 0 {
+		if newcomers := anaplan.Without(holderIDs(holders), listed); len(newcomers) > 0 {
 			diags.AddWarning("Unlisted users keep the grant for now", fmt.Sprintf(
 				"These users gained %s after the plan was made. The plan did not show their loss, so it is left to the next apply:\n%s",
 				r.grantName(ctx, scope), r.names(ctx, newcomers)))
@@ -131,16 +133,16 @@ func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateReque
 
 // replacedAmong gives the users whom this apply has retired. One who is revived has the same ID
 // again, but lost each workspace's grants on leaving it.
-func (r *exclusiveResource) replacedAmong(ids []string) []string {
-	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !r.client.Retired(id) })
+func (r *exclusiveResource) replacedAmong(ids []anaplan.UserID) []anaplan.UserID {
+	return slices.DeleteFunc(slices.Clone(ids), func(id anaplan.UserID) bool { return !r.retired(id) })
 }
 
 // converge goes from the holders that the plan showed to those listed, and returns what landed.
 // Nobody is revoked unless every grant succeeded, so a handover never leaves a gap.
-func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, shown, listed []string) []string {
+func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, shown, listed []anaplan.UserID) []anaplan.UserID {
 	holders := slices.Clone(shown)
-	for _, id := range minus(listed, shown) {
-		err := r.client.Enforce(ctx, scope.For(id))
+	for _, id := range anaplan.Without(listed, shown) {
+		err := r.enforce(ctx, scope.For(id))
 		if !r.failed(diags, r.giving(ctx, scope.For(id)), err) {
 			holders = append(holders, id)
 		} else if stopsAll(ctx, err) {
@@ -150,10 +152,10 @@ func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostic
 	if diags.HasError() {
 		return holders
 	}
-	for _, id := range minus(shown, listed) {
-		err := r.client.Revoke(ctx, scope.For(id))
+	for _, id := range anaplan.Without(shown, listed) {
+		err := r.revoke(ctx, scope.For(id))
 		if !r.failed(diags, r.revoking(ctx, scope.For(id)), err) {
-			holders = minus(holders, []string{id})
+			holders = anaplan.Without(holders, []anaplan.UserID{id})
 		} else if stopsAll(ctx, err) {
 			break
 		}
@@ -161,9 +163,22 @@ func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostic
 	return holders
 }
 
+// enforce is content with a grant that is already held. Its claim comes first, since reads may show the grant before Create returns.
+func (r *exclusiveResource) enforce(ctx context.Context, g anaplan.Grant) error {
+	before := r.claims.Add(g, claims.Enforced)
+	err := r.client.Create(ctx, g)
+	if err != nil && !before.Any(claims.Enforced) {
+		r.claims.Remove(g, claims.Enforced)
+	}
+	if errors.Is(err, anaplan.ErrExists) {
+		return nil
+	}
+	return err
+}
+
 // stopsAll reports whether err would only repeat itself for every other user.
 func stopsAll(ctx context.Context, err error) bool {
-	return ctx.Err() != nil || errors.Is(err, client.ErrReadOnly) || errors.Is(err, client.ErrSignIn)
+	return ctx.Err() != nil || errors.Is(err, anaplan.ErrReadOnly) || errors.Is(err, anaplan.ErrSignIn)
 }
 
 // Delete leaves every grant in place: it only ends the enforcement.
@@ -182,7 +197,7 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 	if !scopeKnown {
 		return
 	}
-	listed, whole := idsOf(userSetIn(ctx, req.Plan, diags))
+	listed, whole := idsOf[anaplan.UserID](userSetIn(ctx, req.Plan, diags))
 	if whole {
 		r.warnDisputed(ctx, diags, scope, r.agreement.list(scope, listed))
 	}
@@ -193,42 +208,42 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 	if prior, _ := r.grantIn(ctx, req.State, diags); prior != scope {
 		return // A replacement, whose create is planned next.
 	}
-	shown, _ := idsOf(userSetIn(ctx, req.State, diags))
+	shown, _ := idsOf[anaplan.UserID](userSetIn(ctx, req.State, diags))
 	if !whole || slices.Equal(listed, shown) && len(r.replacedAmong(listed)) > 0 {
 		// Terraform skips an update whose unknown IDs turn out to be the old ones, unless something else differs.
 		diags.Append(resp.Plan.SetAttribute(ctx, path.Root("id"), types.StringUnknown())...)
 		diags.Append(resp.Plan.SetAttribute(ctx, path.Root(userIDsField), userSetIn(ctx, req.Config, diags))...)
 	}
-	r.planGrants(ctx, diags, scope, minus(listed, shown))
-	r.planRevocations(ctx, diags, scope, minus(shown, listed), len(minus(listed, shown)) > 0, whole)
+	r.planGrants(ctx, diags, scope, anaplan.Without(listed, shown))
+	r.planRevocations(ctx, diags, scope, anaplan.Without(shown, listed), len(anaplan.Without(listed, shown)) > 0, whole)
 }
 
-func (r *exclusiveResource) planCreate(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, listed []string, whole bool) {
+func (r *exclusiveResource) planCreate(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, listed []anaplan.UserID, whole bool) {
 	holders, err := r.checkUnlisted(ctx, scope, listed)
 	switch {
 	case err == nil:
-		r.planGrants(ctx, diags, scope, minus(listed, holders))
-	case errors.Is(err, client.ErrNotVisible), errors.Is(err, client.ErrExists) && !whole:
+		r.planGrants(ctx, diags, scope, anaplan.Without(listed, holders))
+	case errors.Is(err, anaplan.ErrNotVisible), errors.Is(err, anaplan.ErrExists) && !whole:
 		// The apply may still make the workspace visible, or show that an unknown ID is theirs.
 		r.warnAbout(diags, r.listing(ctx, scope), err)
-	case errors.Is(err, client.ErrDenied):
-		r.refusedAtPlan(diags, r.listing(ctx, scope), r.client.AssessGive(ctx, scope))
+	case errors.Is(err, anaplan.ErrDenied):
+		r.refusedAtPlan(diags, r.listing(ctx, scope), r.checkPlannedCreate(ctx, scope))
 	default:
 		r.refusedAtPlan(diags, r.listing(ctx, scope), err)
 	}
 }
 
-func (r *exclusiveResource) planGrants(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, ids []string) {
+func (r *exclusiveResource) planGrants(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, ids []anaplan.UserID) {
 	for _, id := range ids {
 		g := scope.For(id)
-		if r.refusedAtPlan(diags, r.giving(ctx, g), r.client.AssessGive(ctx, g)) {
+		if r.refusedAtPlan(diags, r.giving(ctx, g), r.checkPlannedCreate(ctx, g)) {
 			return
 		}
 		r.addAdvice(ctx, diags, g)
 	}
 }
 
-func (r *exclusiveResource) planRevocations(ctx context.Context, diags *diag.Diagnostics, scope client.Grant, ids []string, replaced, whole bool) {
+func (r *exclusiveResource) planRevocations(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, ids []anaplan.UserID, replaced, whole bool) {
 	if len(ids) == 0 {
 		return
 	}
@@ -240,7 +255,7 @@ func (r *exclusiveResource) planRevocations(ctx context.Context, diags *diag.Dia
 	}
 	for _, id := range ids {
 		g := scope.For(id)
-		if r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.AssessRevoke(ctx, client.Revocation{Grant: g, Others: ids, Replaced: replaced})) {
+		if r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.CheckPlannedRevoke(ctx, &r.claims, client.Revocation{Grant: g, Others: ids, Replaced: replaced})) {
 			break
 		}
 	}

@@ -14,8 +14,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -36,7 +35,7 @@ type attributeWriter interface {
 // grantBase serves the resources that are identified by the parts of a grant.
 type grantBase struct {
 	resourceBase
-	area   permission.Area
+	area   anaplan.GrantKind
 	schema schema.Schema
 	// fields are the identifying attributes, in the order of the import ID.
 	fields []string
@@ -47,7 +46,7 @@ func (b *grantBase) Schema(_ context.Context, _ resource.SchemaRequest, resp *re
 }
 
 func (b *grantBase) optional(field string) bool {
-	return b.area == permission.AdminRoles && field == workspaceIDField
+	return b.area == anaplan.KindAdminRole && field == workspaceIDField
 }
 
 func (b *grantBase) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
@@ -61,7 +60,7 @@ func (b *grantBase) IdentitySchema(_ context.Context, _ resource.IdentitySchemaR
 }
 
 // grantIn reads the identifying attributes. Unknown ones stay empty, and whole is then false.
-func (b *grantBase) grantIn(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (g client.Grant, whole bool) {
+func (b *grantBase) grantIn(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (g anaplan.Grant, whole bool) {
 	values := make([]string, len(b.fields))
 	whole = true
 	for i, field := range b.fields {
@@ -72,60 +71,60 @@ func (b *grantBase) grantIn(ctx context.Context, from attributeReader, diags *di
 	return b.grantOf(values), whole
 }
 
-func (b *grantBase) grantOf(values []string) client.Grant {
-	g := client.Grant{Area: b.area}
+func (b *grantBase) grantOf(values []string) anaplan.Grant {
+	g := anaplan.Grant{Kind: b.area}
 	for i, value := range values {
 		switch b.fields[i] {
 		case userIDField:
-			g.UserID = strings.ToLower(value)
+			g.UserID = anaplan.CanonicalID[anaplan.UserID](value)
 		case workspaceIDField:
-			g.WorkspaceID = strings.ToLower(value)
+			g.WorkspaceID = anaplan.CanonicalID[anaplan.WorkspaceID](value)
 		case roleField:
-			g.Role = permission.Role(value)
+			g.Role = anaplan.Role(value)
 		}
 	}
 	return g
 }
 
-func partOf(g client.Grant, field string) string {
+func partOf(g anaplan.Grant, field string) string {
 	switch field {
 	case userIDField:
-		return g.UserID
+		return string(g.UserID)
 	case workspaceIDField:
-		return g.WorkspaceID
+		return string(g.WorkspaceID)
 	}
 	return string(g.Role)
 }
 
-func (b *grantBase) importID(g client.Grant) string {
+func (b *grantBase) importID(g anaplan.Grant) string {
 	return strings.TrimSuffix(strings.Join(mapped(b.fields, func(field string) string { return partOf(g, field) }), "/"), "/")
 }
 
-func (b *grantBase) ledgerKey(g client.Grant) string { return b.name + " " + b.importID(g) }
+func (b *grantBase) ledgerKey(g anaplan.Grant) string { return b.name + " " + b.importID(g) }
 
-func (b *grantBase) setFields(ctx context.Context, to attributeWriter, g client.Grant, diags *diag.Diagnostics) {
+func (b *grantBase) setFields(ctx context.Context, to attributeWriter, g anaplan.Grant, diags *diag.Diagnostics) {
 	for _, field := range b.fields {
 		diags.Append(to.SetAttribute(ctx, path.Root(field), optionalString(partOf(g, field)))...)
 	}
 }
 
 // identify sets the ID and the identity, which the framework wants even of a Read that removes the resource.
-func (b *grantBase) identify(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, g client.Grant, diags *diag.Diagnostics) {
+func (b *grantBase) identify(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, g anaplan.Grant, diags *diag.Diagnostics) {
 	diags.Append(state.SetAttribute(ctx, path.Root("id"), b.importID(g))...)
-	if b.area == permission.Accounts {
+	if b.area == anaplan.KindMembership {
 		diags.Append(state.SetAttribute(ctx, path.Root(destroyWarningField), workspaceLossWarning)...)
 	}
 	b.setFields(ctx, identity, g, diags)
 }
 
 func (b *grantBase) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
-	if b.area != permission.AdminRoles {
+	if b.area != anaplan.KindAdminRole {
 		return
 	}
 	var role, workspaceID types.String
 	resp.Diagnostics.Append(req.Config.GetAttribute(ctx, path.Root(roleField), &role)...)
 	resp.Diagnostics.Append(req.Config.GetAttribute(ctx, path.Root(workspaceIDField), &workspaceID)...)
-	switch name := permission.Role(role.ValueString()); {
+	switch name := anaplan.Role(role.ValueString()); {
 	case name.PerWorkspace() && workspaceID.IsNull():
 		resp.Diagnostics.AddAttributeError(path.Root(roleField), "This role needs workspace_id",
 			fmt.Sprintf("%s is held in one workspace. Set workspace_id to say which.", name))
@@ -136,7 +135,7 @@ func (b *grantBase) ValidateConfig(ctx context.Context, req resource.ValidateCon
 }
 
 func (b *grantBase) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
-	var g client.Grant
+	var g anaplan.Grant
 	var err error
 	switch parts := strings.Split(req.ID, "/"); {
 	case req.ID == "" && req.Identity != nil:
@@ -161,9 +160,9 @@ func (b *grantBase) ImportState(ctx context.Context, req resource.ImportStateReq
 	b.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
 }
 
-func (b *grantBase) checkImported(g client.Grant) error {
-	if b.area == permission.AdminRoles {
-		if err := checkChoice("role", string(g.Role), permission.Roles()); err != nil {
+func (b *grantBase) checkImported(g anaplan.Grant) error {
+	if b.area == anaplan.KindAdminRole {
+		if err := checkChoice("role", string(g.Role), anaplan.Roles()); err != nil {
 			return err
 		}
 	}

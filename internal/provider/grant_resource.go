@@ -7,8 +7,9 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 // grantResource is the life of one grant: a membership, an SSO exception or a role.
@@ -27,16 +28,20 @@ func (r *grantResource) Create(ctx context.Context, req resource.CreateRequest, 
 	if resp.Diagnostics.HasError() {
 		return
 	}
-	err := r.client.Give(ctx, g)
+	err := r.client.Create(ctx, g)
+	if errors.Is(err, anaplan.ErrExists) && r.claims.Has(g, claims.Enforced) {
+		r.claims.Remove(g, claims.Enforced)
+		err = nil
+	}
 	// A grant that may have landed goes into state, so that it is never held unseen.
-	if r.failed(&resp.Diagnostics, r.giving(ctx, g), err) && !errors.Is(err, client.ErrUnconfirmed) {
+	if r.failed(&resp.Diagnostics, r.giving(ctx, g), err) && !errors.Is(err, anaplan.ErrUnconfirmed) {
 		return
 	}
 	r.ledger.note(r.ledgerKey(g), made)
 	resp.State.Raw = req.Plan.Raw
 	r.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
-	if r.area == permission.Accounts {
-		r.warnDefaultAccessGiven(ctx, &resp.Diagnostics, g.UserID, r.client.FindDefaultAccess(ctx, g, client.UsersActions(r.settings.ModelDefaults)))
+	if r.area == anaplan.KindMembership {
+		r.warnDefaultAccessGiven(ctx, &resp.Diagnostics, g.UserID, r.client.FindDefaultAccess(ctx, g, anaplan.UsersActions(r.settings.ModelDefaults)))
 	}
 }
 
@@ -67,7 +72,7 @@ func (r *grantResource) Update(ctx context.Context, req resource.UpdateRequest, 
 func (r *grantResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	g, _ := r.grantIn(ctx, req.State, &resp.Diagnostics)
 	if !resp.Diagnostics.HasError() && !r.spares(&resp.Diagnostics, r.ledgerKey(g)) {
-		r.failed(&resp.Diagnostics, r.revoking(ctx, g), r.client.Revoke(ctx, g))
+		r.failed(&resp.Diagnostics, r.revoking(ctx, g), r.revoke(ctx, g))
 	}
 }
 
@@ -83,7 +88,7 @@ func (r *grantResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanR
 		return
 	}
 	prior, _ := r.grantIn(ctx, req.State, diags)
-	planned, whole := client.Grant{}, true
+	planned, whole := anaplan.Grant{}, true
 	if !req.Plan.Raw.IsNull() {
 		planned, whole = r.grantIn(ctx, req.Plan, diags)
 	}
@@ -101,9 +106,9 @@ func (r *grantResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanR
 	}
 }
 
-func (r *grantResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, g client.Grant, whole bool) {
+func (r *grantResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, g anaplan.Grant, whole bool) {
 	diags := &resp.Diagnostics
-	if r.area == permission.AdminRoles && g.Role == "" {
+	if r.area == anaplan.KindAdminRole && g.Role == "" {
 		return // Which role the caller needs depends on the role given.
 	}
 	replacing := whole && r.planToCreate(ctx, resp, r.ledgerKey(g))
@@ -119,25 +124,26 @@ func (r *grantResource) planCreate(ctx context.Context, resp *resource.ModifyPla
 		}
 	}
 	giving := r.giving(ctx, g)
-	if r.refusedAtPlan(diags, giving, r.client.AssessGive(ctx, g)) && diags.HasError() {
+	if r.refusedAtPlan(diags, giving, r.checkPlannedCreate(ctx, g)) && diags.HasError() {
 		return
 	}
 	if whole && !replacing {
 		switch err := r.client.CheckAbsent(ctx, g); {
-		case errors.Is(err, client.ErrExists), errors.Is(err, client.ErrSignIn):
+		case r.claims.Has(g, claims.Enforced):
+		case errors.Is(err, anaplan.ErrExists), errors.Is(err, anaplan.ErrSignIn):
 			r.refusedAtPlan(diags, giving, err)
 			return
-		case err != nil && !errors.Is(err, client.ErrDenied):
+		case err != nil && !errors.Is(err, anaplan.ErrDenied):
 			r.warnAbout(diags, giving, err)
 		}
 	}
 	r.addAdvice(ctx, diags, g)
 }
 
-func (r *grantResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, g client.Grant) {
+func (r *grantResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant) {
 	r.warnCallerUnknown(diags)
-	r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.AssessRevoke(ctx, client.Revocation{Grant: g}))
-	if r.area == permission.Accounts && !diags.HasError() {
-		r.warnWorkspacesLost(ctx, diags, r.client.UserLabel(ctx, g.UserID), []string{g.WorkspaceID})
+	r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.CheckPlannedRevoke(ctx, &r.claims, client.Revocation{Grant: g}))
+	if r.area == anaplan.KindMembership && !diags.HasError() {
+		r.warnWorkspacesLost(ctx, diags, r.client.UserLabel(ctx, g.UserID), []anaplan.WorkspaceID{g.WorkspaceID})
 	}
 }

@@ -8,8 +8,7 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
@@ -19,11 +18,11 @@ const (
 )
 
 // grantName completes "holds": `an SSO exception in "Finance"`.
-func (r *run) grantName(ctx context.Context, g client.Grant) string {
+func (r *run) grantName(ctx context.Context, g anaplan.Grant) string {
 	switch {
-	case g.Area == permission.Accounts:
+	case g.Kind == anaplan.KindMembership:
 		return "membership of " + r.client.WorkspaceLabel(ctx, g.WorkspaceID)
-	case g.Area == permission.Exceptions:
+	case g.Kind == anaplan.KindException:
 		return "an SSO exception in " + r.client.WorkspaceLabel(ctx, g.WorkspaceID)
 	case g.Role.PerWorkspace():
 		return fmt.Sprintf("the %s role in %s", g.Role.Title(), r.client.WorkspaceLabel(ctx, g.WorkspaceID))
@@ -32,27 +31,27 @@ func (r *run) grantName(ctx context.Context, g client.Grant) string {
 }
 
 func (b *grantBase) attempt(action func() string) attempt {
-	tried := attempt{action: action, blame: map[client.Subject]string{}}
-	for subject, field := range map[client.Subject]string{
-		client.SubjectUser: userIDField, client.SubjectWorkspace: workspaceIDField, client.SubjectRole: roleField,
+	tried := attempt{action: action, blame: map[anaplan.Subject]string{}}
+	for subject, field := range map[anaplan.Subject]string{
+		anaplan.SubjectUser: userIDField, anaplan.SubjectWorkspace: workspaceIDField, anaplan.SubjectRole: roleField,
 	} {
 		if _, has := b.schema.Attributes[field]; has {
 			tried.blame[subject] = field
 		}
 	}
 	if _, has := b.schema.Attributes[userIDsField]; has {
-		tried.blame[client.SubjectUser] = userIDsField
+		tried.blame[anaplan.SubjectUser] = userIDsField
 	}
 	return tried
 }
 
-func (b *grantBase) giving(ctx context.Context, g client.Grant) attempt {
+func (b *grantBase) giving(ctx context.Context, g anaplan.Grant) attempt {
 	return b.attempt(func() string {
 		user := b.client.UserLabel(ctx, g.UserID)
-		switch g.Area {
-		case permission.Accounts:
+		switch g.Kind {
+		case anaplan.KindMembership:
 			return fmt.Sprintf("add %s to %s", user, b.client.WorkspaceLabel(ctx, g.WorkspaceID))
-		case permission.Exceptions:
+		case anaplan.KindException:
 			return fmt.Sprintf("make %s an exception user in %s", user, b.client.WorkspaceLabel(ctx, g.WorkspaceID))
 		default:
 			return fmt.Sprintf("give %s %s", user, b.grantName(ctx, g))
@@ -60,29 +59,29 @@ func (b *grantBase) giving(ctx context.Context, g client.Grant) attempt {
 	})
 }
 
-func (b *grantBase) revoking(ctx context.Context, g client.Grant) attempt {
+func (b *grantBase) revoking(ctx context.Context, g anaplan.Grant) attempt {
 	return b.attempt(func() string {
 		return fmt.Sprintf("take %s away from %s", b.grantName(ctx, g), b.client.UserLabel(ctx, g.UserID))
 	}).keepingState()
 }
 
 func (b *grantBase) warnIfProvisional(diags *diag.Diagnostics) {
-	if b.area == permission.AdminRoles {
+	if b.area == anaplan.KindAdminRole {
 		b.warnProvisional(diags)
 	}
 }
 
-func (b *grantBase) addAdvice(ctx context.Context, diags *diag.Diagnostics, g client.Grant) {
-	for _, advice := range b.client.Advise(ctx, g) {
+func (b *grantBase) addAdvice(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant) {
+	for _, advice := range b.client.Advise(ctx, &b.claims, g) {
 		diags.AddWarning(advice.Summary, fmt.Sprintf("This plan would %s.\n%s", b.giving(ctx, g).action(), advice.Detail))
 	}
 }
 
-func (r *run) warnWorkspacesLost(ctx context.Context, diags *diag.Diagnostics, user string, workspaceIDs []string) {
+func (r *run) warnWorkspacesLost(ctx context.Context, diags *diag.Diagnostics, user string, workspaceIDs []anaplan.WorkspaceID) {
 	if len(workspaceIDs) == 0 {
 		return
 	}
-	names := mapped(workspaceIDs, func(id string) string { return r.client.WorkspaceLabel(ctx, id) })
+	names := mapped(workspaceIDs, func(id anaplan.WorkspaceID) string { return r.client.WorkspaceLabel(ctx, id) })
 	diags.AddWarning("Model roles will be lost for good", fmt.Sprintf(
 		"This plan removes %s from %s. In each model there, Anaplan then erases their role, %s. Adding them again brings none of that back.",
 		user, strings.Join(names, ", "), modelDataLoss))
@@ -101,8 +100,8 @@ func (r *run) warnCallerUnknown(diags *diag.Diagnostics) {
 }
 
 // names lists users, one a line.
-func (r *run) names(ctx context.Context, ids []string) string {
-	labels := mapped(ids, func(id string) string { return "  " + r.client.UserLabel(ctx, id) })
+func (r *run) names(ctx context.Context, ids []anaplan.UserID) string {
+	labels := mapped(ids, func(id anaplan.UserID) string { return "  " + r.client.UserLabel(ctx, id) })
 	slices.Sort(labels)
 	return strings.Join(labels, "\n")
 }

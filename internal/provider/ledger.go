@@ -15,14 +15,14 @@ import (
 // value is ready.
 type ledger struct {
 	mu      sync.Mutex
-	entries map[string]claims
+	entries map[string]ledgerClaims
 }
 
-type claims uint8
+type ledgerClaims uint8
 
 const (
 	// refreshed is all that is seen of a tainted resource before it is planned as a create.
-	refreshed claims = 1 << iota
+	refreshed ledgerClaims = 1 << iota
 	kept
 	created
 	leaving
@@ -31,14 +31,14 @@ const (
 )
 
 // has reports whether any of the claims was made.
-func (c claims) has(of claims) bool { return c&of != 0 }
+func (c ledgerClaims) has(of ledgerClaims) bool { return c&of != 0 }
 
 // note adds a claim, and gives those made before it.
-func (l *ledger) note(key string, claim claims) (before claims) {
+func (l *ledger) note(key string, claim ledgerClaims) (before ledgerClaims) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.entries == nil {
-		l.entries = map[string]claims{}
+		l.entries = map[string]ledgerClaims{}
 	}
 	before = l.entries[key]
 	l.entries[key] = before | claim
@@ -84,7 +84,7 @@ func (r *run) planToDestroy(diags *diag.Diagnostics, key string) (revokes bool) 
 	return true
 }
 
-func refuseRival(diags *diag.Diagnostics, before, rivals claims) {
+func refuseRival(diags *diag.Diagnostics, before, rivals ledgerClaims) {
 	switch {
 	case before.has(leaving):
 		refuseContest(diags)

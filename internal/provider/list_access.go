@@ -13,8 +13,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/list/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const visibleWorkspacesFilter = "List only this workspace. Defaults to those that the caller can see, which need not be all of the tenant's."
@@ -27,7 +26,9 @@ type workspaceListFilter struct {
 	WorkspaceID types.String `tfsdk:"workspace_id"`
 }
 
-func (f workspaceListFilter) id() string { return strings.ToLower(f.WorkspaceID.ValueString()) }
+func (f workspaceListFilter) id() anaplan.WorkspaceID {
+	return idOf[anaplan.WorkspaceID](f.WorkspaceID)
+}
 
 type roleListFilter struct {
 	Role types.String `tfsdk:"role"`
@@ -49,27 +50,27 @@ func sortedByName(found []listed) []listed {
 }
 
 // workspaceNamer reads the names once, where WorkspaceLabel would ask again for each row after a failure.
-func workspaceNamer(ctx context.Context, b *base) func(id string) string {
+func workspaceNamer(ctx context.Context, b *base) func(id anaplan.WorkspaceID) string {
 	workspaces, _ := b.client.Workspaces(ctx) // An ID will do as a name.
-	names := map[string]string{}
+	names := map[anaplan.WorkspaceID]string{}
 	for _, workspace := range workspaces {
 		names[workspace.ID] = workspace.Name
 	}
-	return func(id string) string {
+	return func(id anaplan.WorkspaceID) string {
 		if id == "" {
 			return ""
 		}
-		return " in " + cmp.Or(names[id], b.client.EntitledWorkspaceName(id), id)
+		return " in " + cmp.Or(names[id], b.client.EntitledWorkspaceName(id), string(id))
 	}
 }
 
-func listedGrant(g client.Grant, displayName string) listed {
-	identity := map[string]string{userIDField: g.UserID, workspaceIDField: g.WorkspaceID}
-	if g.Area == permission.AdminRoles {
+func listedGrant(g anaplan.Grant, displayName string) listed {
+	identity := map[string]string{userIDField: string(g.UserID), workspaceIDField: string(g.WorkspaceID)}
+	if g.Kind == anaplan.KindAdminRole {
 		identity[roleField] = string(g.Role)
 	}
-	object := listed{displayName: displayName, identity: identity, id: g.ID()}
-	if g.Area == permission.Accounts {
+	object := listed{displayName: displayName, identity: identity, id: importIDOf(g)}
+	if g.Kind == anaplan.KindMembership {
 		object.others = map[string]attr.Value{destroyWarningField: types.StringValue(workspaceLossWarning)}
 	}
 	return object
@@ -86,7 +87,7 @@ func newIntegrationUserList() list.ListResource {
 				if !user.Active || !user.Marked() && !filter.IncludeUnmarked.ValueBool() {
 					continue
 				}
-				found = append(found, listed{user.Email, map[string]string{"id": user.ID}, user.ID, map[string]attr.Value{
+				found = append(found, listed{user.Email, map[string]string{"id": string(user.ID)}, string(user.ID), map[string]attr.Value{
 					"email": types.StringValue(user.Email), "active": types.BoolValue(user.Active),
 					"first_name": types.StringValue(user.FirstName), "last_name": types.StringValue(user.LastName),
 					"workspace_ids":     idSetLike(types.SetNull(types.StringType), user.WorkspaceIDs),
@@ -106,14 +107,14 @@ func newWorkspaceMemberList() list.ListResource {
 			if err != nil {
 				return nil, err
 			}
-			if filter.id() != "" && !slices.ContainsFunc(users, func(u client.User) bool { return u.InWorkspace(filter.id()) }) {
+			if filter.id() != "" && !slices.ContainsFunc(users, func(u anaplan.User) bool { return u.InWorkspace(filter.id()) }) {
 				return nil, b.client.ProveWorkspaceExists(ctx, filter.id())
 			}
 			in := workspaceNamer(ctx, b)
 			for _, user := range users {
 				for _, id := range user.WorkspaceIDs {
 					if (!user.Marked() || !user.Active) && cmp.Or(filter.id(), id) == id {
-						found = append(found, listedGrant(client.MembershipGrant(id, user.ID), user.Email+in(id)))
+						found = append(found, listedGrant(anaplan.MembershipGrant(id, user.ID), user.Email+in(id)))
 					}
 				}
 			}
@@ -123,12 +124,12 @@ func newWorkspaceMemberList() list.ListResource {
 
 // heldGrant is a grant with its holder's address.
 type heldGrant struct {
-	client.Grant
+	anaplan.Grant
 	email string
 }
 
 func findExceptions(ctx context.Context, b *base, filter workspaceListFilter, _ *diag.Diagnostics) (held []heldGrant, err error) {
-	workspaces := []client.Workspace{{ID: filter.id()}}
+	workspaces := []anaplan.Workspace{{ID: filter.id()}}
 	if filter.id() == "" {
 		if workspaces, err = b.client.Workspaces(ctx); err != nil {
 			return nil, err
@@ -140,7 +141,7 @@ func findExceptions(ctx context.Context, b *base, filter workspaceListFilter, _ 
 			return nil, err
 		}
 		for _, holder := range holders {
-			held = append(held, heldGrant{client.ExceptionGrant(workspace.ID, holder.UserID), holder.Email})
+			held = append(held, heldGrant{anaplan.ExceptionGrant(workspace.ID, holder.UserID), holder.Email})
 		}
 	}
 	return held, nil
@@ -148,7 +149,7 @@ func findExceptions(ctx context.Context, b *base, filter workspaceListFilter, _ 
 
 func findRoles(ctx context.Context, b *base, filter roleListFilter, diags *diag.Diagnostics) (held []heldGrant, err error) {
 	b.warnProvisional(diags)
-	scope := client.RoleGrant("", permission.Role(filter.Role.ValueString()), filter.id())
+	scope := anaplan.AdminRoleGrant("", anaplan.Role(filter.Role.ValueString()), filter.id())
 	if scope.Role != "" && scope.WorkspaceID != "" {
 		if err := scope.CheckScope(); err != nil {
 			return nil, err
@@ -176,7 +177,7 @@ func eachGrant[F any](search grantSearch[F]) func(context.Context, *base, F, *di
 		}
 		in := workspaceNamer(ctx, b)
 		return sortedByName(mapped(held, func(g heldGrant) listed {
-			return listedGrant(g.Grant, strings.TrimSuffix(cmp.Or(g.email, g.UserID)+" as "+string(g.Role), " as ")+in(g.WorkspaceID))
+			return listedGrant(g.Grant, strings.TrimSuffix(cmp.Or(g.email, string(g.UserID))+" as "+string(g.Role), " as ")+in(g.WorkspaceID))
 		})), nil
 	}
 }
@@ -188,7 +189,7 @@ func eachScope[F any](search grantSearch[F]) func(context.Context, *base, F, *di
 		if err != nil {
 			return nil, err
 		}
-		holders := map[client.Grant][]string{}
+		holders := map[anaplan.Grant][]anaplan.UserID{}
 		for _, g := range held {
 			holders[g.For("")] = append(holders[g.For("")], g.UserID)
 		}
@@ -196,7 +197,6 @@ func eachScope[F any](search grantSearch[F]) func(context.Context, *base, F, *di
 		for scope, userIDs := range holders {
 			object := listedGrant(scope, cmp.Or(string(scope.Role), "Exception users")+in(scope.WorkspaceID))
 			delete(object.identity, userIDField)
-			object.id = strings.Trim(object.id, "/")
 			object.others = map[string]attr.Value{userIDsField: idSetLike(types.SetNull(types.StringType), userIDs)}
 			found = append(found, object)
 		}

@@ -11,8 +11,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/list/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 type modelListFilter struct {
@@ -31,18 +30,18 @@ func newModelRoleAssignmentList() list.ListResource {
 }
 
 func findModelRoles(ctx context.Context, b *base, filter modelListFilter, diags *diag.Diagnostics) (found []listed, err error) {
-	ref := client.NewModelRef(filter.WorkspaceID, filter.ModelID)
-	users, err := b.client.ModelUsers(ctx, ref, client.UsersActions(b.settings.ModelDefaults))
+	ref := anaplan.NewModelRef(filter.WorkspaceID, filter.ModelID)
+	users, err := b.client.ModelUsers(ctx, ref, anaplan.UsersActions(b.settings.ModelDefaults))
 	if err != nil {
 		return nil, err
 	}
 	for _, user := range users {
-		if user.Role == permission.NoAccess {
+		if user.Role == anaplan.NoAccess {
 			continue
 		}
 		if user.ID == "" {
 			account, err := b.client.UserByEmail(ctx, user.Email)
-			if errors.Is(err, client.ErrNotVisible) {
+			if errors.Is(err, anaplan.ErrNotVisible) {
 				diags.AddWarning("A model role cannot be imported",
 					fmt.Sprintf("%s is not one of this tenant's accounts, and the export has no User ID column to identify them.", user.Email))
 				continue
@@ -54,8 +53,8 @@ func findModelRoles(ctx context.Context, b *base, filter modelListFilter, diags 
 		}
 		found = append(found, listed{
 			displayName: user.Email + " as " + user.Role,
-			identity:    map[string]string{workspaceIDField: ref.WorkspaceID, "model_id": ref.ModelID, userIDField: user.ID},
-			id:          ref.WorkspaceID + "/" + ref.ModelID + "/" + user.ID,
+			identity:    map[string]string{workspaceIDField: string(ref.WorkspaceID), "model_id": string(ref.ModelID), userIDField: string(user.ID)},
+			id:          importIDOf(anaplan.ModelRoleGrant(ref, user.ID)),
 			others:      map[string]attr.Value{roleField: types.StringValue(user.Role), destroyWarningField: types.StringValue(destroyWarning)},
 		})
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const roleCallerNote = "The caller needs **Tenant Administrator**, or **Encryption Administrator** for `encryption_admin`."
@@ -14,7 +14,7 @@ const roleCallerNote = "The caller needs **Tenant Administrator**, or **Encrypti
 func newAdminRoleAssignmentResource() resource.Resource {
 	return &grantResource{grantBase{
 		resourceBase: newResourceBase("admin_role_assignment"),
-		area:         permission.AdminRoles,
+		area:         anaplan.KindAdminRole,
 		fields:       []string{userIDField, roleField, workspaceIDField},
 		schema: schema.Schema{
 			MarkdownDescription: "Gives one user one administration role, in the tenant or in one workspace. " +
@@ -31,7 +31,7 @@ func newAdminRoleAssignmentResource() resource.Resource {
 
 func roleAttribute() schema.StringAttribute {
 	return schema.StringAttribute{
-		MarkdownDescription: "One of " + codeList(permission.Roles()) + ".",
+		MarkdownDescription: "One of " + codeList(anaplan.Roles()) + ".",
 		Required:            true,
 		Validators:          roleValidators(),
 		PlanModifiers:       []planmodifier.String{stringplanmodifier.RequiresReplace()},

@@ -4,13 +4,13 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func newAdminRoleAssignmentsExclusiveResource() resource.Resource {
 	return &exclusiveResource{grantBase{
 		resourceBase: newResourceBase("admin_role_assignments_exclusive"),
-		area:         permission.AdminRoles,
+		area:         anaplan.KindAdminRole,
 		fields:       []string{roleField, workspaceIDField},
 		schema: schema.Schema{
 			MarkdownDescription: "The whole list of a role's holders, in the tenant or in one workspace. " + exclusiveNote +

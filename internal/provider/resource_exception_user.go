@@ -4,13 +4,13 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func newExceptionUserResource() resource.Resource {
 	return &grantResource{grantBase{
 		resourceBase: newResourceBase("exception_user"),
-		area:         permission.Exceptions,
+		area:         anaplan.KindException,
 		fields:       []string{workspaceIDField, userIDField},
 		schema: schema.Schema{
 			MarkdownDescription: "Lets one member of an SSO workspace sign in without SSO, as a password or device-grant integration must. " +

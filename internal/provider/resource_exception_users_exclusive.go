@@ -4,13 +4,13 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func newExceptionUsersExclusiveResource() resource.Resource {
 	return &exclusiveResource{grantBase{
 		resourceBase: newResourceBase("exception_users_exclusive"),
-		area:         permission.Exceptions,
+		area:         anaplan.KindException,
 		fields:       []string{workspaceIDField},
 		schema: schema.Schema{
 			MarkdownDescription: "The whole list of a workspace's exception users, visitors included. " + exclusiveNote +

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
@@ -18,6 +17,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 )
 
@@ -46,8 +47,8 @@ type integrationUserModel struct {
 	purposeModel
 }
 
-func (m *integrationUserModel) show(user client.User) {
-	m.ID, m.Email = types.StringValue(user.ID), spelledLike(m.Email, user.Email)
+func (m *integrationUserModel) show(user anaplan.User) {
+	m.ID, m.Email = types.StringValue(string(user.ID)), spelledLike(m.Email, user.Email)
 	m.FirstName, m.LastName = types.StringValue(user.FirstName), types.StringValue(user.LastName)
 	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)
 	m.DestroyWarning = types.StringValue(workspaceLossWarning)
@@ -56,11 +57,11 @@ func (m *integrationUserModel) show(user client.User) {
 
 // changeFrom holds only what the plan showed, so that an apply takes nothing else away.
 func (m *integrationUserModel) changeFrom(prior *integrationUserModel) client.UserChange {
-	planned, whole := idsOf(m.WorkspaceIDs)
-	held, _ := idsOf(prior.WorkspaceIDs)
-	change := client.UserChange{Join: minus(planned, held)}
+	planned, whole := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
+	held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
+	change := client.UserChange{Join: anaplan.Without(planned, held)}
 	if whole {
-		change.Leave = minus(held, planned)
+		change.Leave = anaplan.Without(held, planned)
 	}
 	if known(m.FirstName) && !m.FirstName.Equal(prior.FirstName) {
 		change.FirstName = m.FirstName.ValueStringPointer()
@@ -75,7 +76,7 @@ func (m *integrationUserModel) changeFrom(prior *integrationUserModel) client.Us
 }
 
 func (m *integrationUserModel) ledgerKey() string {
-	return "user " + strings.ToLower(m.Email.ValueString())
+	return "user " + anaplan.Fold(m.Email.ValueString())
 }
 
 func (m *integrationUserModel) attempt(verb string) attempt {
@@ -85,7 +86,7 @@ func (m *integrationUserModel) attempt(verb string) attempt {
 	} else if known(m.ID) {
 		subject = "user " + m.ID.ValueString()
 	}
-	return doing(verb+" "+subject).blaming(client.SubjectUser, "email").blaming(client.SubjectWorkspace, "workspace_ids")
+	return doing(verb+" "+subject).blaming(anaplan.SubjectUser, "email").blaming(anaplan.SubjectWorkspace, "workspace_ids")
 }
 
 func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
@@ -113,7 +114,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 			"workspace_ids": schema.SetAttribute{
 				MarkdownDescription: "IDs of all the user's workspaces, at most 50. Removing one erases the user's model roles there for good, with their selective access and their data in modules with the Users dimension.",
 				ElementType:         types.StringType, Required: true, PlanModifiers: []planmodifier.Set{ignoreCase{}},
-				Validators: append(idSetValidators(), setvalidator.SizeAtMost(client.MaxWorkspaces)),
+				Validators: append(idSetValidators(), setvalidator.SizeAtMost(anaplan.MaxWorkspaces)),
 			},
 			"active": schema.BoolAttribute{
 				MarkdownDescription: "Whether the account can sign in. Deactivating keeps its workspaces and roles. Defaults to `true`.",
@@ -141,17 +142,17 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
 		return
 	}
-	workspaceIDs, _ := idsOf(plan.WorkspaceIDs)
+	workspaceIDs, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
 	user, revived, err := r.client.CreateUser(ctx, client.Account{
 		Email: plan.Email.ValueString(), FirstName: plan.FirstName.ValueString(), LastName: plan.LastName.ValueString(),
 		Active: plan.Active.ValueBool(), WorkspaceIDs: workspaceIDs,
-	})
+	}, r.retired)
 	failed := r.failed(&resp.Diagnostics, plan.attempt("create"), err)
 	if user.ID == "" {
 		return
 	}
 	r.ledger.note(plan.ledgerKey(), made)
-	if plan.ID, plan.DestroyWarning = types.StringValue(user.ID), types.StringValue(workspaceLossWarning); failed {
+	if plan.ID, plan.DestroyWarning = types.StringValue(string(user.ID)), types.StringValue(workspaceLossWarning); failed {
 		plan.show(user)
 	}
 	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
@@ -162,10 +163,10 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 }
 
 // removeDefaultAccess follows a failed write too, since some of its workspaces may have been added.
-func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, timeout timeoutOf, joined []string) {
+func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, timeout timeoutOf, joined []anaplan.WorkspaceID) {
 	bounded, cancel := timeout.bound(ctx, modelWriteTimeout, diags)
 	defer cancel()
-	found := r.client.RemoveDefaultAccess(bounded, user.ID.ValueString(), joined, client.UsersActions(r.settings.ModelDefaults))
+	found := r.client.RemoveDefaultAccess(bounded, idOf[anaplan.UserID](user.ID), joined, anaplan.UsersActions(r.settings.ModelDefaults))
 	r.warnDefaultAccessLeft(ctx, diags, user.Email.ValueString(), found)
 }
 
@@ -174,7 +175,7 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
 		return
 	}
-	user, err := r.client.User(ctx, state.ID.ValueString())
+	user, err := r.client.User(ctx, idOf[anaplan.UserID](state.ID))
 	if !r.failed(&resp.Diagnostics, state.attempt("read").keepingState(), err) {
 		state.show(user)
 		r.ledger.note(state.ledgerKey(), refreshed)
@@ -189,7 +190,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 		return
 	}
 	if change := plan.changeFrom(&prior); !change.Empty() {
-		user, err := r.client.UpdateUser(ctx, prior.ID.ValueString(), change)
+		user, err := r.client.UpdateUser(ctx, idOf[anaplan.UserID](prior.ID), change)
 		r.removeDefaultAccess(ctx, &resp.Diagnostics, prior, plan.Timeouts.Update, change.Join)
 		if r.failed(&resp.Diagnostics, prior.attempt("update").keepingState(), err) {
 			if user.ID != "" {
@@ -198,11 +199,11 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 			prior.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
 			return
 		}
-		planned, _ := idsOf(plan.WorkspaceIDs)
-		if gained := minus(user.WorkspaceIDs, planned); len(gained) > 0 {
+		planned, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
+		if gained := anaplan.Without(user.WorkspaceIDs, planned); len(gained) > 0 {
 			resp.Diagnostics.AddAttributeWarning(path.Root("workspace_ids"), "The user keeps an unlisted workspace for now", fmt.Sprintf(
 				"%s joined workspace %s after the plan was made. The plan did not show that removal, so it is left to the next apply.",
-				user.Email, strings.Join(gained, ", ")))
+				user.Email, anaplan.JoinIDs(gained)))
 		}
 	}
 	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
@@ -213,7 +214,11 @@ func (r *integrationUserResource) Delete(ctx context.Context, req resource.Delet
 	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.spares(&resp.Diagnostics, state.ledgerKey()) {
 		return
 	}
-	_, err := r.client.UpdateUser(ctx, state.ID.ValueString(), client.Retirement())
+	id := idOf[anaplan.UserID](state.ID)
+	_, err := r.client.UpdateUser(ctx, id, client.Retirement())
+	if err == nil {
+		r.claims.Add(anaplan.AccountGrant(id), claims.Retired)
+	}
 	r.failed(&resp.Diagnostics, state.attempt("deactivate").keepingState(), err)
 }
 
@@ -222,7 +227,7 @@ func (r *integrationUserResource) ImportState(ctx context.Context, req resource.
 	if id == "" && req.Identity != nil {
 		resp.Diagnostics.Append(req.Identity.GetAttribute(ctx, path.Root("id"), &id)...)
 	}
-	if !client.ValidID(id) {
+	if !anaplan.ValidID(id) {
 		if checkEmail(id) != nil {
 			resp.Diagnostics.AddError("Malformed import ID", fmt.Sprintf("%q is neither a user ID, which has 32 hexadecimal digits, nor an e-mail address.", id))
 			return
@@ -231,8 +236,8 @@ func (r *integrationUserResource) ImportState(ctx context.Context, req resource.
 		if r.failed(&resp.Diagnostics, doing("import "+id), err) {
 			return
 		}
-		id = user.ID
+		id = string(user.ID)
 	}
-	resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("id"), strings.ToLower(id))...)
-	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("id"), strings.ToLower(id))...)
+	resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("id"), anaplan.CanonicalID[anaplan.UserID](id))...)
+	resp.Diagnostics.Append(resp.Identity.SetAttribute(ctx, path.Root("id"), anaplan.CanonicalID[anaplan.UserID](id))...)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 )
 
@@ -33,8 +34,8 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		r.planCreate(ctx, resp, plan)
 	case plan == nil || !plan.Email.Equal(prior.Email):
 		if r.planToDestroy(diags, prior.ledgerKey()) {
-			held, _ := idsOf(prior.WorkspaceIDs)
-			r.planRetirement(ctx, diags, prior, prior.ID.ValueString(), held)
+			held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
+			r.planRetirement(ctx, diags, prior, idOf[anaplan.UserID](prior.ID), held)
 		}
 	default:
 		r.planToKeep(ctx, resp, prior.ledgerKey())
@@ -46,29 +47,29 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 func (r *integrationUserResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, plan *integrationUserModel) {
 	diags, creating := &resp.Diagnostics, plan.attempt("create")
 	replacing := known(plan.Email) && r.planToCreate(ctx, resp, plan.ledgerKey())
-	r.refusedAtPlan(diags, creating, r.client.AssessUser(ctx, "", client.UserChange{}))
+	r.refusedAtPlan(diags, creating, r.client.CheckPlannedUserChange(ctx, &r.claims, "", client.UserChange{}))
 	if diags.HasError() || !known(plan.Email) {
 		return
 	}
-	existing, err := r.client.Revivable(ctx, plan.Email.ValueString())
+	existing, err := r.client.Revivable(ctx, plan.Email.ValueString(), r.retired)
 	switch {
 	case existing != nil && replacing:
 		r.planRetirement(ctx, diags, plan, existing.ID, existing.WorkspaceIDs)
-	case errors.Is(err, client.ErrExists), errors.Is(err, client.ErrSignIn):
+	case errors.Is(err, anaplan.ErrExists), errors.Is(err, anaplan.ErrSignIn):
 		r.refusedAtPlan(diags, creating, err)
 	case existing != nil:
-		planned, _ := idsOf(plan.WorkspaceIDs)
-		r.warnWorkspacesLost(ctx, diags, existing.Email, minus(existing.WorkspaceIDs, planned))
+		planned, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
+		r.warnWorkspacesLost(ctx, diags, existing.Email, anaplan.Without(existing.WorkspaceIDs, planned))
 		if plan.Active.IsUnknown() || plan.Active.ValueBool() {
 			r.warnWakingRoles(ctx, diags, existing.ID, existing.Email)
-			r.warnWakingWorkspaces(ctx, diags, existing.Email, minus(planned, minus(planned, existing.WorkspaceIDs)))
+			r.warnWakingWorkspaces(ctx, diags, existing.Email, anaplan.Without(planned, anaplan.Without(planned, existing.WorkspaceIDs)))
 		}
 	}
 }
 
-func (r *integrationUserResource) planRetirement(ctx context.Context, diags *diag.Diagnostics, user *integrationUserModel, id string, workspaceIDs []string) {
+func (r *integrationUserResource) planRetirement(ctx context.Context, diags *diag.Diagnostics, user *integrationUserModel, id anaplan.UserID, workspaceIDs []anaplan.WorkspaceID) {
 	r.warnCallerUnknown(diags)
-	r.refusedAtPlan(diags, user.attempt("deactivate"), r.client.AssessUser(ctx, id, client.Retirement()))
+	r.refusedAtPlan(diags, user.attempt("deactivate"), r.client.CheckPlannedUserChange(ctx, &r.claims, id, client.Retirement()))
 	r.warnLastAdminUnchecked(diags)
 	if !diags.HasError() {
 		r.warnWorkspacesLost(ctx, diags, user.Email.ValueString(), workspaceIDs)
@@ -76,9 +77,9 @@ func (r *integrationUserResource) planRetirement(ctx context.Context, diags *dia
 }
 
 func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) {
-	id, email := prior.ID.ValueString(), prior.Email.ValueString()
-	planned, whole := idsOf(plan.WorkspaceIDs)
-	held, _ := idsOf(prior.WorkspaceIDs)
+	id, email := idOf[anaplan.UserID](prior.ID), prior.Email.ValueString()
+	planned, whole := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
+	held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
 	change := plan.changeFrom(prior)
 	if change.Empty() && whole {
 		return
@@ -86,14 +87,20 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	if change.Revokes() {
 		r.warnCallerUnknown(diags)
 	}
-	if r.refusedAtPlan(diags, prior.attempt("update"), r.client.AssessUser(ctx, id, change)); diags.HasError() {
+	if r.refusedAtPlan(diags, prior.attempt("update"), r.client.CheckPlannedUserChange(ctx, &r.claims, id, change)); diags.HasError() {
 		return
 	}
+	for _, workspaceID := range change.Join {
+		r.claims.Supply(anaplan.MembershipGrant(workspaceID, id))
+	}
+	if change.Active != nil && *change.Active {
+		r.claims.Supply(anaplan.AccountGrant(id))
+	}
 	r.warnWorkspacesLost(ctx, diags, email, change.Leave)
-	if atRisk := minus(held, planned); !whole && len(atRisk) > 0 {
+	if atRisk := anaplan.Without(held, planned); !whole && len(atRisk) > 0 {
 		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good", fmt.Sprintf(
 			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there. In each model, Anaplan then erases their role, "+modelDataLoss+".",
-			strings.Join(mapped(atRisk, func(id string) string { return r.client.WorkspaceLabel(ctx, id) }), ", "), email))
+			strings.Join(mapped(atRisk, func(id anaplan.WorkspaceID) string { return r.client.WorkspaceLabel(ctx, id) }), ", "), email))
 	}
 	if change.Active != nil && !*change.Active {
 		r.warnLastAdminUnchecked(diags)
@@ -104,17 +111,17 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 }
 
 // warnWakingWorkspaces is for an account that was deactivated without leaving its workspaces.
-func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diags *diag.Diagnostics, email string, workspaceIDs []string) {
+func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diags *diag.Diagnostics, email string, workspaceIDs []anaplan.WorkspaceID) {
 	if len(workspaceIDs) == 0 {
 		return
 	}
 	diags.AddWarning("Model roles may wake with the account", fmt.Sprintf(
 		"%s was deactivated but is still in %s, with whatever model roles and SSO exceptions it had there. Remove what the integration does not need.",
-		email, strings.Join(mapped(workspaceIDs, func(id string) string { return r.client.WorkspaceLabel(ctx, id) }), ", ")))
+		email, strings.Join(mapped(workspaceIDs, func(id anaplan.WorkspaceID) string { return r.client.WorkspaceLabel(ctx, id) }), ", ")))
 }
 
 // warnWakingRoles names the roles that a deactivated account kept.
-func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *diag.Diagnostics, id, email string) {
+func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *diag.Diagnostics, id anaplan.UserID, email string) {
 	held, err := r.client.RolesOf(ctx, id)
 	if err != nil {
 		diags.AddWarning("Roles may wake with the account", fmt.Sprintf(
@@ -124,7 +131,7 @@ func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *di
 	if len(held) == 0 {
 		return
 	}
-	roles := mapped(held, func(a client.RoleAssignment) string { return r.grantName(ctx, a.Grant()) })
+	roles := mapped(held, func(a anaplan.RoleAssignment) string { return r.grantName(ctx, a.Grant()) })
 	slices.Sort(roles)
 	diags.AddWarning("Roles wake with the account", fmt.Sprintf(
 		"%s was deactivated and still holds %s. Remove what the integration does not need.", email, strings.Join(roles, ", ")))

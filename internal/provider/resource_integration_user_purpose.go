@@ -13,7 +13,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -61,7 +61,8 @@ func purposeAttributes() map[string]schema.Attribute {
 
 // operations gives the declared operations, and whether they are set and all known.
 func (m *purposeModel) operations() ([]permission.Operation, bool) {
-	names, whole := idsOf(m.Operations)
+	names, whole := stringsOf(m.Operations)
+	slices.Sort(names)
 	return mapped(names, func(name string) permission.Operation { return permission.Operation(name) }), whole && !m.Operations.IsNull()
 }
 
@@ -88,22 +89,22 @@ func (m *purposeModel) deriveRequiredAccess() {
 
 // warnExcess names what the account holds beyond its purpose. What cannot be read goes unmentioned.
 func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) {
-	user := client.User{ID: prior.ID.ValueString(), Email: prior.Email.ValueString()}
-	user.WorkspaceIDs, _ = idsOf(prior.WorkspaceIDs)
+	user := anaplan.User{ID: idOf[anaplan.UserID](prior.ID), Email: prior.Email.ValueString()}
+	user.WorkspaceIDs, _ = idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
 	// A workspace that the user leaves takes its grants with it.
 	leaving := plan.changeFrom(prior).Leave
-	user.WorkspaceIDs = minus(user.WorkspaceIDs, leaving)
+	user.WorkspaceIDs = anaplan.Without(user.WorkspaceIDs, leaving)
 
 	var lines []string
-	add := func(grant client.Grant, surplus permission.Surplus) {
+	add := func(grant anaplan.Grant, surplus permission.Surplus) {
 		if !slices.Contains(leaving, grant.WorkspaceID) {
 			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(r.grantName(ctx, grant)), surplus.Reason))
 		}
 	}
 	attribute := "authentication"
 	if operations, whole := plan.operations(); whole {
-		grants := r.adviceRoles(ctx, user)
-		held := map[permission.Role]permission.Fact{}
+		grants := r.client.RolesForAdvice(ctx, user)
+		held := map[anaplan.Role]permission.Fact{}
 		for _, grant := range grants {
 			held[grant.Role] = permission.Yes
 		}
@@ -117,7 +118,7 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 		}
 	}
 	for _, surplus := range permission.ExcessException(plan.authentication(), plan.sso()) {
-		for _, grant := range r.adviceExceptions(ctx, user) {
+		for _, grant := range r.client.ExceptionsForAdvice(ctx, user) {
 			add(grant, surplus)
 		}
 	}
@@ -129,69 +130,3 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 }
 
 func capitalizeFirst(phrase string) string { return strings.ToUpper(phrase[:1]) + phrase[1:] }
-
-// adviceRoles lists the user's roles or, without the roles API, the workspaces that they administer.
-func (r *run) adviceRoles(ctx context.Context, user client.User) (grants []client.Grant) {
-	if r.advice.try("roles", func() error {
-		held, err := r.rolesOf(ctx, user.ID)
-		grants = mapped(held, client.RoleAssignment.Grant)
-		return err
-	}) {
-		return grants
-	}
-	for _, workspaceID := range user.WorkspaceIDs {
-		r.advice.try("administrators of "+workspaceID, func() error {
-			listed, err := r.listedAsAdmin(ctx, workspaceID, user.Email)
-			if listed {
-				grants = append(grants, client.RoleGrant(user.ID, permission.WorkspaceAdmin, workspaceID))
-			}
-			return err
-		})
-	}
-	return grants
-}
-
-// rolesOf goes straight to each role's holders where the plan has too many users to ask about any by ID.
-func (r *run) rolesOf(ctx context.Context, userID string) ([]client.RoleAssignment, error) {
-	if !r.ledger.hasManyUsers() {
-		return r.client.RolesOf(ctx, userID)
-	}
-	all, err := r.client.RoleAssignments(ctx)
-	return slices.DeleteFunc(slices.Clone(all), func(a client.RoleAssignment) bool { return a.UserID != userID }), err
-}
-
-// hasManyUsers reports whether the run has met more integration users than the client would ask about one by one.
-func (l *ledger) hasManyUsers() bool {
-	const few = 3
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	users := 0
-	for key := range l.entries {
-		if strings.HasPrefix(key, "user ") {
-			if users++; users > few {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func (r *run) adviceExceptions(ctx context.Context, user client.User) (grants []client.Grant) {
-	for _, workspaceID := range user.WorkspaceIDs {
-		grant := client.ExceptionGrant(workspaceID, user.ID)
-		r.advice.try("exceptions of "+workspaceID, func() error {
-			held, err := r.client.Holds(ctx, grant)
-			if held {
-				grants = append(grants, grant)
-			}
-			return err
-		})
-	}
-	return grants
-}
-
-// listedAsAdmin asks the Integration API, which takes any tenant role but knows users only by address.
-func (r *run) listedAsAdmin(ctx context.Context, workspaceID, email string) (bool, error) {
-	admins, err := r.client.WorkspaceAdmins(ctx, workspaceID)
-	return slices.ContainsFunc(admins, func(admin client.Person) bool { return strings.EqualFold(admin.Email, email) }), err
-}

@@ -16,8 +16,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
 )
 
 const (
@@ -57,13 +57,13 @@ type modelRoleAssignmentModel struct {
 // key is a change of this assignment that lacks its roles and actions. Unknown IDs stay empty.
 func (i modelRoleIdentity) key() client.ModelRoleChange {
 	return client.ModelRoleChange{
-		Model: client.NewModelRef(i.WorkspaceID.ValueString(), i.ModelID.ValueString()), UserID: strings.ToLower(i.UserID.ValueString()),
+		Grant: anaplan.ModelRoleGrant(anaplan.NewModelRef(i.WorkspaceID.ValueString(), i.ModelID.ValueString()), idOf[anaplan.UserID](i.UserID)),
 	}
 }
 
 func (i modelRoleIdentity) canonical() modelRoleIdentity {
 	key := i.key()
-	return modelRoleIdentity{types.StringValue(key.Model.WorkspaceID), types.StringValue(key.Model.ModelID), types.StringValue(key.UserID)}
+	return modelRoleIdentity{types.StringValue(string(key.WorkspaceID)), types.StringValue(string(key.ModelID)), types.StringValue(string(key.UserID))}
 }
 
 func (r *modelRoleAssignmentResource) change(m modelRoleAssignmentModel, from, to string) client.ModelRoleChange {
@@ -100,7 +100,7 @@ func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.Schem
 			destroyWarningField: destroyWarningAttribute(),
 		},
 		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{
-			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelPatience),
+			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelTimeout),
 			Update: true, UpdateDescription: wait(modelWriteTimeout), Delete: true, DeleteDescription: wait(modelWriteTimeout),
 		})},
 	}
@@ -136,13 +136,13 @@ func (r *modelRoleAssignmentResource) Create(ctx context.Context, req resource.C
 	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
 		return
 	}
-	change := r.change(plan, permission.NoAccess, plan.Role.ValueString())
+	change := r.change(plan, anaplan.NoAccess, plan.Role.ValueString())
 	// A role that may have landed goes into state, so that it is never held unseen.
-	if _, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Create, change); err != nil && !errors.Is(err, client.ErrUnconfirmed) {
+	if _, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Create, change); err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
 		return
 	}
 	r.ledger.note(r.ledgerKey(change), made)
-	plan.ID, plan.DestroyWarning = types.StringValue(change.ID()), types.StringValue(destroyWarning)
+	plan.ID, plan.DestroyWarning = types.StringValue(importIDOf(change.Grant)), types.StringValue(destroyWarning)
 	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
 	resp.Diagnostics.Append(resp.Identity.Set(ctx, plan.canonical())...)
 }
@@ -153,18 +153,18 @@ func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.Rea
 		return
 	}
 	resp.Diagnostics.Append(resp.Identity.Set(ctx, state.canonical())...)
-	bounded, cancel := timeoutOf(state.Timeouts.Read).bound(ctx, client.DefaultModelPatience, &resp.Diagnostics)
+	bounded, cancel := timeoutOf(state.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, &resp.Diagnostics)
 	defer cancel()
 	key := r.change(state, "", "")
-	role, err := r.client.ModelRole(bounded, key.Model, key.Actions, key.UserID)
+	role, err := r.client.ModelRole(bounded, key.Model(), key.Actions, key.UserID)
 	switch {
-	case errors.Is(err, client.ErrModelGone):
+	case errors.Is(err, anaplan.ErrModelGone):
 		resp.Diagnostics.AddWarning("The model no longer exists", fmt.Sprintf(
 			"The caller administers %s, and it holds no model %s, so this assignment leaves state. If the model was moved or copied, check its users there.",
-			r.client.WorkspaceLabel(ctx, key.Model.WorkspaceID), key.Model.ModelID))
+			r.client.WorkspaceLabel(ctx, key.WorkspaceID), key.ModelID))
 		resp.State.RemoveResource(ctx)
 	case r.failed(&resp.Diagnostics, r.reading(ctx, key), adviseOnRename(err, state)):
-	case role == permission.NoAccess:
+	case role == anaplan.NoAccess:
 		resp.State.RemoveResource(ctx)
 	default:
 		r.ledger.note(r.ledgerKey(key), refreshed)
@@ -198,7 +198,7 @@ func (r *modelRoleAssignmentResource) Delete(ctx context.Context, req resource.D
 		return
 	}
 	// A failure is in the diagnostics, which keeps the state.
-	_, _ = r.set(ctx, &resp.Diagnostics, state.Timeouts.Delete, r.change(state, state.Role.ValueString(), permission.NoAccess))
+	_, _ = r.set(ctx, &resp.Diagnostics, state.Timeouts.Delete, r.change(state, state.Role.ValueString(), anaplan.NoAccess))
 }
 
 func (r *modelRoleAssignmentResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
@@ -220,7 +220,7 @@ func (r *modelRoleAssignmentResource) ImportState(ctx context.Context, req resou
 		resp.Diagnostics.AddError("Malformed import ID", fmt.Sprintf("%s is imported by workspace_id/model_id/user_id: %v.", r.typeName(), err))
 		return
 	}
-	for field, value := range map[string]string{"id": key.ID(), workspaceIDField: key.Model.WorkspaceID, modelIDField: key.Model.ModelID, userIDField: key.UserID} {
+	for field, value := range map[string]string{"id": importIDOf(key.Grant), workspaceIDField: string(key.WorkspaceID), modelIDField: string(key.ModelID), userIDField: string(key.UserID)} {
 		resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root(field), value)...)
 	}
 	resp.Diagnostics.Append(resp.Identity.Set(ctx, identity.canonical())...)

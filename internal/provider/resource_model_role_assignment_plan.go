@@ -5,15 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/suggest"
 )
 
@@ -38,11 +37,11 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 }
 
 func (r *modelRoleAssignmentResource) ledgerKey(key client.ModelRoleChange) string {
-	return r.name + " " + key.ID()
+	return r.name + " " + importIDOf(key.Grant)
 }
 
 func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, plan modelRoleAssignmentModel) {
-	diags, change := &resp.Diagnostics, r.change(plan, permission.NoAccess, plan.Role.ValueString())
+	diags, change := &resp.Diagnostics, r.change(plan, anaplan.NoAccess, plan.Role.ValueString())
 	replacing := change.Check() == nil && r.planToCreate(ctx, resp, r.ledgerKey(change))
 	if diags.HasError() {
 		return
@@ -52,14 +51,14 @@ func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, resp *reso
 		return
 	}
 	r.assess(ctx, diags, plan, plan.Timeouts.Create, r.changing(ctx, change), func(ctx context.Context) error {
-		return r.client.AssessModelRole(ctx, change)
+		return r.client.CheckPlannedModelRole(ctx, &r.claims, change)
 	})
 }
 
 func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel) {
-	change := r.change(m, m.Role.ValueString(), permission.NoAccess)
+	change := r.change(m, m.Role.ValueString(), anaplan.NoAccess)
 	r.assess(ctx, diags, m, m.Timeouts.Delete, r.changing(ctx, change), func(ctx context.Context) error {
-		if err := r.client.AssessModelRole(ctx, change); !errors.Is(err, client.ErrModelGone) {
+		if err := r.client.CheckPlannedModelRole(ctx, &r.claims, change); !errors.Is(err, anaplan.ErrModelGone) {
 			return err
 		}
 		return nil
@@ -68,7 +67,7 @@ func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *dia
 		diags.AddWarning("Model data will be deleted", fmt.Sprintf(
 			"This plan sets %s to No Access in %s. Anaplan then "+modelDataLoss+". Giving them a role again brings none of that back.\n"+
 				"To leave the role as it is, use a removed block or, for a tainted resource, `terraform untaint`.",
-			r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model)))
+			r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model())))
 	}
 }
 
@@ -77,7 +76,7 @@ func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *dia
 	switch {
 	case known(plan.Role) && !plan.Role.Equal(prior.Role):
 		r.assess(ctx, diags, plan, plan.Timeouts.Update, r.changing(ctx, change), func(ctx context.Context) error {
-			err := r.client.AssessModelRole(ctx, change)
+			err := r.client.CheckPlannedModelRole(ctx, &r.claims, change)
 			if err == nil {
 				r.warnIfNobodyHolds(ctx, diags, change)
 			}
@@ -86,10 +85,10 @@ func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *dia
 	case change.Actions != r.usersActions(prior.UsersImport, prior.usersExportModel):
 		// Nothing is written, but a wrong name in state would fail every later refresh.
 		using := attempt{action: func() string {
-			return "use other saved actions or columns in " + r.client.ModelLabel(ctx, change.Model)
+			return "use other saved actions or columns in " + r.client.ModelLabel(ctx, change.Model())
 		}}
 		r.assess(ctx, diags, plan, plan.Timeouts.Update, blamingAssignment(using), func(ctx context.Context) error {
-			return r.client.AssessUsersActions(ctx, change.Model, change.Actions)
+			return r.client.CheckPlannedUsersActions(ctx, &r.claims, change.Model(), change.Actions)
 		})
 	}
 }
@@ -99,40 +98,40 @@ func (r *modelRoleAssignmentResource) assess(ctx context.Context, diags *diag.Di
 	if slices.ContainsFunc([]types.String{m.UsersImport, m.UsersExport, m.EmailColumn, m.RoleColumn}, types.String.IsUnknown) {
 		return
 	}
-	ctx, cancelRead := timeoutOf(m.Timeouts.Read).bound(ctx, client.DefaultModelPatience, diags)
+	ctx, cancelRead := timeoutOf(m.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
 	defer cancelRead()
 	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
 	defer cancelWrite()
 	switch err := check(ctx); {
-	case errors.Is(err, client.ErrModelGone):
-		r.refusedAtPlan(diags, tried, amended(err, func(refusal *client.Refusal) { refusal.Kind = client.ErrDenied }))
+	case errors.Is(err, anaplan.ErrModelGone):
+		r.refusedAtPlan(diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Kind = anaplan.ErrDenied }))
 	case r.refusedAtPlan(diags, tried, err):
-	case errors.Is(err, client.ErrNotVisible), errors.Is(err, client.ErrUnavailable):
+	case errors.Is(err, anaplan.ErrNotVisible), errors.Is(err, anaplan.ErrUnavailable):
 		r.warnAbout(diags, tried, err)
 	}
 }
 
 // warnIfNobodyHolds comes before the one import that can lose something to a typing error.
 func (r *modelRoleAssignmentResource) warnIfNobodyHolds(ctx context.Context, diags *diag.Diagnostics, change client.ModelRoleChange) {
-	roles, err := r.client.ModelRolesInUse(ctx, change.Model, change.Actions)
-	if err != nil || slices.ContainsFunc(roles, func(role string) bool { return strings.EqualFold(role, change.To) }) {
+	roles, err := r.client.ModelRolesInUse(ctx, change.Model(), change.Actions)
+	if err != nil || slices.ContainsFunc(roles, func(role string) bool { return anaplan.SameName(role, change.To) }) {
 		return
 	}
 	diags.AddAttributeWarning(path.Root(roleField), "Nobody holds this role yet", fmt.Sprintf(
 		"No API lists a model's roles, so %q cannot be checked; the nearest in use is %q. If %s has no such role, Anaplan sets %s to No Access, which "+
 			modelDataLoss+". Only their role is then restored. Compare the spelling with the model's Roles tab.",
-		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model), r.client.UserLabel(ctx, change.UserID)))
+		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model()), r.client.UserLabel(ctx, change.UserID)))
 }
 
 func blamingAssignment(tried attempt) attempt {
-	return inModel(tried).blaming(client.SubjectUser, userIDField).blaming(client.SubjectRole, roleField).blaming(client.SubjectImport, usersImportField)
+	return inModel(tried).blaming(anaplan.SubjectUser, userIDField).blaming(anaplan.SubjectRole, roleField).blaming(anaplan.SubjectImport, usersImportField)
 }
 
 func (r *modelRoleAssignmentResource) changing(ctx context.Context, change client.ModelRoleChange) attempt {
-	return blamingAssignment(attempt{kept: change.To == permission.NoAccess, action: func() string {
-		user, model := r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model)
+	return blamingAssignment(attempt{kept: change.To == anaplan.NoAccess, action: func() string {
+		user, model := r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model())
 		switch change.To {
-		case permission.NoAccess:
+		case anaplan.NoAccess:
 			return fmt.Sprintf("set %s to No Access in %s", user, model)
 		case "":
 			return fmt.Sprintf("give %s a role in %s", user, model)
@@ -143,15 +142,15 @@ func (r *modelRoleAssignmentResource) changing(ctx context.Context, change clien
 
 func (r *modelRoleAssignmentResource) reading(ctx context.Context, key client.ModelRoleChange) attempt {
 	return blamingAssignment(attempt{kept: true, action: func() string {
-		return fmt.Sprintf("read the role of %s in %s", r.client.UserLabel(ctx, key.UserID), r.client.ModelLabel(ctx, key.Model))
+		return fmt.Sprintf("read the role of %s in %s", r.client.UserLabel(ctx, key.UserID), r.client.ModelLabel(ctx, key.Model()))
 	}})
 }
 
 // adviseOnRename says why correcting the resource's own arguments does not help a refresh, which sees only state.
 func adviseOnRename(err error, state modelRoleAssignmentModel) error {
-	return amended(err, func(refusal *client.Refusal) {
+	return amended(err, func(refusal *anaplan.Refusal) {
 		switch {
-		case refusal.Subject != client.SubjectExport:
+		case refusal.Subject != anaplan.SubjectExport:
 		case state.Role.IsNull():
 			refusal.Remedy += " An import reads the provider's users_export and column names, not the resource's."
 		case state.usersExportModel != usersExportModel{}:
@@ -161,8 +160,8 @@ func adviseOnRename(err error, state modelRoleAssignmentModel) error {
 }
 
 // amended edits a copy of the refusal in err, which other resources may share.
-func amended(err error, edit func(*client.Refusal)) error {
-	refusal, explained := errors.AsType[*client.Refusal](err)
+func amended(err error, edit func(*anaplan.Refusal)) error {
+	refusal, explained := errors.AsType[*anaplan.Refusal](err)
 	if !explained {
 		return err
 	}

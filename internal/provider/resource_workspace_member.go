@@ -4,13 +4,13 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func newWorkspaceMemberResource() resource.Resource {
 	return &grantResource{grantBase{
 		resourceBase: newResourceBase("workspace_member"),
-		area:         permission.Accounts,
+		area:         anaplan.KindMembership,
 		fields:       []string{workspaceIDField, userIDField},
 		schema: schema.Schema{
 			MarkdownDescription: "Adds an account that is managed elsewhere to one workspace, and leaves its other workspaces alone. " +

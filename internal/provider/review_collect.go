@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/review"
 )
@@ -21,20 +21,20 @@ import (
 // reviewReaders is how many sources are read at once. The client's rate limit still applies.
 const reviewReaders = 8
 
-var errWorkspaceHidden = &client.Refusal{
-	Kind:   client.ErrNotVisible,
+var errWorkspaceHidden = &anaplan.Refusal{
+	Kind:   anaplan.ErrNotVisible,
 	Reason: "The caller cannot see this workspace, or it does not exist.",
 	Remedy: "Add the caller to it and, if it uses SSO, make the caller an exception user there.",
 }
 
-var errExportUnchecked = &client.Refusal{
-	Kind:   client.ErrNotVisible,
+var errExportUnchecked = &anaplan.Refusal{
+	Kind:   anaplan.ErrNotVisible,
 	Reason: "The export's roles are listed, but it may be filtered, and the workspace's members and visitors could not be read to check it.",
 	Remedy: "Close those gaps first.",
 }
 
-var errMembershipsMissing = &client.Refusal{
-	Kind:   client.ErrUnavailable,
+var errMembershipsMissing = &anaplan.Refusal{
+	Kind:   anaplan.ErrUnavailable,
 	Reason: "Anaplan lists every account without any workspace, though the caller is in one, so memberships are not known.",
 	Remedy: "Check endpoint and any proxy, and report this as a bug.",
 }
@@ -46,9 +46,9 @@ type collector struct {
 
 	// The first round of reads settles these for the second.
 	accountsErr, workspacesErr error
-	visible                    map[string]bool
+	visible                    map[anaplan.WorkspaceID]bool
 	// administered has the workspaces in which the roles API names an administrator.
-	administered map[string]bool
+	administered map[anaplan.WorkspaceID]bool
 
 	mu     sync.Mutex
 	tenant review.Tenant
@@ -56,10 +56,10 @@ type collector struct {
 
 // collect fails only if the run is interrupted or nothing at all could be read.
 func collect(ctx context.Context, b *base, options review.Options, models []reviewedModel) (review.Tenant, error) {
-	c := &collector{run: b.run, options: options, visible: map[string]bool{}, administered: map[string]bool{}}
+	c := &collector{run: b.run, options: options, visible: map[anaplan.WorkspaceID]bool{}, administered: map[anaplan.WorkspaceID]bool{}}
 	// Reasons name the caller once it is known; asking first makes them the same in every run.
 	caller, err := c.client.Caller(ctx)
-	if errors.Is(err, client.ErrSignIn) {
+	if errors.Is(err, anaplan.ErrSignIn) {
 		return review.Tenant{}, err
 	}
 	together(ctx, c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
@@ -111,10 +111,10 @@ func (c *collector) record(source review.Source, place review.Place, err error, 
 func gapReason(err error) string {
 	refusal := explain(err)
 	reason := refusal.Reason + " " + refusal.Remedy
-	if _, explained := errors.AsType[*client.Refusal](err); !explained {
+	if _, explained := errors.AsType[*anaplan.Refusal](err); !explained {
 		reason = refusal.Summary + ". " + reason
 	}
-	if status := client.StatusOf(err); status != 0 {
+	if status := anaplan.StatusOf(err); status != 0 {
 		reason += fmt.Sprintf(" (HTTP %d)", status)
 	}
 	return reason
@@ -123,13 +123,13 @@ func gapReason(err error) string {
 func (c *collector) readAccounts(ctx context.Context) {
 	users, err := c.client.Users(ctx)
 	c.accountsErr = err
-	c.tenant.Accounts = mapped(users, func(u client.User) review.Account {
+	c.tenant.Accounts = mapped(users, func(u anaplan.User) review.Account {
 		return review.Account{ID: u.ID, Email: u.Email, FirstName: u.FirstName, LastName: u.LastName, Active: u.Active, Marked: u.Marked(), WorkspaceIDs: u.WorkspaceIDs}
 	})
 }
 
 // membershipsMissing tests the accounts against the one fact that is known: the caller is in some workspace.
-func (c *collector) membershipsMissing(caller client.Caller) bool {
+func (c *collector) membershipsMissing(caller anaplan.Caller) bool {
 	return len(c.visible) > 0 && slices.ContainsFunc(c.tenant.Accounts, func(a review.Account) bool { return a.ID == caller.ID }) &&
 		!slices.ContainsFunc(c.tenant.Accounts, func(a review.Account) bool { return len(a.WorkspaceIDs) > 0 })
 }
@@ -137,11 +137,11 @@ func (c *collector) membershipsMissing(caller client.Caller) bool {
 func (c *collector) readRoles(ctx context.Context) {
 	assignments, err := c.client.RoleAssignments(ctx)
 	if err == nil {
-		c.tenant.UnlistedRoles, err = c.unlistedRoles(ctx)
+		c.tenant.UnlistedRoles, err = c.client.UnlistedRoles(ctx)
 	}
 	var holdings []review.Holding
 	for _, a := range assignments {
-		if a.Role == permission.WorkspaceAdmin {
+		if a.Role == anaplan.WorkspaceAdmin {
 			c.administered[a.WorkspaceID] = true
 		}
 		holdings = append(holdings, review.Holding{
@@ -151,19 +151,8 @@ func (c *collector) readRoles(ctx context.Context) {
 	c.record(review.SourceAdminRoles, review.Place{}, err, holdings...)
 }
 
-// unlistedRoles are those of our roles that the roles API does not offer. The console may still give them.
-func (r *run) unlistedRoles(ctx context.Context) ([]permission.Role, error) {
-	catalog, err := r.client.AdminRoles(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return slices.DeleteFunc(permission.Roles(), func(role permission.Role) bool {
-		return slices.ContainsFunc(catalog, func(offered client.AdminRole) bool { return offered.Role == role })
-	}), nil
-}
-
 func (c *collector) readWorkspaces(ctx context.Context) {
-	var workspaces []client.Workspace
+	var workspaces []anaplan.Workspace
 	workspaces, c.workspacesErr = c.client.Workspaces(ctx)
 	for _, workspace := range workspaces {
 		c.visible[workspace.ID] = true
@@ -183,15 +172,15 @@ func (c *collector) readSignIns(ctx context.Context) {
 }
 
 // lastSignIns refuses a time that it cannot read, which would otherwise pass for "never signed in".
-func lastSignIns(records []client.SignInRecord) (map[string]time.Time, error) {
-	times := make(map[string]time.Time, len(records))
+func lastSignIns(records []anaplan.SignInRecord) (map[anaplan.UserID]time.Time, error) {
+	times := make(map[anaplan.UserID]time.Time, len(records))
 	for _, record := range records {
 		last, err := time.Parse(time.RFC3339, record.LastLogin)
 		if err != nil {
 			last, err = time.Parse("2006-01-02T15:04:05Z0700", record.LastLogin)
 		}
 		if err != nil && record.LastLogin != "" {
-			return nil, &client.ShapeError{Method: "GET", Path: "/2/0/users", Problem: "a lastLoginDate is no date and time"}
+			return nil, &anaplan.ShapeError{Method: "GET", Path: "/2/0/users", Problem: "a lastLoginDate is no date and time"}
 		}
 		times[record.ID] = last
 	}
@@ -199,7 +188,7 @@ func lastSignIns(records []client.SignInRecord) (map[string]time.Time, error) {
 }
 
 // mentioned has every workspace that the first round of reads came across.
-func (c *collector) mentioned() map[string]bool {
+func (c *collector) mentioned() map[anaplan.WorkspaceID]bool {
 	ids := maps.Clone(c.visible)
 	for _, account := range c.tenant.Accounts {
 		for _, id := range account.WorkspaceIDs {
@@ -214,7 +203,7 @@ func (c *collector) mentioned() map[string]bool {
 }
 
 // workspacesInScope also records the coverage of their members, which came with the accounts.
-func (c *collector) workspacesInScope(models []reviewedModel) []string {
+func (c *collector) workspacesInScope(models []reviewedModel) []anaplan.WorkspaceID {
 	mentioned := c.mentioned()
 	ids := c.options.WorkspaceIDs
 	if len(ids) == 0 {
@@ -232,19 +221,19 @@ func (c *collector) workspacesInScope(models []reviewedModel) []string {
 }
 
 // unlisted reports whether the caller's list of workspaces was read, and lacks this one.
-func (c *collector) unlisted(workspaceID string) bool {
+func (c *collector) unlisted(workspaceID anaplan.WorkspaceID) bool {
 	return c.workspacesErr == nil && !c.visible[workspaceID]
 }
 
-func (c *collector) readWorkspace(ctx context.Context, id string) {
+func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 	place := review.Place{WorkspaceID: id}
-	people := func(read func(context.Context, string) ([]client.Person, error), kind review.Kind, role permission.Role) ([]review.Holding, error) {
+	people := func(read func(context.Context, anaplan.WorkspaceID) ([]anaplan.Person, error), kind review.Kind, role anaplan.Role) ([]review.Holding, error) {
 		if c.unlisted(id) {
 			return nil, errWorkspaceHidden
 		}
 		found, err := read(ctx, id)
 		// These lists have no user IDs. An administrator can be imported only if the roles API lists them too.
-		return mapped(found, func(p client.Person) review.Holding {
+		return mapped(found, func(p anaplan.Person) review.Holding {
 			return review.Holding{
 				Kind: kind, Role: string(role), WorkspaceID: id, Unmanageable: true,
 				Email: p.Email, Name: strings.TrimSpace(p.FirstName + " " + p.LastName), Active: permission.Known(p.Active),
@@ -252,7 +241,7 @@ func (c *collector) readWorkspace(ctx context.Context, id string) {
 		}), err
 	}
 
-	admins, err := people(c.client.WorkspaceAdmins, review.KindAdminRole, permission.WorkspaceAdmin)
+	admins, err := people(c.client.WorkspaceAdmins, review.KindAdminRole, anaplan.WorkspaceAdmin)
 	if c.administered[id] {
 		err = nil // The roles API has listed them. Its silence about a workspace would prove nothing.
 	}
@@ -262,16 +251,16 @@ func (c *collector) readWorkspace(ctx context.Context, id string) {
 	c.record(review.SourceVisitors, place, err, visitors...)
 
 	holders, err := c.client.ExceptionUsers(ctx, id)
-	if errors.Is(err, client.ErrNotVisible) {
+	if errors.Is(err, anaplan.ErrNotVisible) {
 		err = cmp.Or[error](c.workspacesErr, errWorkspaceHidden)
 	}
-	c.record(review.SourceSSOExceptions, place, err, mapped(holders, func(h client.Holder) review.Holding {
+	c.record(review.SourceSSOExceptions, place, err, mapped(holders, func(h anaplan.Holder) review.Holding {
 		return review.Holding{Kind: review.KindSSOException, WorkspaceID: id, UserID: h.UserID, Email: h.Email}
 	})...)
 }
 
 func (c *collector) readModel(ctx context.Context, named reviewedModel) {
-	ref := client.NewModelRef(named.WorkspaceID, named.ModelID)
+	ref := named.ref()
 	holdings, err := c.modelRoles(ctx, ref, named.UsersExport.ValueString())
 	model, _ := c.client.TryModel(ctx, ref) // It only gives the name.
 	c.record(review.SourceModelRoles, review.Place{WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID}, err, holdings...)
@@ -280,14 +269,14 @@ func (c *collector) readModel(ctx context.Context, named reviewedModel) {
 	c.tenant.Models = append(c.tenant.Models, review.Model{ID: ref.ModelID, Name: model.Name, WorkspaceID: ref.WorkspaceID})
 }
 
-func (c *collector) modelRoles(ctx context.Context, ref client.ModelRef, export string) ([]review.Holding, error) {
-	actions := client.UsersActions(c.settings.ModelDefaults)
+func (c *collector) modelRoles(ctx context.Context, ref anaplan.ModelRef, export string) ([]review.Holding, error) {
+	actions := anaplan.UsersActions(c.settings.ModelDefaults)
 	actions.UsersExport = cmp.Or(export, actions.UsersExport)
 	users, err := c.client.ModelUsers(ctx, ref, actions)
 	if err != nil {
 		return nil, err
 	}
-	holdings := mapped(users, func(u client.ModelUser) review.Holding {
+	holdings := mapped(users, func(u anaplan.ModelUser) review.Holding {
 		return review.Holding{
 			Kind: review.KindModelRole, Role: u.Role, WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID,
 			UserID: u.ID, Email: u.Email, Name: strings.TrimSpace(u.FirstName + " " + u.LastName),
@@ -300,7 +289,7 @@ func (c *collector) modelRoles(ctx context.Context, ref client.ModelRef, export 
 	if err != nil || c.accountsErr != nil {
 		return holdings, errExportUnchecked
 	}
-	members := mapped(visitors, func(p client.Person) string { return p.Email })
+	members := mapped(visitors, func(p anaplan.Person) string { return p.Email })
 	for _, account := range c.tenant.Accounts {
 		if slices.Contains(account.WorkspaceIDs, ref.WorkspaceID) {
 			members = append(members, account.Email)

@@ -8,6 +8,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/settings"
 )
@@ -22,7 +24,7 @@ type run struct {
 	settings  settings.Resolved
 	ledger    ledger
 	agreement agreement
-	advice    adviceReads
+	claims    claims.Registry
 
 	provisionalWarning, unknownCallerWarning, lastAdminWarning sync.Once
 }
@@ -90,4 +92,24 @@ func (b *dataSourceBase) Metadata(_ context.Context, _ datasource.MetadataReques
 
 func (b *dataSourceBase) Configure(_ context.Context, req datasource.ConfigureRequest, _ *datasource.ConfigureResponse) {
 	b.configure(req.ProviderData)
+}
+
+// retired reports whether this run has retired the account, even if it then revived it.
+func (r *run) retired(id anaplan.UserID) bool {
+	return r.claims.Has(anaplan.AccountGrant(id), claims.Retired)
+}
+
+// checkPlannedCreate lets later changes of the plan count on a grant that passes its check.
+func (r *run) checkPlannedCreate(ctx context.Context, g anaplan.Grant) error {
+	err := r.client.CheckPlannedCreate(ctx, &r.claims, g)
+	if err == nil {
+		r.claims.Supply(g)
+	}
+	return err
+}
+
+// revoke also ends a list's claim to have given the grant.
+func (r *run) revoke(ctx context.Context, g anaplan.Grant) error {
+	r.claims.Remove(g, claims.Enforced)
+	return r.client.Revoke(ctx, g)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -35,9 +35,9 @@ type usersExportModel struct {
 }
 
 // usersActions fills in the provider's defaults.
-func (r *run) usersActions(usersImport types.String, export usersExportModel) client.UsersActions {
+func (r *run) usersActions(usersImport types.String, export usersExportModel) anaplan.UsersActions {
 	defaults := r.settings.ModelDefaults
-	return client.UsersActions{
+	return anaplan.UsersActions{
 		UsersImport: cmp.Or(usersImport.ValueString(), defaults.UsersImport),
 		UsersExport: cmp.Or(export.UsersExport.ValueString(), defaults.UsersExport),
 		EmailColumn: cmp.Or(export.EmailColumn.ValueString(), defaults.EmailColumn),
@@ -47,7 +47,7 @@ func (r *run) usersActions(usersImport types.String, export usersExportModel) cl
 
 // inModel blames the attributes that name a model and its export.
 func inModel(tried attempt) attempt {
-	return tried.blaming(client.SubjectWorkspace, workspaceIDField).blaming(client.SubjectModel, modelIDField).blaming(client.SubjectExport, usersExportField)
+	return tried.blaming(anaplan.SubjectWorkspace, workspaceIDField).blaming(anaplan.SubjectModel, modelIDField).blaming(anaplan.SubjectExport, usersExportField)
 }
 
 // checkModelName allows spaces at the ends, which names in real models have.
@@ -64,7 +64,7 @@ func modelNameValidators() []validator.String {
 
 func assignableRoleValidators() []validator.String {
 	return append(modelNameValidators(), stringCheck{"No Access cannot be assigned", "must not be No Access", func(role string) error {
-		if permission.SameName(role, permission.NoAccess) {
+		if permission.SameName(role, anaplan.NoAccess) {
 			return errors.New("a user at No Access has no assignment. To take a role away, remove this resource; import it first if it is not in state")
 		}
 		return nil

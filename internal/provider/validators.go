@@ -12,8 +12,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 
-	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/suggest"
 )
 
@@ -39,7 +38,7 @@ func (v stringCheck) ValidateString(_ context.Context, req validator.StringReque
 
 func idValidators() []validator.String {
 	return []validator.String{stringCheck{"Malformed ID", "must be 32 hexadecimal digits", func(id string) error {
-		if !client.ValidID(id) {
+		if !anaplan.ValidID(id) {
 			return fmt.Errorf("%q is not an Anaplan ID, which has 32 hexadecimal digits. A data source can look one up by name or e-mail address", id)
 		}
 		return nil
@@ -97,7 +96,7 @@ func checkChoice[T ~string](what, name string, valid []T) error {
 	return errors.New(text + "The choices are " + strings.Join(names, ", "))
 }
 
-func roleValidators() []validator.String { return choiceValidators("role", permission.Roles()) }
+func roleValidators() []validator.String { return choiceValidators("role", anaplan.Roles()) }
 
 // codeList writes names for a schema description.
 func codeList[T ~string](names []T) string {

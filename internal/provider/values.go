@@ -10,6 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // ignoreCase plans the prior value where the configuration differs from it in case alone.
@@ -29,9 +31,10 @@ func (ignoreCase) PlanModifyString(_ context.Context, req planmodifier.StringReq
 }
 
 func (ignoreCase) PlanModifySet(_ context.Context, req planmodifier.SetRequest, resp *planmodifier.SetResponse) {
-	planned, whole := idsOf(req.PlanValue)
-	prior, _ := idsOf(req.StateValue)
-	if whole && known(req.PlanValue) && known(req.StateValue) && slices.Equal(planned, prior) {
+	folded := func(texts []string) []string { return anaplan.SortedSet(mapped(texts, anaplan.Fold)) }
+	planned, whole := stringsOf(req.PlanValue)
+	prior, _ := stringsOf(req.StateValue)
+	if whole && known(req.PlanValue) && known(req.StateValue) && slices.Equal(folded(planned), folded(prior)) {
 		resp.PlanValue = req.StateValue
 	}
 }
@@ -62,53 +65,20 @@ func destroyWarningAttribute() schema.StringAttribute {
 	return computedIDAttribute("A fixed notice that shows in the plan of a replacement. Terraform prints no provider warning for `-replace` or `replace_triggered_by`.")
 }
 
-// idsOf gives the known IDs of a set, sorted and in lower case, and whether those are all.
-func idsOf(set types.Set) (ids []string, whole bool) {
-	whole = !set.IsUnknown()
-	for _, element := range set.Elements() {
-		if id, ok := element.(types.String); ok && known(id) {
-			ids = append(ids, strings.ToLower(id.ValueString()))
-		} else {
-			whole = false
-		}
-	}
-	slices.Sort(ids)
-	return slices.Compact(ids), whole
-}
-
-// idSetLike makes a set of ids, which are in lower case, and spells each as prior does.
-func idSetLike(prior types.Set, ids []string) types.Set {
-	var elements []attr.Value
-	for _, element := range prior.Elements() {
-		if id, ok := element.(types.String); ok && slices.Contains(ids, strings.ToLower(id.ValueString())) {
-			elements = append(elements, id)
-		}
-	}
-	spelled, _ := idsOf(prior)
-	for _, id := range minus(ids, spelled) {
-		elements = append(elements, types.StringValue(id))
-	}
-	return types.SetValueMust(types.StringType, elements)
-}
-
 // spelledLike keeps the prior spelling of a value that differs in case alone.
-func spelledLike(prior types.String, actual string) types.String {
-	if known(prior) && strings.EqualFold(prior.ValueString(), actual) {
+func spelledLike[T ~string](prior types.String, actual T) types.String {
+	if known(prior) && strings.EqualFold(prior.ValueString(), string(actual)) {
 		return prior
 	}
-	return types.StringValue(actual)
-}
-
-func minus(ids, others []string) []string {
-	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return slices.Contains(others, id) })
+	return types.StringValue(string(actual))
 }
 
 // optionalString is null for the empty string.
-func optionalString(value string) types.String {
+func optionalString[T ~string](value T) types.String {
 	if value == "" {
 		return types.StringNull()
 	}
-	return types.StringValue(value)
+	return types.StringValue(string(value))
 }
 
 // mapped never gives nil, which Terraform would take for null rather than for an empty list.
@@ -120,4 +90,38 @@ func mapped[From, To any](from []From, convert func(From) To) []To {
 	return to
 }
 
-func compareFolded(a, b string) int { return strings.Compare(strings.ToLower(a), strings.ToLower(b)) }
+func compareFolded(a, b string) int { return strings.Compare(anaplan.Fold(a), anaplan.Fold(b)) }
+
+// stringsOf gives the known elements of a set, and whether those are all.
+func stringsOf(set types.Set) (texts []string, whole bool) {
+	whole = !set.IsUnknown()
+	for _, element := range set.Elements() {
+		if text, ok := element.(types.String); ok && known(text) {
+			texts = append(texts, text.ValueString())
+		} else {
+			whole = false
+		}
+	}
+	return texts, whole
+}
+
+// idOf is empty for a null or unknown value.
+func idOf[T anaplan.ID](value types.String) T { return idOf[T](value) }
+
+// idsOf gives the known IDs of a set, sorted, and whether those are all.
+func idsOf[T anaplan.ID](set types.Set) (ids []T, whole bool) {
+	texts, whole := stringsOf(set)
+	return anaplan.SortedSet(mapped(texts, anaplan.CanonicalID[T])), whole
+}
+
+// idSetLike makes a set of ids, and spells each as prior does.
+func idSetLike[T anaplan.ID](prior types.Set, ids []T) types.Set {
+	var elements []attr.Value
+	for _, element := range prior.Elements() {
+		if id, ok := element.(types.String); ok && slices.Contains(ids, idOf[T](id)) {
+			elements = append(elements, id)
+		}
+	}
+	spelled, _ := idsOf[T](prior)
+	return types.SetValueMust(types.StringType, append(elements, mapped(anaplan.Without(ids, spelled), stringElement)...))
+}

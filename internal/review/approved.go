@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/sheet"
 )
 
@@ -35,7 +35,6 @@ var (
 		Header: "the columns of a review's csv, among them " + strings.Join(requiredColumns, ", "),
 	}
 
-	anaplanID    = regexp.MustCompile(`^[0-9a-fA-F]{32}$`)
 	laterGrantID = regexp.MustCompile(`^g\d+-`)
 )
 
@@ -88,9 +87,9 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	grant := &Grant{
 		Kind:     Kind(sheet.Fold(cell(columnKind))),
 		Email:    cell(columnEmail),
-		UserID:   strings.ToLower(cell(columnUserID)),
+		UserID:   anaplan.CanonicalID[anaplan.UserID](cell(columnUserID)),
 		Role:     cell(columnRole),
-		Place:    Place{strings.ToLower(cell(columnWorkspaceID)), cell(columnWorkspace), strings.ToUpper(cell(columnModelID)), cell(columnModel)},
+		Place:    Place{anaplan.CanonicalID[anaplan.WorkspaceID](cell(columnWorkspaceID)), cell(columnWorkspace), anaplan.CanonicalID[anaplan.ModelID](cell(columnModelID)), cell(columnModel)},
 		Decision: Decision(sheet.Fold(cell(columnDecision))),
 		Comment:  strings.Clone(cell(columnComment)), // A slice would keep the whole file in memory.
 	}
@@ -107,7 +106,7 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	if !slices.Contains(kinds, grant.Kind) {
 		return nil, fmt.Errorf("the kind is %q; it must be one of %v", grant.Kind, kinds)
 	}
-	if !anaplanID.MatchString(grant.UserID) {
+	if !anaplan.ValidID(grant.UserID) {
 		grant.UserID = "" // A spreadsheet made a number of it. The address still names the holder.
 	}
 	if grant.ID = grant.computeID(); grant.ID == written {
@@ -131,27 +130,27 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 
 // checkShape refuses a row that could match no grant, and whose revocation would therefore look done.
 func (g *Grant) checkShape() error {
-	if !strings.Contains(g.Email, "@") && !anaplanID.MatchString(g.Email) {
+	if !strings.Contains(g.Email, "@") && !anaplan.ValidID(g.Email) {
 		return fmt.Errorf("the email %q is not an e-mail address", g.Email)
 	}
-	role := permission.Role(g.Role)
-	if g.Kind == KindAdminRole && !slices.Contains(permission.Roles(), role) {
-		return fmt.Errorf("the role is %q; it must be one of %v", g.Role, permission.Roles())
+	role := anaplan.Role(g.Role)
+	if g.Kind == KindAdminRole && !slices.Contains(anaplan.Roles(), role) {
+		return fmt.Errorf("the role is %q; it must be one of %v", g.Role, anaplan.Roles())
 	}
 	for _, part := range []struct {
 		heading, value string
 		wanted         bool
 	}{
 		{columnRole, g.Role, g.Kind == KindAdminRole || g.Kind == KindModelRole},
-		{columnWorkspaceID, g.WorkspaceID, g.Kind != KindAccount && (g.Kind != KindAdminRole || role.PerWorkspace())},
-		{columnModelID, g.ModelID, g.Kind == KindModelRole},
+		{columnWorkspaceID, string(g.WorkspaceID), g.Kind != KindAccount && (g.Kind != KindAdminRole || role.PerWorkspace())},
+		{columnModelID, string(g.ModelID), g.Kind == KindModelRole},
 	} {
 		switch {
 		case part.wanted && part.value == "":
 			return fmt.Errorf("the %s is empty, but this %s row needs one", part.heading, g.Kind)
 		case !part.wanted && part.value != "":
 			return fmt.Errorf("the %s is %q, but this %s row takes none", part.heading, part.value, g.Kind)
-		case part.wanted && part.heading != columnRole && !anaplanID.MatchString(part.value):
+		case part.wanted && part.heading != columnRole && !anaplan.ValidID(part.value):
 			return fmt.Errorf("the %s %q is not 32 hexadecimal digits; if a spreadsheet made a number of it, copy it again from the review's csv", part.heading, part.value)
 		}
 	}

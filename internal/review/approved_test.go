@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // signedRows is a tenant's CSV with every grant kept but those named.
@@ -80,12 +80,12 @@ func TestGrantInAnUnreadSourceIsNeverGone(t *testing.T) {
 
 func TestGrantOutOfScopeIsNeverGone(t *testing.T) {
 	approved := signOff(t, cleanTenant(), "etl sso_exception Finance")
-	r := New(*cleanTenant(), Options{Approved: approved, WorkspaceIDs: []string{sales}})
+	r := New(*cleanTenant(), Options{Approved: approved, WorkspaceIDs: []anaplan.WorkspaceID{sales}})
 	same(t, "gone", grantLines(r.Changes.Gone), nil)
 	same(t, "the first unverified grant", grantLines(r.Changes.Unverified)[0], "etl sso_exception Finance")
 	same(t, "all approved with a revocation in doubt", r.AllApproved(), false)
 
-	r = New(*cleanTenant(), Options{Approved: signOff(t, cleanTenant(), "etl account"), WorkspaceIDs: []string{sales}})
+	r = New(*cleanTenant(), Options{Approved: signOff(t, cleanTenant(), "etl account"), WorkspaceIDs: []anaplan.WorkspaceID{sales}})
 	same(t, "an active account that the listing leaves out", grantLines(r.Changes.NotRevoked), []string{"etl account"})
 
 	tenant := cleanTenant()
@@ -97,7 +97,7 @@ func TestGrantOutOfScopeIsNeverGone(t *testing.T) {
 func TestWorkspaceThatVanishedProvesOnlyItsMembershipsGone(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.Workspaces = tenant.Workspaces[:1]
-	tenant.account("ada").WorkspaceIDs, tenant.account("cy").WorkspaceIDs = []string{finance}, nil
+	tenant.account("ada").WorkspaceIDs, tenant.account("cy").WorkspaceIDs = []anaplan.WorkspaceID{finance}, nil
 	tenant.drop("guest", KindVisitor)
 	same(t, "changes", changeLines(New(*tenant, Options{Approved: signOff(t, cleanTenant())})), []string{
 		"unverified: guest workspace_visitor Sales", "gone: ada workspace_member Sales", "gone: cy workspace_member Sales",
@@ -205,7 +205,7 @@ func TestApprovedListsHaveOnlyKeptHoldersAndNoEntryForAGap(t *testing.T) {
 
 	tenant.lose(SourceSSOExceptions)
 	tenant.lose(SourceAdminRoles)
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: string(permission.WorkspaceAdmin), WorkspaceID: sales, Email: email("guest")})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: string(anaplan.WorkspaceAdmin), WorkspaceID: sales, Email: email("guest")})
 	r = New(*tenant, Options{Approved: signOff(t, tenant)})
 	same(t, "exception users", len(r.ApprovedExceptionUsers()), 0)
 	same(t, "role holders", r.ApprovedRoleHolders(), map[string][]string{"workspace_admin/" + finance: {userID("ada")}})

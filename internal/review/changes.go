@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Changes holds the tenant against the approved file. No grant is in two of the lists.
@@ -86,7 +86,7 @@ func (r *Review) compare(approved *Approved) {
 // compareChanges puts revocations first, so that a short report shows those that could not be verified.
 func compareChanges(a, b *Grant) int {
 	return cmp.Or(strings.Compare(string(b.Decision), string(a.Decision)),
-		strings.Compare(strings.ToLower(a.Email), strings.ToLower(b.Email)), compareGrants(a, b), strings.Compare(a.ID, b.ID))
+		strings.Compare(anaplan.Fold(a.Email), anaplan.Fold(b.Email)), compareGrants(a, b), strings.Compare(a.ID, b.ID))
 }
 
 // carry keeps for the next CSV the reviewer's word on a grant that this review does not list.
@@ -135,18 +135,18 @@ func (r *Review) ApprovedExceptionUsers() map[string][]string {
 	lists := map[string][]string{}
 	for _, entry := range r.Coverage {
 		if entry.Source == SourceSSOExceptions && entry.Read {
-			lists[entry.WorkspaceID] = []string{}
+			lists[string(entry.WorkspaceID)] = []string{}
 		}
 	}
-	return r.fillApproved(lists, KindSSOException, func(g *Grant) string { return g.WorkspaceID })
+	return r.fillApproved(lists, KindSSOException, func(g *Grant) string { return string(g.WorkspaceID) })
 }
 
 // ApprovedRoleHolders gives, by "role" or "role/workspace ID", the holders who are marked keep. Like
 // ApprovedExceptionUsers it has no entry for what was not read.
 func (r *Review) ApprovedRoleHolders() map[string][]string {
-	key := func(g *Grant) string { return strings.TrimSuffix(g.Role+"/"+g.WorkspaceID, "/") }
+	key := func(g *Grant) string { return strings.TrimSuffix(g.Role+"/"+string(g.WorkspaceID), "/") }
 	lists := map[string][]string{}
-	for _, role := range permission.Roles() {
+	for _, role := range anaplan.Roles() {
 		places := []Workspace{{}}
 		if role.PerWorkspace() {
 			places = r.Workspaces
@@ -166,7 +166,7 @@ func (r *Review) fillApproved(lists map[string][]string, kind Kind, key func(*Gr
 			continue
 		}
 		if list, read := lists[key(grant)]; read && grant.UserID != "" {
-			lists[key(grant)] = append(list, grant.UserID)
+			lists[key(grant)] = append(list, string(grant.UserID))
 		} else {
 			// A list that lacks an approved holder, whose ID no source gave, would revoke them.
 			delete(lists, key(grant))

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Source is one of the lists that a review reads.
@@ -53,7 +53,9 @@ type coverageKey struct {
 	workspaceID, modelID string
 }
 
-func (c Coverage) key() coverageKey { return coverageKey{c.Source, c.WorkspaceID, c.ModelID} }
+func (c Coverage) key() coverageKey {
+	return coverageKey{c.Source, string(c.WorkspaceID), string(c.ModelID)}
+}
 
 // source is the list from which the grant would be missing if it were gone.
 func (g *Grant) source() coverageKey {
@@ -61,15 +63,15 @@ func (g *Grant) source() coverageKey {
 	case g.Kind == KindAccount:
 		return coverageKey{source: SourceAccounts}
 	case g.Kind == KindMember:
-		return coverageKey{source: SourceMembers, workspaceID: g.WorkspaceID}
+		return coverageKey{source: SourceMembers, workspaceID: string(g.WorkspaceID)}
 	case g.Kind == KindVisitor:
-		return coverageKey{source: SourceVisitors, workspaceID: g.WorkspaceID}
+		return coverageKey{source: SourceVisitors, workspaceID: string(g.WorkspaceID)}
 	case g.Kind == KindSSOException:
-		return coverageKey{source: SourceSSOExceptions, workspaceID: g.WorkspaceID}
+		return coverageKey{source: SourceSSOExceptions, workspaceID: string(g.WorkspaceID)}
 	case g.Kind == KindModelRole:
-		return coverageKey{SourceModelRoles, g.WorkspaceID, g.ModelID}
-	case g.isRole(permission.WorkspaceAdmin):
-		return coverageKey{source: SourceWorkspaceAdmins, workspaceID: g.WorkspaceID}
+		return coverageKey{SourceModelRoles, string(g.WorkspaceID), string(g.ModelID)}
+	case g.isRole(anaplan.WorkspaceAdmin):
+		return coverageKey{source: SourceWorkspaceAdmins, workspaceID: string(g.WorkspaceID)}
 	default:
 		return coverageKey{source: SourceAdminRoles}
 	}
@@ -78,7 +80,7 @@ func (g *Grant) source() coverageKey {
 // cover starts from everything in scope as not read, so that a source which the collector forgot is a gap.
 func (r *Review) cover(reported []Coverage) {
 	r.coverage = map[coverageKey]Coverage{}
-	expect := func(source Source, workspaceID, modelID string) {
+	expect := func(source Source, workspaceID anaplan.WorkspaceID, modelID anaplan.ModelID) {
 		entry := Coverage{Source: source, Place: r.place(workspaceID, modelID), Reason: "It was not requested from Anaplan."}
 		r.coverage[entry.key()] = entry
 	}

@@ -45,16 +45,16 @@ func (r *Review) CSV() string {
 	row(columnGrantID, columnEmail, "name", "status", "account_type", columnKind, columnRole, columnWorkspace, columnModel,
 		columnDecision, columnComment, columnUserID, columnWorkspaceID, columnModelID)
 	for _, gap := range r.Gaps() {
-		row("", "", "", "", "", kindNotRead, string(gap.Source), cmp.Or(gap.Workspace, gap.WorkspaceID), gap.Model,
-			"", gap.Reason, "", gap.WorkspaceID, gap.ModelID)
+		row("", "", "", "", "", kindNotRead, string(gap.Source), cmp.Or(gap.Workspace, string(gap.WorkspaceID)), gap.Model,
+			"", gap.Reason, "", string(gap.WorkspaceID), string(gap.ModelID))
 	}
 	grantRow := func(person *Person, g *Grant) {
 		id := g.ID
 		if g.byHand {
 			id = "" // A checksum would vouch for an address that may be mistyped.
 		}
-		row(id, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, cmp.Or(g.Workspace, g.WorkspaceID), g.Model,
-			string(g.Decision), g.Comment, g.UserID, g.WorkspaceID, g.ModelID)
+		row(id, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, cmp.Or(g.Workspace, string(g.WorkspaceID)), g.Model,
+			string(g.Decision), g.Comment, string(g.UserID), string(g.WorkspaceID), string(g.ModelID))
 	}
 	for _, person := range r.People {
 		for _, g := range person.Grants {

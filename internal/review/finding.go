@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/sheet"
 )
 
@@ -28,7 +28,7 @@ type Exemption struct {
 	Rule    RuleID
 	Subject string
 	// WorkspaceID, if set, limits it to the findings in that workspace.
-	WorkspaceID string
+	WorkspaceID anaplan.WorkspaceID
 	Reason      string
 	Expires     time.Time
 }
@@ -37,7 +37,7 @@ func (r *Review) report(id RuleID, person *Person, place Place, detail string) {
 	r.Findings = append(r.Findings, Finding{Rule: rules[ruleIndex(id)], Subject: person.Email, Place: place, Detail: detail})
 }
 
-func (r *Review) find(signIns map[string]time.Time) {
+func (r *Review) find(signIns map[anaplan.UserID]time.Time) {
 	for _, person := range r.People {
 		r.findDeactivated(person)
 		r.findDormant(person, signIns)
@@ -65,7 +65,7 @@ func (r *Review) findDeactivated(person *Person) {
 	}
 }
 
-func (r *Review) findDormant(person *Person, signIns map[string]time.Time) {
+func (r *Review) findDormant(person *Person, signIns map[anaplan.UserID]time.Time) {
 	if r.options.DormantDays == 0 || person.Status == StatusDeactivated {
 		return
 	}
@@ -93,26 +93,26 @@ func (r *Review) findInGrant(person *Person, grant *Grant) {
 		r.report(RuleVisitorSSOException, person, grant.Place, "Belongs to another tenant and is an exception user.")
 	case person.Type == TypeUser && grant.Kind == KindSSOException:
 		r.report(RuleUnmanagedSSOException, person, grant.Place, "Can sign in with a password, without single sign-on.")
-	case person.Type == TypeIntegration && grant.isRole(permission.WorkspaceAdmin):
+	case person.Type == TypeIntegration && grant.isRole(anaplan.WorkspaceAdmin):
 		r.report(RuleIntegrationWorkspaceAdmin, person, grant.Place, "Can run any action and change who has access in this workspace.")
 	case person.Type == TypeIntegration && grant.Kind == KindModelRole && sheet.Fold(grant.Role) == fullAccess:
 		r.report(RuleIntegrationFullAccess, person, grant.Place, "Can read and write every module of this model.")
-	case grant.isRole(permission.RestrictedIntegrationUser) && person.holds(permission.IntegrationAdmin):
+	case grant.isRole(anaplan.RestrictedIntegrationUser) && person.holds(anaplan.IntegrationAdmin):
 		r.report(RuleVoidRestriction, person, grant.Place, "Is also Integration Administrator, which overrides the restriction.")
 	}
 }
 
 func (r *Review) findCombinations(person *Person) {
-	if person.holds(permission.EncryptionAdmin) {
+	if person.holds(anaplan.EncryptionAdmin) {
 		others := titles(person, func(g *Grant) bool {
-			return g.Kind == KindModelRole || g.Kind == KindAdminRole && !g.isRole(permission.EncryptionAdmin)
+			return g.Kind == KindModelRole || g.Kind == KindAdminRole && !g.isRole(anaplan.EncryptionAdmin)
 		})
 		if others != "" {
 			r.report(RuleEncryptionAdminAccess, person, Place{}, "Also holds "+others+".")
 		}
 	}
 	// This rule rests on an absence, which takes every workspace of the tenant to prove.
-	if person.holds(permission.IntegrationAdmin) && !person.holds(permission.WorkspaceAdmin) &&
+	if person.holds(anaplan.IntegrationAdmin) && !person.holds(anaplan.WorkspaceAdmin) &&
 		!r.Narrowed() && !r.hasGap(SourceAccounts, SourceWorkspaceAdmins) {
 		r.report(RuleIntegrationAdminAlone, person, Place{}, "Administers no workspace.")
 	}
@@ -131,7 +131,7 @@ func (r *Review) findCombinations(person *Person) {
 func (r *Review) findSingleTenantAdmin() {
 	var able []*Person
 	for _, person := range r.People {
-		if person.holds(permission.TenantAdmin) && person.Status != StatusDeactivated {
+		if person.holds(anaplan.TenantAdmin) && person.Status != StatusDeactivated {
 			able = append(able, person)
 		}
 	}
@@ -164,7 +164,7 @@ func (r *Review) exempt() {
 	for _, finding := range r.Findings {
 		candidates := bySubject[sheet.Fold(finding.Subject)]
 		if i := slices.IndexFunc(candidates, func(e Exemption) bool {
-			return e.Rule == finding.ID && (e.WorkspaceID == "" || strings.EqualFold(e.WorkspaceID, finding.WorkspaceID))
+			return e.Rule == finding.ID && (e.WorkspaceID == "" || e.WorkspaceID == finding.WorkspaceID)
 		}); i >= 0 {
 			finding.ExemptionReason, finding.ExemptionExpires = candidates[i].Reason, day(candidates[i].Expires)
 		}

@@ -5,28 +5,30 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
-var everyRuleOn = Options{AsOf: asOf, DormantDays: 90, ForbiddenPairs: [][2]permission.Role{
-	{permission.UserAdmin, permission.TenantAuditor}, {permission.TenantAuditor, permission.UserAdmin},
+var everyRuleOn = Options{AsOf: asOf, DormantDays: 90, ForbiddenPairs: [][2]anaplan.Role{
+	{anaplan.UserAdmin, anaplan.TenantAuditor}, {anaplan.TenantAuditor, anaplan.UserAdmin},
 }}
 
 var planted = map[string]func(*Tenant){
-	"dormant_privileged_account ada":          func(t *Tenant) { t.SignIns[userID("ada")] = asOf.AddDate(0, 0, -90).Add(23 * time.Hour) },
-	"dormant_privileged_account etl":          func(t *Tenant) { t.SignIns[userID("etl")] = time.Time{} },
-	"visitor_admin guest Sales":               func(t *Tenant) { t.role("guest", permission.WorkspaceAdmin, sales) },
-	"visitor_admin stranger":                  func(t *Tenant) { t.role("stranger", permission.ViewAdmin, "") },
-	"visitor_sso_exception guest Sales":       func(t *Tenant) { t.exception("guest", sales) },
-	"integration_workspace_admin etl Finance": func(t *Tenant) { t.role("etl", permission.WorkspaceAdmin, finance) },
-	"forbidden_role_pair cy": func(t *Tenant) {
-		t.role("cy", permission.UserAdmin, "")
-		t.role("cy", permission.TenantAuditor, "")
+	"dormant_privileged_account ada": func(t *Tenant) {
+		t.SignIns[anaplan.UserID(userID("ada"))] = asOf.AddDate(0, 0, -90).Add(23 * time.Hour)
 	},
-	"encryption_admin_with_other_access bo":  func(t *Tenant) { t.role("bo", permission.EncryptionAdmin, "") },
-	"encryption_admin_with_other_access etl": func(t *Tenant) { t.role("etl", permission.EncryptionAdmin, "") },
+	"dormant_privileged_account etl":          func(t *Tenant) { t.SignIns[anaplan.UserID(userID("etl"))] = time.Time{} },
+	"visitor_admin guest Sales":               func(t *Tenant) { t.role("guest", anaplan.WorkspaceAdmin, sales) },
+	"visitor_admin stranger":                  func(t *Tenant) { t.role("stranger", anaplan.ViewAdmin, "") },
+	"visitor_sso_exception guest Sales":       func(t *Tenant) { t.exception("guest", sales) },
+	"integration_workspace_admin etl Finance": func(t *Tenant) { t.role("etl", anaplan.WorkspaceAdmin, finance) },
+	"forbidden_role_pair cy": func(t *Tenant) {
+		t.role("cy", anaplan.UserAdmin, "")
+		t.role("cy", anaplan.TenantAuditor, "")
+	},
+	"encryption_admin_with_other_access bo":  func(t *Tenant) { t.role("bo", anaplan.EncryptionAdmin, "") },
+	"encryption_admin_with_other_access etl": func(t *Tenant) { t.role("etl", anaplan.EncryptionAdmin, "") },
 	"deactivated_with_grants cy":             func(t *Tenant) { t.account("cy").Active = false },
-	"deactivated_with_grants left":           func(t *Tenant) { t.role("left", permission.PageBuilder, "") },
+	"deactivated_with_grants left":           func(t *Tenant) { t.role("left", anaplan.PageBuilder, "") },
 	"unmanaged_sso_exception cy Sales":       func(t *Tenant) { t.exception("cy", sales) },
 	"integration_full_access etl Finance": func(t *Tenant) {
 		t.drop("etl", KindModelRole)
@@ -34,10 +36,10 @@ var planted = map[string]func(*Tenant){
 	},
 	"single_tenant_admin ada": func(t *Tenant) { t.drop("bo", KindAdminRole) },
 	"void_restricted_integration_user ada Finance": func(t *Tenant) {
-		t.role("ada", permission.IntegrationAdmin, "")
-		t.role("ada", permission.RestrictedIntegrationUser, finance)
+		t.role("ada", anaplan.IntegrationAdmin, "")
+		t.role("ada", anaplan.RestrictedIntegrationUser, finance)
 	},
-	"integration_admin_without_workspace_admin cy": func(t *Tenant) { t.role("cy", permission.IntegrationAdmin, "") },
+	"integration_admin_without_workspace_admin cy": func(t *Tenant) { t.role("cy", anaplan.IntegrationAdmin, "") },
 }
 
 func TestEachPlantedFaultGivesItsFindingAndNoOther(t *testing.T) {
@@ -60,11 +62,11 @@ func TestEachPlantedFaultGivesItsFindingAndNoOther(t *testing.T) {
 
 func TestCleanTenantYieldsNoFinding(t *testing.T) {
 	tenant := cleanTenant()
-	tenant.SignIns[userID("ada")] = asOf.AddDate(0, 0, -89)
-	tenant.SignIns[userID("cy")] = time.Time{} // Dormant, but not privileged.
+	tenant.SignIns[anaplan.UserID(userID("ada"))] = asOf.AddDate(0, 0, -89)
+	tenant.SignIns[anaplan.UserID(userID("cy"))] = time.Time{} // Dormant, but not privileged.
 	tenant.add("keys")
-	tenant.role("keys", permission.EncryptionAdmin, "")
-	tenant.role("guest", permission.PageBuilder, "")
+	tenant.role("keys", anaplan.EncryptionAdmin, "")
+	tenant.role("guest", anaplan.PageBuilder, "")
 	tenant.exception("bo", finance)
 	options := everyRuleOn
 	options.IntegrationAccounts = []string{"BO@example.com"}
@@ -83,9 +85,9 @@ func TestDeactivatedTenantAdministratorIsNoSecondOne(t *testing.T) {
 
 func TestPrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
 	tenant := cleanTenant()
-	delete(tenant.SignIns, userID("cy"))
+	delete(tenant.SignIns, anaplan.UserID(userID("cy")))
 	same(t, "complete without an ordinary user's sign-in", New(*tenant, everyRuleOn).Complete(), true)
-	delete(tenant.SignIns, userID("ada"))
+	delete(tenant.SignIns, anaplan.UserID(userID("ada")))
 	r := New(*tenant, everyRuleOn)
 	same(t, "findings", findingLines(r.Findings), nil)
 	same(t, "partly checked rules", r.PartialRuleIDs(), []RuleID{RuleDormantPrivileged})
@@ -94,10 +96,10 @@ func TestPrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
 func TestGapNeverMakesAFinding(t *testing.T) {
 	for _, source := range sources {
 		tenant := cleanTenant()
-		tenant.role("ada", permission.IntegrationAdmin, "")
+		tenant.role("ada", anaplan.IntegrationAdmin, "")
 		tenant.lose(source)
 		if source == SourceAdminRoles {
-			tenant.role("ada", permission.TenantAdmin, "") // Half of an answer.
+			tenant.role("ada", anaplan.TenantAdmin, "") // Half of an answer.
 		}
 		r := New(*tenant, everyRuleOn)
 		same(t, "findings without "+string(source), findingLines(r.Findings), nil)
@@ -105,8 +107,8 @@ func TestGapNeverMakesAFinding(t *testing.T) {
 	}
 
 	tenant := cleanTenant()
-	tenant.role("ada", permission.IntegrationAdmin, "")
-	same(t, "findings outside the workspace that she administers", findingLines(New(*tenant, Options{WorkspaceIDs: []string{sales}}).Findings), nil)
+	tenant.role("ada", anaplan.IntegrationAdmin, "")
+	same(t, "findings outside the workspace that she administers", findingLines(New(*tenant, Options{WorkspaceIDs: []anaplan.WorkspaceID{sales}}).Findings), nil)
 }
 
 func TestRuleThatAGapBlindsIsReportedAsPartlyChecked(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/sheet"
 )
@@ -40,33 +41,33 @@ const (
 
 // Place is where a grant or a finding applies. The zero value is the tenant.
 type Place struct {
-	WorkspaceID string `json:"workspace_id,omitempty"`
-	Workspace   string `json:"-"`
-	ModelID     string `json:"model_id,omitempty"`
-	Model       string `json:"-"`
+	WorkspaceID anaplan.WorkspaceID `json:"workspace_id,omitempty"`
+	Workspace   string              `json:"-"`
+	ModelID     anaplan.ModelID     `json:"model_id,omitempty"`
+	Model       string              `json:"-"`
 }
 
 // Where names the place, by ID where the name is unknown. It is empty for the tenant.
 func (p Place) Where() string {
-	where := cmp.Or(p.Workspace, p.WorkspaceID)
+	where := cmp.Or(p.Workspace, string(p.WorkspaceID))
 	if p.ModelID != "" {
-		where += " / " + cmp.Or(p.Model, p.ModelID)
+		where += " / " + cmp.Or(p.Model, string(p.ModelID))
 	}
 	return where
 }
 
 func (p Place) compare(other Place) int {
-	return cmp.Or(strings.Compare(p.Workspace, other.Workspace), strings.Compare(p.WorkspaceID, other.WorkspaceID),
-		strings.Compare(p.Model, other.Model), strings.Compare(p.ModelID, other.ModelID))
+	return cmp.Or(strings.Compare(p.Workspace, other.Workspace), cmp.Compare(p.WorkspaceID, other.WorkspaceID),
+		strings.Compare(p.Model, other.Model), cmp.Compare(p.ModelID, other.ModelID))
 }
 
 // Grant is one thing that one person holds.
 type Grant struct {
-	ID     string `json:"grant_id"`
-	Kind   Kind   `json:"kind"`
-	Email  string `json:"email"`
-	UserID string `json:"-"`
-	Role   string `json:"role,omitempty"`
+	ID     string         `json:"grant_id"`
+	Kind   Kind           `json:"kind"`
+	Email  string         `json:"email"`
+	UserID anaplan.UserID `json:"-"`
+	Role   string         `json:"role,omitempty"`
 	Place
 	// Decision and Comment are the reviewer's, from the approved file.
 	Decision Decision `json:"decision,omitempty"`
@@ -82,7 +83,7 @@ const grantIDPrefix = "g1-"
 
 // computeID must never change: signed-off files hold its results.
 func (g *Grant) computeID() string {
-	key := strings.Join([]string{string(g.Kind), sheet.Fold(g.Email), g.WorkspaceID, g.ModelID, sheet.Fold(g.Role)}, "\x00")
+	key := strings.Join([]string{string(g.Kind), sheet.Fold(g.Email), string(g.WorkspaceID), string(g.ModelID), sheet.Fold(g.Role)}, "\x00")
 	sum := sha256.Sum256([]byte(key))
 	return grantIDPrefix + hex.EncodeToString(sum[:10])
 }
@@ -91,7 +92,7 @@ func (g *Grant) computeID() string {
 func (g *Grant) Title() string {
 	switch g.Kind {
 	case KindAdminRole:
-		return permission.Role(g.Role).Title()
+		return anaplan.Role(g.Role).Title()
 	case KindModelRole:
 		return "Model role: " + g.Role
 	default:
@@ -100,7 +101,7 @@ func (g *Grant) Title() string {
 }
 
 // hasOwnRole reports whether the role's name is one of ours, rather than text from the tenant.
-func (g *Grant) hasOwnRole() bool { return g.Kind == KindAdminRole && permission.Role(g.Role).Known() }
+func (g *Grant) hasOwnRole() bool { return g.Kind == KindAdminRole && anaplan.Role(g.Role).Known() }
 
 // plainTitle is the title without any text from the tenant.
 func (g *Grant) plainTitle() string {
@@ -110,12 +111,12 @@ func (g *Grant) plainTitle() string {
 	return g.Kind.Title()
 }
 
-func (g *Grant) isRole(role permission.Role) bool {
+func (g *Grant) isRole(role anaplan.Role) bool {
 	return g.Kind == KindAdminRole && g.Role == string(role)
 }
 
 func (g *Grant) administers() bool {
-	return g.Kind == KindAdminRole && !g.isRole(permission.PageBuilder) && !g.isRole(permission.RestrictedIntegrationUser)
+	return g.Kind == KindAdminRole && !g.isRole(anaplan.PageBuilder) && !g.isRole(anaplan.RestrictedIntegrationUser)
 }
 
 func (g *Grant) privileged() bool { return g.administers() || g.Kind == KindSSOException }
@@ -158,17 +159,17 @@ const (
 
 // Person is an account or a visitor, with all that they hold in scope.
 type Person struct {
-	Email  string      `json:"email"`
-	UserID string      `json:"user_id,omitempty"`
-	Name   string      `json:"name"`
-	Status Status      `json:"status"`
-	Type   AccountType `json:"account_type"`
-	Grants []*Grant    `json:"-"`
+	Email  string         `json:"email"`
+	UserID anaplan.UserID `json:"user_id,omitempty"`
+	Name   string         `json:"name"`
+	Status Status         `json:"status"`
+	Type   AccountType    `json:"account_type"`
+	Grants []*Grant       `json:"-"`
 
 	key     string
 	account *Account
 }
 
-func (p *Person) holds(role permission.Role) bool {
+func (p *Person) holds(role anaplan.Role) bool {
 	return slices.ContainsFunc(p.Grants, func(g *Grant) bool { return g.isRole(role) })
 }

@@ -108,7 +108,7 @@ func (r *Review) listing() listing {
 	for i, person := range r.People {
 		l.People[i] = listedPerson{visible(person.Email), visible(person.Name), person.Status, person.Type, findings[person.Email], make([]int, len(person.Grants))}
 		for j, g := range person.Grants {
-			access := listedAccess{g.Kind, visible(g.Title()), g.WorkspaceID, visible(g.Where()), g.privileged(), changes[g]}
+			access := listedAccess{g.Kind, visible(g.Title()), string(g.WorkspaceID), visible(g.Where()), g.privileged(), changes[g]}
 			if _, known := indexes[access]; !known {
 				indexes[access], l.Access = len(l.Access), append(l.Access, access)
 			}
@@ -117,7 +117,7 @@ func (r *Review) listing() listing {
 	}
 	for _, gap := range r.Gaps() {
 		if gap.Source != SourceSignIns {
-			l.Gaps = append(l.Gaps, listedGap{gap.WorkspaceID, gap.Source.Title()})
+			l.Gaps = append(l.Gaps, listedGap{string(gap.WorkspaceID), gap.Source.Title()})
 		}
 	}
 	return l

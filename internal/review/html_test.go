@@ -42,7 +42,7 @@ func testLargePage(t *testing.T, b *browser) {
 	same(t, "search for a person's grant", b.text(".person > :last-child"), "Workspace 00: SSO exception")
 
 	b.click("[type=reset]")
-	b.choose("workspace", tenant.Workspaces[0].ID)
+	b.choose("workspace", string(tenant.Workspaces[0].ID))
 	same(t, "workspace", b.text("#status"), "1,800 grants, 1,600 of 20,000 accounts. Filtered by Workspace 00.")
 	b.choose("kind", "privileged")
 	same(t, "privileged", b.text("#status"), "200 grants, 200 of 20,000 accounts. Filtered by Workspace 00, Privileged.")

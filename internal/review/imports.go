@@ -76,11 +76,11 @@ func importAccount(account *Account, name string) *hclwrite.File {
 	file := hclwrite.NewEmptyFile()
 	imported := appendBlock(file, "import")
 	imported.SetAttributeTraversal("to", reference(resourceType, name))
-	imported.SetAttributeValue("id", cty.StringVal(account.ID))
+	imported.SetAttributeValue("id", cty.StringVal(string(account.ID)))
 
 	var workspaces []cty.Value
 	for _, id := range slices.Sorted(slices.Values(account.WorkspaceIDs)) {
-		workspaces = append(workspaces, cty.StringVal(id))
+		workspaces = append(workspaces, cty.StringVal(string(id)))
 	}
 	resource := appendBlock(file, "resource", resourceType, name)
 	resource.SetAttributeValue("email", cty.StringVal(account.Email))
@@ -94,13 +94,13 @@ func importAccount(account *Account, name string) *hclwrite.File {
 func (g importGroup) resource() (resourceType, before, after string) {
 	switch g.kind {
 	case KindAdminRole:
-		return "anaplan_admin_role_assignment", "", strings.TrimSuffix("/"+g.role+"/"+g.WorkspaceID, "/")
+		return "anaplan_admin_role_assignment", "", strings.TrimSuffix("/"+g.role+"/"+string(g.WorkspaceID), "/")
 	case KindModelRole:
-		return "anaplan_model_role_assignment", g.WorkspaceID + "/" + g.ModelID + "/", ""
+		return "anaplan_model_role_assignment", string(g.WorkspaceID) + "/" + string(g.ModelID) + "/", ""
 	case KindSSOException:
-		return "anaplan_exception_user", g.WorkspaceID + "/", ""
+		return "anaplan_exception_user", string(g.WorkspaceID) + "/", ""
 	default:
-		return "anaplan_workspace_member", g.WorkspaceID + "/", ""
+		return "anaplan_workspace_member", string(g.WorkspaceID) + "/", ""
 	}
 }
 
@@ -120,7 +120,7 @@ func (g importGroup) blocks(name string, holders []*Person) *hclwrite.File {
 	resource := appendBlock(file, "resource", resourceType, name)
 	resource.SetAttributeTraversal("for_each", reference("local", name))
 	resource.AppendNewline()
-	for _, argument := range [][2]string{{"workspace_id", g.WorkspaceID}, {"model_id", g.ModelID}, {"role", g.role}} {
+	for _, argument := range [][2]string{{"workspace_id", string(g.WorkspaceID)}, {"model_id", string(g.ModelID)}, {"role", g.role}} {
 		if argument[1] != "" {
 			resource.SetAttributeValue(argument[0], cty.StringVal(argument[1]))
 		}
@@ -147,7 +147,7 @@ func userIDMap(holders []*Person) hclwrite.Tokens {
 	}
 	var lines strings.Builder
 	for i, holder := range holders {
-		fmt.Fprintf(&lines, "    %-*s = %s\n", width, keys[i], literal(holder.UserID))
+		fmt.Fprintf(&lines, "    %-*s = %s\n", width, keys[i], literal(string(holder.UserID)))
 	}
 	return token(hclsyntax.TokenIdent, "{\n"+lines.String()+"  }")
 }

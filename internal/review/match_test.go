@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func reviewAgainst(t *testing.T, tenant *Tenant, file string) *Review {
@@ -19,7 +19,7 @@ func TestDecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
 	tenant.drop("etl", KindModelRole)
 	tenant.account("etl").Email = email("retired")
 	tenant.add("heir", finance).Email = email("etl")
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindSSOException, WorkspaceID: finance, UserID: userID("heir"), Email: email("etl")})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindSSOException, WorkspaceID: finance, UserID: anaplan.UserID(userID("heir")), Email: email("etl")})
 
 	r := New(*tenant, Options{Approved: approved})
 	same(t, "approved exception users", r.ApprovedExceptionUsers()[finance], nil)
@@ -83,7 +83,7 @@ func TestNextCSVKeepsTheDecisionsThatItCouldNotCheck(t *testing.T) {
 	blind.lose(SourceAdminRoles)
 	for name, r := range map[string]*Review{
 		"gaps":              New(*blind, Options{Approved: approved}),
-		"a narrowed review": New(*cleanTenant(), Options{Approved: approved, WorkspaceIDs: []string{sales}}),
+		"a narrowed review": New(*cleanTenant(), Options{Approved: approved, WorkspaceIDs: []anaplan.WorkspaceID{sales}}),
 	} {
 		contains(t, name, r.CSV(), "etl@example.com,,unverified,,sso_exception")
 		same(t, "changes after "+name, changeLines(reviewAgainst(t, cleanTenant(), r.CSV())), []string{"not_revoked: bo account", "not_revoked: etl sso_exception Finance"})
@@ -92,9 +92,9 @@ func TestNextCSVKeepsTheDecisionsThatItCouldNotCheck(t *testing.T) {
 
 func TestRoleThatTheAPIDoesNotListIsNotGone(t *testing.T) {
 	before := cleanTenant()
-	before.role("cy", permission.TenantAuditor, "")
+	before.role("cy", anaplan.TenantAuditor, "")
 	tenant := cleanTenant()
-	tenant.UnlistedRoles = []permission.Role{permission.TenantAuditor, permission.WorkspaceAdmin}
+	tenant.UnlistedRoles = []anaplan.Role{anaplan.TenantAuditor, anaplan.WorkspaceAdmin}
 	r := New(*tenant, Options{Approved: signOff(t, before, "cy admin_role tenant_auditor")})
 	same(t, "changes", changeLines(r), []string{"unverified: cy admin_role tenant_auditor"})
 	_, listed := r.ApprovedRoleHolders()["tenant_auditor"]

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/sheet"
 )
@@ -26,26 +27,27 @@ type Review struct {
 	// PartialRules may have missed findings, because a source that they need was not read.
 	PartialRules []Rule
 	// UnlistedRoles are out of scope, since the roles API does not list them.
-	UnlistedRoles []permission.Role
+	UnlistedRoles []anaplan.Role
 	// Changes is nil without an approved file.
 	Changes *Changes
 
 	options        Options
-	workspaceNames map[string]string
-	modelNames     map[string]string
+	workspaceNames map[anaplan.WorkspaceID]string
+	modelNames     map[anaplan.ModelID]string
 	coverage       map[coverageKey]Coverage
 	// byEmail and byUserID also know the accounts that a narrowed review leaves out.
-	byEmail, byUserID map[string]*Person
+	byEmail  map[string]*Person
+	byUserID map[anaplan.UserID]*Person
 	// carried are the signed-off rows that the CSV passes on although the review does not list them.
 	carried []*Grant
 }
 
 // New reviews a tenant.
 func New(tenant Tenant, options Options) *Review {
-	r := &Review{options: options, byEmail: map[string]*Person{}, byUserID: map[string]*Person{}}
-	for _, role := range permission.Roles() {
+	r := &Review{options: options, byEmail: map[string]*Person{}, byUserID: map[anaplan.UserID]*Person{}}
+	for _, role := range anaplan.Roles() {
 		// Workspace administrators have a source of their own.
-		if role != permission.WorkspaceAdmin && slices.Contains(tenant.UnlistedRoles, role) {
+		if role != anaplan.WorkspaceAdmin && slices.Contains(tenant.UnlistedRoles, role) {
 			r.UnlistedRoles = append(r.UnlistedRoles, role)
 		}
 	}
@@ -66,24 +68,23 @@ func New(tenant Tenant, options Options) *Review {
 func (r *Review) Narrowed() bool { return len(r.options.WorkspaceIDs) > 0 }
 
 // inScope is true of the tenant itself, whose workspace ID is empty.
-func (r *Review) inScope(workspaceID string) bool {
+func (r *Review) inScope(workspaceID anaplan.WorkspaceID) bool {
 	_, listed := r.workspaceNames[workspaceID]
 	return listed || workspaceID == "" || !r.Narrowed()
 }
 
-func (r *Review) place(workspaceID, modelID string) Place {
-	workspaceID, modelID = strings.ToLower(workspaceID), strings.ToUpper(modelID)
+func (r *Review) place(workspaceID anaplan.WorkspaceID, modelID anaplan.ModelID) Place {
 	return Place{workspaceID, r.workspaceNames[workspaceID], modelID, r.modelNames[modelID]}
 }
 
 // listPlaces takes in every workspace that any source mentions, so that one which nobody read shows as a gap.
 func (r *Review) listPlaces(tenant Tenant) {
-	r.workspaceNames, r.modelNames = map[string]string{}, map[string]string{}
+	r.workspaceNames, r.modelNames = map[anaplan.WorkspaceID]string{}, map[anaplan.ModelID]string{}
 	for _, id := range r.options.WorkspaceIDs {
-		r.workspaceNames[strings.ToLower(id)] = ""
+		r.workspaceNames[id] = ""
 	}
-	mention := func(id, name string) {
-		if id = strings.ToLower(id); id != "" && r.inScope(id) {
+	mention := func(id anaplan.WorkspaceID, name string) {
+		if id != "" && r.inScope(id) {
 			r.workspaceNames[id] = cmp.Or(r.workspaceNames[id], name)
 		}
 	}
@@ -100,7 +101,6 @@ func (r *Review) listPlaces(tenant Tenant) {
 	}
 	for _, model := range tenant.Models {
 		mention(model.WorkspaceID, "")
-		model.ID, model.WorkspaceID = strings.ToUpper(model.ID), strings.ToLower(model.WorkspaceID)
 		if r.inScope(model.WorkspaceID) {
 			r.modelNames[model.ID] = model.Name
 			r.Models = append(r.Models, model)
@@ -159,9 +159,8 @@ func (r *Review) addHoldings(holdings []Holding) {
 }
 
 // person finds or adds the holder of a row, which may lack either the ID or the address.
-func (r *Review) person(userID, email string) *Person {
-	userID = strings.ToLower(userID)
-	email = cmp.Or(email, userID)
+func (r *Review) person(userID anaplan.UserID, email string) *Person {
+	email = cmp.Or(email, string(userID))
 	key := sheet.Fold(email)
 	person := cmp.Or(r.byUserID[userID], r.byEmail[key])
 	if person == nil {
@@ -254,7 +253,7 @@ func (r *Review) Digest() string {
 	}
 	for _, entry := range r.Coverage {
 		if entry.Source != SourceSignIns {
-			lines = append(lines, strings.Join([]string{string(entry.Source), entry.WorkspaceID, entry.ModelID, strconv.FormatBool(entry.Read)}, "/"))
+			lines = append(lines, strings.Join([]string{string(entry.Source), string(entry.WorkspaceID), string(entry.ModelID), strconv.FormatBool(entry.Read)}, "/"))
 		}
 	}
 	slices.Sort(lines)

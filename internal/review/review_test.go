@@ -14,12 +14,12 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/hashicorp/hcl/v2/hclwrite"
 
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func TestEveryGrantIsListedOnce(t *testing.T) {
 	tenant := cleanTenant()
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: "workspace_admin", WorkspaceID: strings.ToUpper(finance), Email: "ADA@Example.com"})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: "workspace_admin", WorkspaceID: finance, Email: "ADA@Example.com"})
 	same(t, "grants", grantLines(slices.Collect(New(*tenant, Options{}).Grants())), []string{
 		"ada account", "ada admin_role tenant_admin", "ada admin_role workspace_admin Finance", "ada workspace_member Finance",
 		"ada model_role Full Access Finance", "ada workspace_member Sales",
@@ -31,7 +31,7 @@ func TestEveryGrantIsListedOnce(t *testing.T) {
 }
 
 func TestNarrowedReviewKeepsItsWorkspacesAndTheTenantRoles(t *testing.T) {
-	r := New(*cleanTenant(), Options{WorkspaceIDs: []string{sales}})
+	r := New(*cleanTenant(), Options{WorkspaceIDs: []anaplan.WorkspaceID{sales}})
 	same(t, "grants", grantLines(slices.Collect(r.Grants())), []string{
 		"ada account", "ada admin_role tenant_admin", "ada workspace_member Sales", "bo account", "bo admin_role tenant_admin",
 		"cy account", "cy workspace_member Sales", "guest workspace_visitor Sales",
@@ -69,7 +69,7 @@ func TestUnchangedTenantGivesTheSameBytes(t *testing.T) {
 		shuffle(random, tenant.Workspaces)
 		shuffle(random, tenant.Coverage)
 		shuffle(random, tenant.account("ada").WorkspaceIDs)
-		tenant.SignIns[userID("ada")] = asOf.AddDate(0, 0, -random.IntN(400))
+		tenant.SignIns[anaplan.UserID(userID("ada"))] = asOf.AddDate(0, 0, -random.IntN(400))
 		same(t, "outputs", outputs(New(*tenant, options)), want)
 	}
 }
@@ -160,11 +160,11 @@ func TestMarkdownFitsACommentWhateverTheTenant(t *testing.T) {
 		for i, workspace := range tenant.Workspaces {
 			tenant.Workspaces[i].Name = long
 			name := generation + long + fmt.Sprint(i)
-			tenant.Accounts = append(tenant.Accounts, Account{ID: userID(name), Email: email(name), Marked: i%2 == 0, Active: i%3 > 0})
-			for _, role := range permission.Roles() {
-				tenant.role(name, role, map[bool]string{true: workspace.ID}[role.PerWorkspace()])
+			tenant.Accounts = append(tenant.Accounts, Account{ID: anaplan.UserID(userID(name)), Email: email(name), Marked: i%2 == 0, Active: i%3 > 0})
+			for _, role := range anaplan.Roles() {
+				tenant.role(name, role, map[bool]string{true: string(workspace.ID)}[role.PerWorkspace()])
 			}
-			tenant.exception(name, workspace.ID)
+			tenant.exception(name, string(workspace.ID))
 			tenant.Coverage = append(tenant.Coverage, Coverage{Source: SourceVisitors, Place: Place{WorkspaceID: workspace.ID}, Reason: name})
 		}
 		return tenant
@@ -180,7 +180,7 @@ func TestMarkdownFitsACommentWhateverTheTenant(t *testing.T) {
 
 func TestImportBlocksAreFormattedAndLeaveOutWhatCannotBeImported(t *testing.T) {
 	tenant := cleanTenant()
-	tenant.Accounts = append(tenant.Accounts, Account{ID: userID("odd"), Email: `"zoë ${x}"@example.com`, WorkspaceIDs: []string{finance}})
+	tenant.Accounts = append(tenant.Accounts, Account{ID: anaplan.UserID(userID("odd")), Email: `"zoë ${x}"@example.com`, WorkspaceIDs: []anaplan.WorkspaceID{finance}})
 	tenant.Workspaces[1].Name = "finance!" // The same label as Finance.
 	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: "workspace_admin", WorkspaceID: sales, Email: email("cy"), Unmanageable: true})
 	text := New(*tenant, Options{}).ImportBlocks()

@@ -3,6 +3,7 @@ package review
 import (
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -16,55 +17,59 @@ type Tenant struct {
 	// Coverage has an entry for each source in scope. A source without one counts as not read.
 	Coverage []Coverage
 	// UnlistedRoles are those of our roles that the roles API answers without. It says nothing of their holders.
-	UnlistedRoles []permission.Role
+	UnlistedRoles []anaplan.Role
 	// SignIns has each listed user's last sign-in by user ID: the zero time if there was none.
-	SignIns map[string]time.Time
+	SignIns map[anaplan.UserID]time.Time
 }
 
 // Account is one of the tenant's own users. Visitors have none.
 type Account struct {
-	ID, Email, FirstName, LastName string
-	Active                         bool
+	ID                         anaplan.UserID
+	Email, FirstName, LastName string
+	Active                     bool
 	// Marked says that this provider created the account.
 	Marked bool
 	// WorkspaceIDs is the whole set, even where the review is narrowed.
-	WorkspaceIDs []string
+	WorkspaceIDs []anaplan.WorkspaceID
 }
 
 // Holding is one row of a source. The sources differ in what they say about the holder.
 type Holding struct {
-	Kind                       Kind
-	Role, WorkspaceID, ModelID string
-	UserID, Email, Name        string
-	Active                     permission.Fact
+	Kind        Kind
+	Role        string
+	WorkspaceID anaplan.WorkspaceID
+	ModelID     anaplan.ModelID
+	UserID      anaplan.UserID
+	Email, Name string
+	Active      permission.Fact
 	// Unmanageable says that no resource could import the grant.
 	Unmanageable bool
 }
 
 // Workspace is a workspace in scope. Its name is empty where no source gave one.
 type Workspace struct {
-	ID   string `json:"id"`
-	Name string `json:"name"`
+	ID   anaplan.WorkspaceID `json:"id"`
+	Name string              `json:"name"`
 }
 
 // Model is a model whose roles are in scope.
 type Model struct {
-	ID          string `json:"id"`
-	Name        string `json:"name"`
-	WorkspaceID string `json:"workspace_id"`
+	ID          anaplan.ModelID     `json:"id"`
+	Name        string              `json:"name"`
+	WorkspaceID anaplan.WorkspaceID `json:"workspace_id"`
 }
 
 // Options are the user's choices. The zero value reviews the whole tenant and consults no date.
 type Options struct {
 	// WorkspaceIDs narrows the review. Tenant roles stay in, since they reach every workspace.
-	WorkspaceIDs []string
+	WorkspaceIDs []anaplan.WorkspaceID
 	// AsOf is the day against which dormancy and exemptions are judged.
 	AsOf time.Time
 	// DormantDays turns the dormancy rule on. It needs AsOf.
 	DormantDays int
 	// IntegrationAccounts are the e-mail addresses of integration accounts that lack our mark.
 	IntegrationAccounts []string
-	ForbiddenPairs      [][2]permission.Role
+	ForbiddenPairs      [][2]anaplan.Role
 	// Exemptions need AsOf.
 	Exemptions []Exemption
 	Approved   *Approved

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -40,16 +41,16 @@ func cleanTenant() *Tenant {
 	t := &Tenant{
 		Workspaces: []Workspace{{finance, "Finance"}, {sales, "Sales"}},
 		Models:     []Model{{budget, "Budget", finance}},
-		SignIns:    map[string]time.Time{},
+		SignIns:    map[anaplan.UserID]time.Time{},
 	}
 	t.add("ada", finance, sales)
 	t.add("bo", finance)
 	t.add("cy", sales)
 	t.add("etl", finance).Marked = true
 	t.add("left").Active = false
-	t.role("ada", permission.TenantAdmin, "")
-	t.role("bo", permission.TenantAdmin, "")
-	t.role("ada", permission.WorkspaceAdmin, finance)
+	t.role("ada", anaplan.TenantAdmin, "")
+	t.role("bo", anaplan.TenantAdmin, "")
+	t.role("ada", anaplan.WorkspaceAdmin, finance)
 	t.exception("etl", finance)
 	t.modelRole("etl", "Loader")
 	t.modelRole("ada", "Full Access")
@@ -71,22 +72,22 @@ func (t *Tenant) readAll() {
 	}
 }
 
-func (t *Tenant) add(name string, workspaceIDs ...string) *Account {
-	t.Accounts = append(t.Accounts, Account{ID: userID(name), Email: email(name), FirstName: strings.ToUpper(name[:1]) + name[1:], LastName: "Test", Active: true, WorkspaceIDs: workspaceIDs})
-	t.SignIns[userID(name)] = asOf.AddDate(0, 0, -1)
+func (t *Tenant) add(name string, workspaceIDs ...anaplan.WorkspaceID) *Account {
+	t.Accounts = append(t.Accounts, Account{ID: anaplan.UserID(userID(name)), Email: email(name), FirstName: strings.ToUpper(name[:1]) + name[1:], LastName: "Test", Active: true, WorkspaceIDs: workspaceIDs})
+	t.SignIns[anaplan.UserID(userID(name))] = asOf.AddDate(0, 0, -1)
 	return &t.Accounts[len(t.Accounts)-1]
 }
 
 func (t *Tenant) account(name string) *Account {
-	return &t.Accounts[slices.IndexFunc(t.Accounts, func(a Account) bool { return a.ID == userID(name) })]
+	return &t.Accounts[slices.IndexFunc(t.Accounts, func(a Account) bool { return string(a.ID) == userID(name) })]
 }
 
-func (t *Tenant) role(name string, role permission.Role, workspaceID string) {
-	t.Holdings = append(t.Holdings, Holding{Kind: KindAdminRole, Role: string(role), WorkspaceID: workspaceID, UserID: userID(name), Email: email(name)})
+func (t *Tenant) role(name string, role anaplan.Role, workspaceID string) {
+	t.Holdings = append(t.Holdings, Holding{Kind: KindAdminRole, Role: string(role), WorkspaceID: anaplan.WorkspaceID(workspaceID), UserID: anaplan.UserID(userID(name)), Email: email(name)})
 }
 
 func (t *Tenant) exception(name, workspaceID string) {
-	t.Holdings = append(t.Holdings, Holding{Kind: KindSSOException, WorkspaceID: workspaceID, UserID: userID(name), Email: email(name)})
+	t.Holdings = append(t.Holdings, Holding{Kind: KindSSOException, WorkspaceID: anaplan.WorkspaceID(workspaceID), UserID: anaplan.UserID(userID(name)), Email: email(name)})
 }
 
 func (t *Tenant) modelRole(name, role string) {
@@ -115,9 +116,9 @@ func (t *Tenant) lose(source Source) {
 
 // largeTenant has five grants a user: the account and four memberships.
 func largeTenant(users, workspaces int) *Tenant {
-	t := &Tenant{SignIns: map[string]time.Time{}}
+	t := &Tenant{SignIns: map[anaplan.UserID]time.Time{}}
 	for i := range workspaces {
-		t.Workspaces = append(t.Workspaces, Workspace{fmt.Sprintf("b%031x", i), fmt.Sprintf("Workspace %02d", i)})
+		t.Workspaces = append(t.Workspaces, Workspace{anaplan.WorkspaceID(fmt.Sprintf("b%031x", i)), fmt.Sprintf("Workspace %02d", i)})
 	}
 	for i := range users {
 		name := fmt.Sprintf("user%06d", i)
@@ -126,7 +127,7 @@ func largeTenant(users, workspaces int) *Tenant {
 			account.WorkspaceIDs = append(account.WorkspaceIDs, t.Workspaces[(i+j)%workspaces].ID)
 		}
 		if i%100 == 0 {
-			t.exception(name, account.WorkspaceIDs[0])
+			t.exception(name, string(account.WorkspaceIDs[0]))
 		}
 	}
 	t.readAll()

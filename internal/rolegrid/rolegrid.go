@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/sheet"
 )
@@ -72,7 +73,7 @@ func fromTable(table *sheet.Table, kind permission.GrantKind) (Grid, error) {
 	}
 	r.doubtCodePage()
 	maps.DeleteFunc(r.grid.Roles, func(role string, _ map[string]permission.Access) bool {
-		return permission.SameName(role, permission.FullAccess) || permission.SameName(role, permission.NoAccess)
+		return permission.SameName(role, anaplan.FullAccess) || permission.SameName(role, anaplan.NoAccess)
 	})
 	return r.grid, nil
 }

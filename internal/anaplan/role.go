@@ -1,4 +1,4 @@
-package permission
+package anaplan
 
 import "slices"
 
@@ -71,3 +71,38 @@ func (r Role) PerWorkspace() bool {
 
 // Known reports whether the role is one of ours. A tenant may offer more.
 func (r Role) Known() bool { return slices.Contains(Roles(), r) }
+
+// Scope is where a role applies.
+type Scope string
+
+// The scopes.
+const (
+	ScopeTenant    Scope = "tenant"
+	ScopeWorkspace Scope = "workspace"
+	ScopeNone      Scope = "none"
+)
+
+// AdminRole is a role that the tenant offers.
+type AdminRole struct {
+	Role  Role
+	Name  string
+	Scope Scope
+}
+
+// RoleAssignment is one user's hold on one role; for a workspace role, in one workspace.
+type RoleAssignment struct {
+	Holder
+	Role        Role
+	WorkspaceID WorkspaceID
+	// TenantID is set where the answer names the tenant in which the role is held.
+	TenantID TenantID
+}
+
+// Grant is the assignment as something to give or revoke.
+func (a RoleAssignment) Grant() Grant { return AdminRoleGrant(a.UserID, a.Role, a.WorkspaceID) }
+
+// Holder is a user who holds a grant.
+type Holder struct {
+	UserID UserID
+	Email  string
+}

@@ -1,0 +1,37 @@
+package provider
+
+import (
+	"strings"
+
+	"terraform-provider-anaplan/internal/anaplan"
+)
+
+// nextSteps words the client's next steps in Terraform's terms.
+var nextSteps = map[anaplan.NextStep]string{
+	anaplan.NextRerun:        "run Terraform again",
+	anaplan.NextRecheck:      "plan again",
+	anaplan.NextRewrite:      "apply again",
+	anaplan.NextRerunFirst:   "run Terraform again",
+	anaplan.NextRerunLater:   "run Terraform again later; the next plan shows what the tenant holds",
+	anaplan.NextWaitLonger:   "try again when the model's data loads are done, or raise timeouts",
+	anaplan.NextCheckOutcome: "plan again to see what the tenant holds now, then apply",
+	anaplan.NextReviewRole:   "plan again, and apply if that role should go too",
+	anaplan.NextAdopt:        "import it if this configuration should manage it",
+	anaplan.NextAddMember:    "add them first, with anaplan_workspace_member or workspace_ids, and make this resource depend on that one",
+}
+
+// withNextStep gives a copy of the refusal whose remedy includes its next step.
+func withNextStep(refusal *anaplan.Refusal) *anaplan.Refusal {
+	worded := *refusal
+	worded.Remedy, worded.Next = refusal.RemedyWith(nextSteps[refusal.Next]), anaplan.NextNone
+	return &worded
+}
+
+// importIDOf is the ID by which a grant is imported or, without its user, its exclusive list.
+func importIDOf(g anaplan.Grant) string {
+	parts := []string{string(g.WorkspaceID), string(g.ModelID), string(g.UserID)}
+	if g.Kind == anaplan.KindAdminRole {
+		parts = []string{string(g.UserID), string(g.Role), string(g.WorkspaceID)}
+	}
+	return strings.Join(anaplan.Without(parts, []string{""}), "/")
+}
