@@ -11,13 +11,22 @@ import (
 
 // lookup is a data source that fills in its model M from the tenant.
 type lookup[M any] struct {
-	dataSourceBase
+	name   string
+	data   providerData
 	schema schema.Schema
-	read   func(ctx context.Context, b *base, model *M, diags *diag.Diagnostics)
+	read   func(ctx context.Context, d *providerData, model *M, diags *diag.Diagnostics)
 }
 
-func newLookup[M any](name string, s schema.Schema, read func(context.Context, *base, *M, *diag.Diagnostics)) datasource.DataSource {
-	return &lookup[M]{newDataSourceBase(name), s, read}
+func newLookup[M any](name string, s schema.Schema, read func(context.Context, *providerData, *M, *diag.Diagnostics)) datasource.DataSource {
+	return &lookup[M]{name: name, schema: s, read: read}
+}
+
+func (d *lookup[M]) Metadata(_ context.Context, _ datasource.MetadataRequest, resp *datasource.MetadataResponse) {
+	resp.TypeName = typeName + "_" + d.name
+}
+
+func (d *lookup[M]) Configure(_ context.Context, req datasource.ConfigureRequest, _ *datasource.ConfigureResponse) {
+	d.data.configure(req.ProviderData)
 }
 
 func (d *lookup[M]) Schema(_ context.Context, _ datasource.SchemaRequest, resp *datasource.SchemaResponse) {
@@ -29,7 +38,7 @@ func (d *lookup[M]) Read(ctx context.Context, req datasource.ReadRequest, resp *
 	if resp.Diagnostics.Append(req.Config.Get(ctx, &model)...); resp.Diagnostics.HasError() {
 		return
 	}
-	if d.read(ctx, &d.base, &model, &resp.Diagnostics); !resp.Diagnostics.HasError() {
+	if d.read(ctx, &d.data, &model, &resp.Diagnostics); !resp.Diagnostics.HasError() {
 		resp.Diagnostics.Append(resp.State.Set(ctx, &model)...)
 	}
 }

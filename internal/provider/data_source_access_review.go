@@ -62,16 +62,16 @@ func newAccessReviewDataSource() datasource.DataSource {
 	return newLookup("access_review", accessReviewSchema(), readAccessReview)
 }
 
-func readAccessReview(ctx context.Context, b *base, model *accessReviewModel, diags *diag.Diagnostics) {
+func readAccessReview(ctx context.Context, d *providerData, model *accessReviewModel, diags *diag.Diagnostics) {
 	// Sending the reports copies them several times. Collecting first lets the copies reuse the review's memory.
 	defer runtime.GC()
 	options := model.options(diags)
 	if diags.HasError() {
 		return
 	}
-	b.warnProvisional(diags)
-	tenant, err := collect(ctx, b, options, model.Models)
-	if b.failed(diags, doing("review who has access"), err) {
+	d.warnProvisional(diags)
+	tenant, err := collect(ctx, d, options, model.Models)
+	if d.failed(diags, doing("review who has access"), err) {
 		return
 	}
 	result := review.New(tenant, options)

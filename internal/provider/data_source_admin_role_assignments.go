@@ -46,17 +46,17 @@ func newAdminRoleAssignmentsDataSource() datasource.DataSource {
 	}, readAdminRoleAssignments)
 }
 
-func readAdminRoleAssignments(ctx context.Context, b *base, model *adminRoleAssignmentsModel, diags *diag.Diagnostics) {
-	b.warnProvisional(diags)
+func readAdminRoleAssignments(ctx context.Context, d *providerData, model *adminRoleAssignmentsModel, diags *diag.Diagnostics) {
+	d.warnProvisional(diags)
 	filter := anaplan.AdminRoleGrant(idOf[anaplan.UserID](model.UserID), anaplan.Role(model.Role.ValueString()), idOf[anaplan.WorkspaceID](model.WorkspaceID))
 	if filter.Role != "" && !filter.Role.PerWorkspace() && filter.WorkspaceID != "" {
 		diags.AddAttributeError(path.Root(workspaceIDField), "This role takes no workspace_id",
 			fmt.Sprintf("%s applies to the whole tenant, so the list would be empty whoever holds it. Remove workspace_id.", filter.Role))
 		return
 	}
-	assignments, err := b.client.MatchingAssignments(ctx, filter)
+	assignments, err := d.client.MatchingAssignments(ctx, filter)
 	listing := doing("list role assignments").blaming(anaplan.SubjectUser, userIDField).blaming(anaplan.SubjectWorkspace, workspaceIDField)
-	if b.failed(diags, listing, err) {
+	if d.failed(diags, listing, err) {
 		return
 	}
 	slices.SortFunc(assignments, func(a, b anaplan.RoleAssignment) int {

@@ -34,10 +34,10 @@ func newAdminRolesDataSource() datasource.DataSource {
 				"scope":   computedString("`tenant`, `workspace`, or `none` for a role without a constraint."),
 			}),
 		},
-	}, func(ctx context.Context, b *base, model *adminRolesModel, diags *diag.Diagnostics) {
-		b.warnProvisional(diags)
-		roles, err := b.client.AdminRoles(ctx)
-		if b.failed(diags, doing("list the administration roles"), err) {
+	}, func(ctx context.Context, d *providerData, model *adminRolesModel, diags *diag.Diagnostics) {
+		d.warnProvisional(diags)
+		roles, err := d.client.AdminRoles(ctx)
+		if d.failed(diags, doing("list the administration roles"), err) {
 			return
 		}
 		model.Roles = mapped(roles, func(r anaplan.AdminRole) adminRoleModel {

@@ -102,13 +102,13 @@ func computedCount(description string) schema.Int64Attribute {
 	return schema.Int64Attribute{MarkdownDescription: description, Computed: true}
 }
 
-func readAuditEvents(ctx context.Context, b *base, model *auditEventsModel, diags *diag.Diagnostics) {
+func readAuditEvents(ctx context.Context, d *providerData, model *auditEventsModel, diags *diag.Diagnostics) {
 	actions := model.Actions
 	if actions == nil {
 		actions = anaplan.AccessActions()
 	}
-	events, err := b.client.AccessEvents(ctx, cmp.Or(int(model.Days.ValueInt64()), anaplan.AuditDays), actions)
-	if b.failed(diags, doing("read the audit log"), err) {
+	events, err := d.client.AccessEvents(ctx, cmp.Or(int(model.Days.ValueInt64()), anaplan.AuditDays), actions)
+	if d.failed(diags, doing("read the audit log"), err) {
 		return
 	}
 	model.Total = types.Int64Value(int64(len(events)))
@@ -119,7 +119,7 @@ func readAuditEvents(ctx context.Context, b *base, model *auditEventsModel, diag
 	}
 	emails := map[anaplan.UserID]string{}
 	if len(events) > 0 {
-		accounts, _ := b.client.SignInRecords(ctx) // Without them the events still have their IDs.
+		accounts, _ := d.client.SignInRecords(ctx) // Without them the events still have their IDs.
 		for _, account := range accounts {
 			emails[account.ID] = account.Email
 		}

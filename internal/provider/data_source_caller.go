@@ -30,15 +30,15 @@ func newCallerDataSource() datasource.DataSource {
 			"tenant_id":      computedString("ID of the caller's tenant."),
 			"sign_in_method": computedString("`basic`, `certificate`, `oauth`, `api_key` or `token`."),
 		},
-	}, func(ctx context.Context, b *base, model *callerModel, diags *diag.Diagnostics) {
-		caller, err := b.client.Caller(ctx)
-		if b.failed(diags, doing("read its own account"), err) {
+	}, func(ctx context.Context, d *providerData, model *callerModel, diags *diag.Diagnostics) {
+		caller, err := d.client.Caller(ctx)
+		if d.failed(diags, doing("read its own account"), err) {
 			return
 		}
 		*model = callerModel{
 			ID: optionalString(caller.ID), Email: types.StringValue(caller.Email),
 			FirstName: optionalString(caller.FirstName), LastName: optionalString(caller.LastName),
-			TenantID: optionalString(caller.TenantID), SignInMethod: types.StringValue(b.client.SignInMethod()),
+			TenantID: optionalString(caller.TenantID), SignInMethod: types.StringValue(d.client.SignInMethod()),
 		}
 	})
 }

@@ -35,11 +35,11 @@ func newExceptionUsersDataSource() datasource.DataSource {
 				"email":     computedString("The user's e-mail address."),
 			}),
 		},
-	}, func(ctx context.Context, b *base, model *exceptionUsersModel, diags *diag.Diagnostics) {
+	}, func(ctx context.Context, d *providerData, model *exceptionUsersModel, diags *diag.Diagnostics) {
 		id := idOf[anaplan.WorkspaceID](model.WorkspaceID)
-		holders, err := b.client.ExceptionUsers(ctx, id)
-		listing := attempt{action: func() string { return "list the exception users of " + b.client.WorkspaceLabel(ctx, id) }}
-		if b.failed(diags, listing.blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
+		holders, err := d.client.ExceptionUsers(ctx, id)
+		listing := attempt{action: func() string { return "list the exception users of " + d.client.WorkspaceLabel(ctx, id) }}
+		if d.failed(diags, listing.blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
 		model.UserIDs = append([]anaplan.UserID{}, holderIDs(holders)...)

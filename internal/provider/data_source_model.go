@@ -54,17 +54,17 @@ func newModelDataSource() datasource.DataSource {
 			"workspace_name": computedString("The workspace's name."),
 			"state":          modelStateAttribute(),
 		},
-	}, func(ctx context.Context, b *base, config *modelModel, diags *diag.Diagnostics) {
+	}, func(ctx context.Context, d *providerData, config *modelModel, diags *diag.Diagnostics) {
 		var model anaplan.Model
 		var err error
 		attribute, key, workspaceID := "id", config.ID, config.WorkspaceID.ValueString()
 		if key.IsNull() {
 			attribute, key = "name", config.Name
-			model, err = modelNamed(ctx, b.client, anaplan.CanonicalID[anaplan.WorkspaceID](workspaceID), key.ValueString())
+			model, err = modelNamed(ctx, d.client, anaplan.CanonicalID[anaplan.WorkspaceID](workspaceID), key.ValueString())
 		} else {
-			model, err = b.client.Model(ctx, anaplan.NewModelRef(workspaceID, key.ValueString()))
+			model, err = d.client.Model(ctx, anaplan.NewModelRef(workspaceID, key.ValueString()))
 		}
-		if b.failed(diags, doing("look up model "+key.String()).blaming(anaplan.SubjectModel, attribute).blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
+		if d.failed(diags, doing("look up model "+key.String()).blaming(anaplan.SubjectModel, attribute).blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
 		found := newModelModel(model)

@@ -108,7 +108,7 @@ func newModelRolesDataSource() datasource.DataSource {
 	}, readRoleGrids)
 }
 
-func readRoleGrids(_ context.Context, _ *base, model *roleGridsModel, diags *diag.Diagnostics) {
+func readRoleGrids(_ context.Context, _ *providerData, model *roleGridsModel, diags *diag.Diagnostics) {
 	roles := permission.ModelRoles{}
 	for _, file := range []struct {
 		kind permission.GrantKind

@@ -62,12 +62,12 @@ func newModelUsersDataSource() datasource.DataSource {
 	}, readModelUsers)
 }
 
-func readModelUsers(ctx context.Context, b *base, config *modelUsersModel, diags *diag.Diagnostics) {
+func readModelUsers(ctx context.Context, d *providerData, config *modelUsersModel, diags *diag.Diagnostics) {
 	ref := anaplan.NewModelRef(config.WorkspaceID.ValueString(), config.ModelID.ValueString())
 	bounded, cancel := timeoutOf(config.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
 	defer cancel()
-	users, err := b.client.ModelUsers(bounded, ref, b.usersActions(types.StringNull(), config.usersExportModel))
-	if b.failed(diags, inModel(attempt{action: func() string { return "list the users of " + b.client.ModelLabel(ctx, ref) }}), err) {
+	users, err := d.client.ModelUsers(bounded, ref, d.usersActions(types.StringNull(), config.usersExportModel))
+	if d.failed(diags, inModel(attempt{action: func() string { return "list the users of " + d.client.ModelLabel(ctx, ref) }}), err) {
 		return
 	}
 	users = slices.DeleteFunc(slices.Clone(users), func(user anaplan.ModelUser) bool {

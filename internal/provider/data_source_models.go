@@ -33,9 +33,9 @@ func newModelsDataSource() datasource.DataSource {
 				"state":          modelStateAttribute(),
 			}),
 		},
-	}, func(ctx context.Context, b *base, config *modelsModel, diags *diag.Diagnostics) {
-		models, err := b.client.Models(ctx, idOf[anaplan.WorkspaceID](config.WorkspaceID))
-		if b.failed(diags, doing("list models").blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
+	}, func(ctx context.Context, d *providerData, config *modelsModel, diags *diag.Diagnostics) {
+		models, err := d.client.Models(ctx, idOf[anaplan.WorkspaceID](config.WorkspaceID))
+		if d.failed(diags, doing("list models").blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
 		config.Models = mapped(slices.SortedFunc(slices.Values(models), func(a, b anaplan.Model) int {

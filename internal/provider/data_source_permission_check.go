@@ -104,8 +104,8 @@ type roleFitModel struct {
 }
 
 func newPermissionCheckDataSource() datasource.DataSource {
-	return newLookup("permission_check", permissionCheckSchema(), func(ctx context.Context, b *base, model *permissionCheckModel, diags *diag.Diagnostics) {
-		facts := newCheckFacts(b, model, diags)
+	return newLookup("permission_check", permissionCheckSchema(), func(ctx context.Context, d *providerData, model *permissionCheckModel, diags *diag.Diagnostics) {
+		facts := newCheckFacts(d, model, diags)
 		if facts.read(ctx); !diags.HasError() {
 			model.answer(facts.account, facts.unread)
 		}

@@ -16,7 +16,7 @@ import (
 
 // checkFacts fills in from the tenant what a permission check was not told. What it cannot read stays unknown.
 type checkFacts struct {
-	*base
+	*providerData
 	config *permissionCheckModel
 	diags  *diag.Diagnostics
 
@@ -32,9 +32,9 @@ type checkFacts struct {
 	unread  []string
 }
 
-func newCheckFacts(b *base, config *permissionCheckModel, diags *diag.Diagnostics) *checkFacts {
+func newCheckFacts(d *providerData, config *permissionCheckModel, diags *diag.Diagnostics) *checkFacts {
 	f := &checkFacts{
-		base: b, config: config, diags: diags, email: config.Email.ValueString(),
+		providerData: d, config: config, diags: diags, email: config.Email.ValueString(),
 		userID: idOf[anaplan.UserID](config.UserID), workspaceID: idOf[anaplan.WorkspaceID](config.WorkspaceID),
 		account: permission.Account{
 			Authentication: permission.Authentication(config.Authentication.ValueString()),

@@ -58,13 +58,13 @@ func newUserDataSource() datasource.DataSource {
 	return newLookup("user", schema.Schema{
 		MarkdownDescription: "One account of the tenant, by e-mail address or ID. Visitors cannot be found. The caller needs **User Administrator**.",
 		Attributes:          attributes,
-	}, func(ctx context.Context, b *base, model *userModel, diags *diag.Diagnostics) {
+	}, func(ctx context.Context, d *providerData, model *userModel, diags *diag.Diagnostics) {
 		attribute, key := "email", model.Email
 		if key.IsNull() {
 			attribute, key = "id", model.ID
 		}
-		user, err := b.findUser(ctx, idOf[anaplan.UserID](model.ID), model.Email.ValueString())
-		if b.failed(diags, doing("look up user "+key.ValueString()).blaming(anaplan.SubjectUser, attribute), err) {
+		user, err := d.findUser(ctx, idOf[anaplan.UserID](model.ID), model.Email.ValueString())
+		if d.failed(diags, doing("look up user "+key.ValueString()).blaming(anaplan.SubjectUser, attribute), err) {
 			return
 		}
 		found := newUserModel(user)
@@ -74,9 +74,9 @@ func newUserDataSource() datasource.DataSource {
 }
 
 // findUser goes by address where id is empty.
-func (r *run) findUser(ctx context.Context, id anaplan.UserID, email string) (anaplan.User, error) {
+func (d *providerData) findUser(ctx context.Context, id anaplan.UserID, email string) (anaplan.User, error) {
 	if id == "" {
-		return r.client.UserByEmail(ctx, email)
+		return d.client.UserByEmail(ctx, email)
 	}
-	return r.client.User(ctx, id)
+	return d.client.User(ctx, id)
 }

@@ -32,18 +32,18 @@ func newUsersDataSource() datasource.DataSource {
 	}, readUsers)
 }
 
-func readUsers(ctx context.Context, b *base, model *usersModel, diags *diag.Diagnostics) {
+func readUsers(ctx context.Context, d *providerData, model *usersModel, diags *diag.Diagnostics) {
 	listing := doing("list the tenant's users").blaming(anaplan.SubjectWorkspace, workspaceIDField)
-	all, err := b.client.Users(ctx)
+	all, err := d.client.Users(ctx)
 	users := slices.Clone(all)
 	if workspaceID := idOf[anaplan.WorkspaceID](model.WorkspaceID); err == nil && workspaceID != "" {
 		users = slices.DeleteFunc(users, func(u anaplan.User) bool { return !u.InWorkspace(workspaceID) })
 		if len(users) == 0 {
 			// A mistyped ID must not pass for a workspace without members.
-			_, err = b.client.Workspace(ctx, workspaceID)
+			_, err = d.client.Workspace(ctx, workspaceID)
 		}
 	}
-	if b.failed(diags, listing, err) {
+	if d.failed(diags, listing, err) {
 		return
 	}
 	users = slices.DeleteFunc(users, func(u anaplan.User) bool {

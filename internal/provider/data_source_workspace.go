@@ -39,17 +39,17 @@ func newWorkspaceDataSource() datasource.DataSource {
 			"name":   schema.StringAttribute{MarkdownDescription: "The exact name. One that two workspaces share is an error.", Optional: true, Computed: true},
 			"active": computedBool("Whether the workspace is active."),
 		},
-	}, func(ctx context.Context, b *base, model *workspaceModel, diags *diag.Diagnostics) {
+	}, func(ctx context.Context, d *providerData, model *workspaceModel, diags *diag.Diagnostics) {
 		var workspace anaplan.Workspace
 		var err error
 		attribute, key := "id", model.ID
 		if key.IsNull() {
 			attribute, key = "name", model.Name
-			workspace, err = workspaceNamed(ctx, b.client, key.ValueString())
+			workspace, err = workspaceNamed(ctx, d.client, key.ValueString())
 		} else {
-			workspace, err = b.client.Workspace(ctx, idOf[anaplan.WorkspaceID](key))
+			workspace, err = d.client.Workspace(ctx, idOf[anaplan.WorkspaceID](key))
 		}
-		if b.failed(diags, doing("look up workspace "+key.String()).blaming(anaplan.SubjectWorkspace, attribute), err) {
+		if d.failed(diags, doing("look up workspace "+key.String()).blaming(anaplan.SubjectWorkspace, attribute), err) {
 			return
 		}
 		found := newWorkspaceModel(workspace)

@@ -37,14 +37,14 @@ func newWorkspaceAdminsDataSource() datasource.DataSource {
 				"active":     computedBool("Whether the account can sign in."),
 			}),
 		},
-	}, func(ctx context.Context, b *base, model *workspaceAdminsModel, diags *diag.Diagnostics) {
+	}, func(ctx context.Context, d *providerData, model *workspaceAdminsModel, diags *diag.Diagnostics) {
 		id := idOf[anaplan.WorkspaceID](model.WorkspaceID)
-		admins, err := b.client.WorkspaceAdmins(ctx, id)
+		admins, err := d.client.WorkspaceAdmins(ctx, id)
 		if err == nil && len(admins) == 0 {
-			err = b.client.ProveWorkspaceExists(ctx, id)
+			err = d.client.ProveWorkspaceExists(ctx, id)
 		}
-		listing := attempt{action: func() string { return "list the administrators of " + b.client.WorkspaceLabel(ctx, id) }}
-		if b.failed(diags, listing.blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
+		listing := attempt{action: func() string { return "list the administrators of " + d.client.WorkspaceLabel(ctx, id) }}
+		if d.failed(diags, listing.blaming(anaplan.SubjectWorkspace, workspaceIDField), err) {
 			return
 		}
 		model.Admins = mapped(admins, func(p anaplan.Person) personModel { return personModel(p) })

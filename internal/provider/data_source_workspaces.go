@@ -27,9 +27,9 @@ func newWorkspacesDataSource() datasource.DataSource {
 				"active": computedBool("Whether the workspace is active."),
 			}),
 		},
-	}, func(ctx context.Context, b *base, model *workspacesModel, diags *diag.Diagnostics) {
-		workspaces, err := b.client.Workspaces(ctx)
-		if b.failed(diags, doing("list its workspaces"), err) {
+	}, func(ctx context.Context, d *providerData, model *workspacesModel, diags *diag.Diagnostics) {
+		workspaces, err := d.client.Workspaces(ctx)
+		if d.failed(diags, doing("list its workspaces"), err) {
 			return
 		}
 		model.Workspaces = mapped(slices.SortedFunc(slices.Values(workspaces), func(a, b anaplan.Workspace) int {

@@ -13,8 +13,8 @@ import (
 
 // warnDefaultAccessLeft names, in one warning, the models in which an integration user may still have Anaplan's
 // default role. An error would taint the account, and replacing it would give the role again.
-func (r *run) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics, email string, found []client.DefaultAccess) {
-	lines, open := r.describeDefaultAccess(ctx, found...)
+func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics, email string, found []client.DefaultAccess) {
+	lines, open := d.describeDefaultAccess(ctx, found...)
 	if len(lines) == 0 {
 		return
 	}
@@ -30,12 +30,12 @@ func (r *run) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics
 }
 
 // warnDefaultAccessGiven names the models that a person can open after joining a workspace.
-func (r *run) warnDefaultAccessGiven(ctx context.Context, diags *diag.Diagnostics, userID anaplan.UserID, found client.DefaultAccess) {
-	lines, open := r.describeDefaultAccess(ctx, found)
+func (d *providerData) warnDefaultAccessGiven(ctx context.Context, diags *diag.Diagnostics, userID anaplan.UserID, found client.DefaultAccess) {
+	lines, open := d.describeDefaultAccess(ctx, found)
 	if len(lines) == 0 {
 		return
 	}
-	user, workspace := r.client.UserLabel(ctx, userID), r.client.WorkspaceLabel(ctx, found.WorkspaceID)
+	user, workspace := d.client.UserLabel(ctx, userID), d.client.WorkspaceLabel(ctx, found.WorkspaceID)
 	summary := "New members may have Full Access in the models of " + workspace
 	if open {
 		summary = fmt.Sprintf("%s can now open models in %s", user, workspace)
@@ -46,7 +46,7 @@ func (r *run) warnDefaultAccessGiven(ctx context.Context, diags *diag.Diagnostic
 }
 
 // describeDefaultAccess gives a line for each cause, and reports whether the user is known to have access somewhere.
-func (r *run) describeDefaultAccess(ctx context.Context, found ...client.DefaultAccess) (lines []string, open bool) {
+func (d *providerData) describeDefaultAccess(ctx context.Context, found ...client.DefaultAccess) (lines []string, open bool) {
 	for _, access := range found {
 		add := func(what string, outcomes []client.ModelOutcome) {
 			var causes []string
@@ -62,13 +62,13 @@ func (r *run) describeDefaultAccess(ctx context.Context, found ...client.Default
 				models[cause] = append(models[cause], fmt.Sprintf("%q", outcome.Model.Name))
 			}
 			for _, cause := range causes {
-				lines = append(lines, fmt.Sprintf("- %s %s in %s.%s", what, strings.Join(models[cause], ", "), r.client.WorkspaceLabel(ctx, access.WorkspaceID), cause))
+				lines = append(lines, fmt.Sprintf("- %s %s in %s.%s", what, strings.Join(models[cause], ", "), d.client.WorkspaceLabel(ctx, access.WorkspaceID), cause))
 			}
 		}
 		add("Can open", access.Open)
 		add("Not checked:", access.Unchecked)
 		if access.Err != nil {
-			lines = append(lines, fmt.Sprintf("- Not checked: every model in %s. %s.", r.client.WorkspaceLabel(ctx, access.WorkspaceID), explain(access.Err).Summary))
+			lines = append(lines, fmt.Sprintf("- Not checked: every model in %s. %s.", d.client.WorkspaceLabel(ctx, access.WorkspaceID), explain(access.Err).Summary))
 		}
 		open = open || len(access.Open) > 0
 	}

@@ -21,6 +21,8 @@ type attempt struct {
 	blame map[anaplan.Subject]string
 	// kept is added where doubt about an object leaves its state as it is.
 	kept bool
+	// importBlock words the import of what already exists.
+	importBlock func(existing anaplan.Grant) string
 }
 
 // doing is an attempt whose words need no lookup.
@@ -45,18 +47,18 @@ func (a attempt) keepingState() attempt {
 }
 
 // failed turns err, if any, into a diagnostic. Every client call that matters goes through it.
-func (b *base) failed(diags *diag.Diagnostics, tried attempt, err error) bool {
-	b.addLateWarnings(diags)
+func (d *providerData) failed(diags *diag.Diagnostics, tried attempt, err error) bool {
+	d.addLateWarnings(diags)
 	if err != nil {
-		diags.Append(b.diagnose(diag.SeverityError, "tried to", tried, err))
+		diags.Append(d.diagnose(diag.SeverityError, "tried to", tried, err))
 	}
 	return err != nil
 }
 
 // refusedAtPlan is failed for a plan check. A fact that could not be read fails no plan, and a
 // denial only warns a read-only caller, who is not the one to apply.
-func (b *base) refusedAtPlan(diags *diag.Diagnostics, tried attempt, err error) bool {
-	b.addLateWarnings(diags)
+func (d *providerData) refusedAtPlan(diags *diag.Diagnostics, tried attempt, err error) bool {
+	d.addLateWarnings(diags)
 	refusal, explained := errors.AsType[*anaplan.Refusal](err)
 	if !explained {
 		return false
@@ -65,42 +67,39 @@ func (b *base) refusedAtPlan(diags *diag.Diagnostics, tried attempt, err error) 
 	switch {
 	case errors.Is(refusal.Kind, anaplan.ErrExists), errors.Is(refusal.Kind, anaplan.ErrSignIn):
 	case errors.Is(refusal.Kind, anaplan.ErrDenied), errors.Is(refusal.Kind, anaplan.ErrUnavailable) && refusal.Subject == anaplan.SubjectRole:
-		if b.client.ReadOnly() {
+		if d.client.ReadOnly() {
 			severity = diag.SeverityWarning
 		}
 	default:
 		return false
 	}
-	diags.Append(b.diagnose(severity, "plans to", tried, err))
+	diags.Append(d.diagnose(severity, "plans to", tried, err))
 	return true
 }
 
 // warnAbout reports err as a warning, for a check that could not be made.
-func (b *base) warnAbout(diags *diag.Diagnostics, tried attempt, err error) {
-	diags.Append(b.diagnose(diag.SeverityWarning, "plans to", tried, err))
+func (d *providerData) warnAbout(diags *diag.Diagnostics, tried attempt, err error) {
+	diags.Append(d.diagnose(diag.SeverityWarning, "plans to", tried, err))
 }
 
-func (b *base) addLateWarnings(diags *diag.Diagnostics) {
-	if b.settings.LateWarnings == nil {
+func (d *providerData) addLateWarnings(diags *diag.Diagnostics) {
+	if d.settings.LateWarnings == nil {
 		return
 	}
-	for _, warning := range b.settings.LateWarnings() {
+	for _, warning := range d.settings.LateWarnings() {
 		diags.AddWarning(warning.Summary, warning.Detail)
 	}
 }
 
-func (b *base) diagnose(severity diag.Severity, verb string, tried attempt, err error) diag.Diagnostic {
+func (d *providerData) diagnose(severity diag.Severity, verb string, tried attempt, err error) diag.Diagnostic {
 	refusal := explain(err)
 	action := tried.action()
-	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(b.client.CallerLabel()), verb, action), refusal.Reason, refusal.Remedy}
+	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(d.client.CallerLabel()), verb, action), refusal.Reason, refusal.Remedy}
 	if tried.kept && errors.Is(refusal.Kind, anaplan.ErrNotVisible) {
 		lines = append(lines, "Its state is kept, since nothing proves it gone. If it is gone for good, run `terraform state rm` on it.")
 	}
-	if refusal.Existing.Kind != "" {
-		lines = append(lines, "", "  import {",
-			fmt.Sprintf("    to = %s.NAME", b.typeName()), fmt.Sprintf("    id = %q", importIDOf(refusal.Existing)), "  }",
-			"", "Put this resource's address after \"to\". If it only changed its address, use a moved block instead.",
-			"If it replaces something that is in state under that address, rename the resource too: Terraform would ignore the block.")
+	if refusal.Existing.Kind != "" && tried.importBlock != nil {
+		lines = append(lines, "", tried.importBlock(refusal.Existing))
 	}
 	if evidence := evidence(refusal); evidence != "" {
 		lines = append(lines, "("+evidence+")")

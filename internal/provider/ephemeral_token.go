@@ -16,14 +16,14 @@ type tokenModel struct {
 }
 
 // tokenEphemeral has no Close: the token is the run's own, and signing out would end that too.
-type tokenEphemeral struct{ base }
+type tokenEphemeral struct{ providerData }
 
 var _ ephemeral.EphemeralResourceWithConfigure = (*tokenEphemeral)(nil)
 
-func newTokenEphemeral() ephemeral.EphemeralResource { return &tokenEphemeral{base{name: "token"}} }
+func newTokenEphemeral() ephemeral.EphemeralResource { return &tokenEphemeral{} }
 
 func (e *tokenEphemeral) Metadata(_ context.Context, _ ephemeral.MetadataRequest, resp *ephemeral.MetadataResponse) {
-	resp.TypeName = e.typeName()
+	resp.TypeName = typeName + "_token"
 }
 
 func (e *tokenEphemeral) Configure(_ context.Context, req ephemeral.ConfigureRequest, _ *ephemeral.ConfigureResponse) {

@@ -16,7 +16,6 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
-	"terraform-provider-anaplan/internal/client"
 )
 
 const (
@@ -26,22 +25,64 @@ const (
 		"It works beside the single-grant resource as long as both agree, and the plan warns where they do not."
 )
 
-func exclusiveUsersAttribute(description string) schema.SetAttribute {
-	return schema.SetAttribute{
-		MarkdownDescription: description, ElementType: types.StringType, Required: true,
+// exclusiveResource manages the whole list of one grant's holders. Its key names the grant without a user.
+type exclusiveResource struct {
+	providerData
+	key  grantKey
+	kind *grantKind
+	// description, idDescription and listed, which says who is on the list, are for the docs.
+	description, idDescription, listed string
+}
+
+var (
+	_ resource.ResourceWithConfigure      = (*exclusiveResource)(nil)
+	_ resource.ResourceWithIdentity       = (*exclusiveResource)(nil)
+	_ resource.ResourceWithImportState    = (*exclusiveResource)(nil)
+	_ resource.ResourceWithModifyPlan     = (*exclusiveResource)(nil)
+	_ resource.ResourceWithValidateConfig = (*exclusiveResource)(nil)
+)
+
+func (r *exclusiveResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
+	resp.TypeName = r.key.typeName
+}
+
+func (r *exclusiveResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	resp.Schema = schema.Schema{MarkdownDescription: r.description, Attributes: r.key.attributes(r.idDescription)}
+	resp.Schema.Attributes[userIDsField] = schema.SetAttribute{
+		MarkdownDescription: "IDs of " + r.listed + ".", ElementType: types.StringType, Required: true,
 		Validators: idSetValidators(), PlanModifiers: []planmodifier.Set{ignoreCase{}},
 	}
 }
 
-// exclusiveResource is the authoritative list of one grant's holders. Its grant has no user.
-type exclusiveResource struct{ grantBase }
+func (r *exclusiveResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
+	resp.IdentitySchema = r.key.identitySchema()
+}
 
-var (
-	_ resource.ResourceWithConfigure   = (*exclusiveResource)(nil)
-	_ resource.ResourceWithIdentity    = (*exclusiveResource)(nil)
-	_ resource.ResourceWithImportState = (*exclusiveResource)(nil)
-	_ resource.ResourceWithModifyPlan  = (*exclusiveResource)(nil)
-)
+func (r *exclusiveResource) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
+	if r.kind.validate != nil {
+		r.kind.validate(ctx, req.Config, &resp.Diagnostics)
+	}
+}
+
+func (r *exclusiveResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
+	r.key.importState(ctx, req, resp)
+}
+
+func (r *exclusiveResource) describe(ctx context.Context, scope anaplan.Grant) string {
+	return r.kind.describe(ctx, &r.providerData, scope)
+}
+
+func (r *exclusiveResource) attempt(action func() string) attempt {
+	return r.key.attempt(action).blaming(anaplan.SubjectUser, userIDsField)
+}
+
+func (r *exclusiveResource) creating(ctx context.Context, g anaplan.Grant) attempt {
+	return r.attempt(r.kind.creating(ctx, &r.providerData, g))
+}
+
+func (r *exclusiveResource) revoking(ctx context.Context, g anaplan.Grant) attempt {
+	return r.attempt(r.kind.revoking(ctx, &r.providerData, g)).keepingState()
+}
 
 func userSetIn(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (set types.Set) {
 	diags.Append(from.GetAttribute(ctx, path.Root(userIDsField), &set)...)
@@ -57,7 +98,7 @@ func holderIDs(holders []anaplan.Holder) []anaplan.UserID {
 }
 
 func (r *exclusiveResource) listing(ctx context.Context, scope anaplan.Grant) attempt {
-	return r.attempt(func() string { return "decide who holds " + r.grantName(ctx, scope) })
+	return r.attempt(func() string { return "decide who holds " + r.describe(ctx, scope) })
 }
 
 // checkUnlisted refuses a create that would revoke: its plan cannot show whom.
@@ -73,14 +114,14 @@ func (r *exclusiveResource) checkUnlisted(ctx context.Context, scope anaplan.Gra
 	}
 	return nil, &anaplan.Refusal{
 		Kind: anaplan.ErrExists, Subject: anaplan.SubjectUser, Existing: scope, Summary: "Import the list before it revokes",
-		Reason: "These users hold the grant and are not listed, and the plan of a create does not show their loss:\n" + r.names(ctx, unlisted),
+		Reason: "These users hold the grant and are not listed, and the plan of a create does not show their loss:\n" + r.userLines(ctx, unlisted),
 		Remedy: "List them, or import the list so that the plan shows each revocation. If it is tainted, untaint it instead.",
 	}
 }
 
 func (r *exclusiveResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
 	diags := &resp.Diagnostics
-	scope, _ := r.grantIn(ctx, req.Plan, diags)
+	scope, _ := r.key.read(ctx, req.Plan, diags)
 	planned := userSetIn(ctx, req.Plan, diags)
 	if diags.HasError() || r.failed(diags, r.listing(ctx, scope), r.client.CheckWritable()) {
 		return
@@ -92,14 +133,14 @@ func (r *exclusiveResource) Create(ctx context.Context, req resource.CreateReque
 	}
 	resp.State.Raw = req.Plan.Raw
 	setUsers(ctx, &resp.State, planned, r.converge(ctx, diags, scope, holders, listed), diags)
-	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
+	r.key.identify(ctx, &resp.State, resp.Identity, scope, diags)
 }
 
 func (r *exclusiveResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
 	diags := &resp.Diagnostics
-	scope, _ := r.grantIn(ctx, req.State, diags)
-	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
-	r.warnIfProvisional(diags)
+	scope, _ := r.key.read(ctx, req.State, diags)
+	r.key.identify(ctx, &resp.State, resp.Identity, scope, diags)
+	r.kind.use(&r.providerData, diags)
 	holders, err := r.client.Holders(ctx, scope)
 	if !r.failed(diags, r.listing(ctx, scope).keepingState(), err) {
 		setUsers(ctx, &resp.State, userSetIn(ctx, req.State, diags), holderIDs(holders), diags)
@@ -108,10 +149,10 @@ func (r *exclusiveResource) Read(ctx context.Context, req resource.ReadRequest, 
 
 func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
 	diags := &resp.Diagnostics
-	scope, _ := r.grantIn(ctx, req.Plan, diags)
+	scope, _ := r.key.read(ctx, req.Plan, diags)
 	planned := userSetIn(ctx, req.Plan, diags)
 	shown, _ := idsOf[anaplan.UserID](userSetIn(ctx, req.State, diags))
-	r.identify(ctx, &resp.State, resp.Identity, scope, diags)
+	r.key.identify(ctx, &resp.State, resp.Identity, scope, diags)
 	if diags.HasError() {
 		return
 	}
@@ -126,7 +167,7 @@ func (r *exclusiveResource) Update(ctx context.Context, req resource.UpdateReque
 		if newcomers := anaplan.Without(holderIDs(holders), listed); len(newcomers) > 0 {
 			diags.AddWarning("Unlisted users keep the grant for now", fmt.Sprintf(
 				"These users gained %s after the plan was made. The plan did not show their loss, so it is left to the next apply:\n%s",
-				r.grantName(ctx, scope), r.names(ctx, newcomers)))
+				r.describe(ctx, scope), r.userLines(ctx, newcomers)))
 		}
 	}
 }
@@ -143,7 +184,7 @@ func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostic
 	holders := slices.Clone(shown)
 	for _, id := range anaplan.Without(listed, shown) {
 		err := r.enforce(ctx, scope.For(id))
-		if !r.failed(diags, r.giving(ctx, scope.For(id)), err) {
+		if !r.failed(diags, r.creating(ctx, scope.For(id)), err) {
 			holders = append(holders, id)
 		} else if stopsAll(ctx, err) {
 			break
@@ -183,83 +224,6 @@ func stopsAll(ctx context.Context, err error) bool {
 
 // Delete leaves every grant in place: it only ends the enforcement.
 func (r *exclusiveResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
-	scope, _ := r.grantIn(ctx, req.State, &resp.Diagnostics)
+	scope, _ := r.key.read(ctx, req.State, &resp.Diagnostics)
 	r.failed(&resp.Diagnostics, r.listing(ctx, scope), r.client.CheckWritable())
-}
-
-func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	if r.run == nil || req.Plan.Raw.IsNull() {
-		return
-	}
-	diags := &resp.Diagnostics
-	r.warnIfProvisional(diags)
-	scope, scopeKnown := r.grantIn(ctx, req.Plan, diags)
-	if !scopeKnown {
-		return
-	}
-	listed, whole := idsOf[anaplan.UserID](userSetIn(ctx, req.Plan, diags))
-	if whole {
-		r.warnDisputed(ctx, diags, scope, r.agreement.list(scope, listed))
-	}
-	if req.State.Raw.IsNull() {
-		r.planCreate(ctx, diags, scope, listed, whole)
-		return
-	}
-	if prior, _ := r.grantIn(ctx, req.State, diags); prior != scope {
-		return // A replacement, whose create is planned next.
-	}
-	shown, _ := idsOf[anaplan.UserID](userSetIn(ctx, req.State, diags))
-	if !whole || slices.Equal(listed, shown) && len(r.replacedAmong(listed)) > 0 {
-		// Terraform skips an update whose unknown IDs turn out to be the old ones, unless something else differs.
-		diags.Append(resp.Plan.SetAttribute(ctx, path.Root("id"), types.StringUnknown())...)
-		diags.Append(resp.Plan.SetAttribute(ctx, path.Root(userIDsField), userSetIn(ctx, req.Config, diags))...)
-	}
-	r.planGrants(ctx, diags, scope, anaplan.Without(listed, shown))
-	r.planRevocations(ctx, diags, scope, anaplan.Without(shown, listed), len(anaplan.Without(listed, shown)) > 0, whole)
-}
-
-func (r *exclusiveResource) planCreate(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, listed []anaplan.UserID, whole bool) {
-	holders, err := r.checkUnlisted(ctx, scope, listed)
-	switch {
-	case err == nil:
-		r.planGrants(ctx, diags, scope, anaplan.Without(listed, holders))
-	case errors.Is(err, anaplan.ErrNotVisible), errors.Is(err, anaplan.ErrExists) && !whole:
-		// The apply may still make the workspace visible, or show that an unknown ID is theirs.
-		r.warnAbout(diags, r.listing(ctx, scope), err)
-	case errors.Is(err, anaplan.ErrDenied):
-		r.refusedAtPlan(diags, r.listing(ctx, scope), r.checkPlannedCreate(ctx, scope))
-	default:
-		r.refusedAtPlan(diags, r.listing(ctx, scope), err)
-	}
-}
-
-func (r *exclusiveResource) planGrants(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, ids []anaplan.UserID) {
-	for _, id := range ids {
-		g := scope.For(id)
-		if r.refusedAtPlan(diags, r.giving(ctx, g), r.checkPlannedCreate(ctx, g)) {
-			return
-		}
-		r.addAdvice(ctx, diags, g)
-	}
-}
-
-func (r *exclusiveResource) planRevocations(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, ids []anaplan.UserID, replaced, whole bool) {
-	if len(ids) == 0 {
-		return
-	}
-	r.warnCallerUnknown(diags)
-	if !whole {
-		diags.AddAttributeWarning(path.Root(userIDsField), "Users may lose "+r.grantName(ctx, scope),
-			"Part of user_ids is not known yet. These users lose the grant unless it turns out to list them:\n"+r.names(ctx, ids))
-		return
-	}
-	for _, id := range ids {
-		g := scope.For(id)
-		if r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.CheckPlannedRevoke(ctx, &r.claims, client.Revocation{Grant: g, Others: ids, Replaced: replaced})) {
-			break
-		}
-	}
-	// Terraform shows one warning for each summary, so the summary names the list.
-	diags.AddAttributeWarning(path.Root(userIDsField), "Users will lose "+r.grantName(ctx, scope),
-		"They are not listed in user_ids:\n"+r.names(ctx, ids))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/list"
 	"github.com/hashicorp/terraform-plugin-framework/list/schema"
 	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 )
 
@@ -24,15 +25,20 @@ type listed struct {
 
 // finder is a list resource that finds its objects by the filter F.
 type finder[F any] struct {
-	resourceBase
-	schema schema.Schema
-	find   func(ctx context.Context, b *base, filter F, diags *diag.Diagnostics) ([]listed, error)
+	providerData
+	typeName string
+	schema   schema.Schema
+	find     func(ctx context.Context, d *providerData, filter F, diags *diag.Diagnostics) ([]listed, error)
 }
 
-func newFinder[F any](name, description string, filters map[string]schema.Attribute,
-	find func(context.Context, *base, F, *diag.Diagnostics) ([]listed, error),
+func newFinder[F any](typeName, description string, filters map[string]schema.Attribute,
+	find func(context.Context, *providerData, F, *diag.Diagnostics) ([]listed, error),
 ) list.ListResource {
-	return &finder[F]{newResourceBase(name), schema.Schema{MarkdownDescription: description, Attributes: filters}, find}
+	return &finder[F]{typeName: typeName, schema: schema.Schema{MarkdownDescription: description, Attributes: filters}, find: find}
+}
+
+func (f *finder[F]) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
+	resp.TypeName = f.typeName
 }
 
 func (f *finder[F]) ListResourceConfigSchema(_ context.Context, _ list.ListResourceSchemaRequest, resp *list.ListResourceSchemaResponse) {
@@ -48,11 +54,11 @@ func (f *finder[F]) List(ctx context.Context, req list.ListRequest, stream *list
 	}
 	if !diags.HasError() {
 		var err error
-		found, err = f.find(ctx, &f.base, filter, &diags)
-		f.failed(&diags, doing("list what "+f.typeName()+" could import"), err)
+		found, err = f.find(ctx, &f.providerData, filter, &diags)
+		f.failed(&diags, doing("list what "+f.typeName+" could import"), err)
 	}
 	if req.Limit > 0 && int64(len(found)) > req.Limit {
-		diags.AddWarning("The list of "+f.typeName()+" is cut short",
+		diags.AddWarning("The list of "+f.typeName+" is cut short",
 			fmt.Sprintf("It shows %d of %d. Raise the list block's limit to see them all.", req.Limit, len(found)))
 		found = found[:req.Limit]
 	}

@@ -50,8 +50,8 @@ func sortedByName(found []listed) []listed {
 }
 
 // workspaceNamer reads the names once, where WorkspaceLabel would ask again for each row after a failure.
-func workspaceNamer(ctx context.Context, b *base) func(id anaplan.WorkspaceID) string {
-	workspaces, _ := b.client.Workspaces(ctx) // An ID will do as a name.
+func workspaceNamer(ctx context.Context, d *providerData) func(id anaplan.WorkspaceID) string {
+	workspaces, _ := d.client.Workspaces(ctx) // An ID will do as a name.
 	names := map[anaplan.WorkspaceID]string{}
 	for _, workspace := range workspaces {
 		names[workspace.ID] = workspace.Name
@@ -60,29 +60,28 @@ func workspaceNamer(ctx context.Context, b *base) func(id anaplan.WorkspaceID) s
 		if id == "" {
 			return ""
 		}
-		return " in " + cmp.Or(names[id], b.client.EntitledWorkspaceName(id), string(id))
+		return " in " + cmp.Or(names[id], d.client.EntitledWorkspaceName(id), string(id))
 	}
 }
 
-func listedGrant(g anaplan.Grant, displayName string) listed {
-	identity := map[string]string{userIDField: string(g.UserID), workspaceIDField: string(g.WorkspaceID)}
-	if g.Kind == anaplan.KindAdminRole {
-		identity[roleField] = string(g.Role)
+func listedGrant(key grantKey, g anaplan.Grant, displayName string) listed {
+	object := listed{displayName: displayName, identity: map[string]string{}, id: key.importID(g), others: map[string]attr.Value{}}
+	for _, field := range key.fields {
+		object.identity[field.name] = field.get(g)
 	}
-	object := listed{displayName: displayName, identity: identity, id: importIDOf(g)}
-	if g.Kind == anaplan.KindMembership {
-		object.others = map[string]attr.Value{destroyWarningField: types.StringValue(workspaceLossWarning)}
+	if key.destroyWarning != "" {
+		object.others[destroyWarningField] = types.StringValue(key.destroyWarning)
 	}
 	return object
 }
 
 func newIntegrationUserList() list.ListResource {
-	return newFinder("integration_user", "The active accounts that this provider created. The caller needs **User Administrator**.",
+	return newFinder(integrationUserType, "The active accounts that this provider created. The caller needs **User Administrator**.",
 		map[string]schema.Attribute{"include_unmarked": schema.BoolAttribute{
 			MarkdownDescription: "Also list the active accounts that lack the provider's mark, people included.", Optional: true,
 		}},
-		func(ctx context.Context, b *base, filter accountListFilter, _ *diag.Diagnostics) (found []listed, err error) {
-			users, err := b.client.Users(ctx)
+		func(ctx context.Context, d *providerData, filter accountListFilter, _ *diag.Diagnostics) (found []listed, err error) {
+			users, err := d.client.Users(ctx)
 			for _, user := range users {
 				if !user.Active || !user.Marked() && !filter.IncludeUnmarked.ValueBool() {
 					continue
@@ -99,22 +98,22 @@ func newIntegrationUserList() list.ListResource {
 }
 
 func newWorkspaceMemberList() list.ListResource {
-	return newFinder("workspace_member", "The memberships of accounts that are managed elsewhere. Those of an account that this provider created "+
+	return newFinder(workspaceMemberKey.typeName, "The memberships of accounts that are managed elsewhere. Those of an account that this provider created "+
 		"belong to its `anaplan_integration_user`, and visitors cannot be managed. The caller needs **User Administrator**.",
 		map[string]schema.Attribute{workspaceIDField: idFilter("List only this workspace.")},
-		func(ctx context.Context, b *base, filter workspaceListFilter, _ *diag.Diagnostics) (found []listed, err error) {
-			users, err := b.client.Users(ctx)
+		func(ctx context.Context, d *providerData, filter workspaceListFilter, _ *diag.Diagnostics) (found []listed, err error) {
+			users, err := d.client.Users(ctx)
 			if err != nil {
 				return nil, err
 			}
 			if filter.id() != "" && !slices.ContainsFunc(users, func(u anaplan.User) bool { return u.InWorkspace(filter.id()) }) {
-				return nil, b.client.ProveWorkspaceExists(ctx, filter.id())
+				return nil, d.client.ProveWorkspaceExists(ctx, filter.id())
 			}
-			in := workspaceNamer(ctx, b)
+			in := workspaceNamer(ctx, d)
 			for _, user := range users {
 				for _, id := range user.WorkspaceIDs {
 					if (!user.Marked() || !user.Active) && cmp.Or(filter.id(), id) == id {
-						found = append(found, listedGrant(anaplan.MembershipGrant(id, user.ID), user.Email+in(id)))
+						found = append(found, listedGrant(workspaceMemberKey, anaplan.MembershipGrant(id, user.ID), user.Email+in(id)))
 					}
 				}
 			}
@@ -128,15 +127,15 @@ type heldGrant struct {
 	email string
 }
 
-func findExceptions(ctx context.Context, b *base, filter workspaceListFilter, _ *diag.Diagnostics) (held []heldGrant, err error) {
+func findExceptions(ctx context.Context, d *providerData, filter workspaceListFilter, _ *diag.Diagnostics) (held []heldGrant, err error) {
 	workspaces := []anaplan.Workspace{{ID: filter.id()}}
 	if filter.id() == "" {
-		if workspaces, err = b.client.Workspaces(ctx); err != nil {
+		if workspaces, err = d.client.Workspaces(ctx); err != nil {
 			return nil, err
 		}
 	}
 	for _, workspace := range workspaces {
-		holders, err := b.client.ExceptionUsers(ctx, workspace.ID)
+		holders, err := d.client.ExceptionUsers(ctx, workspace.ID)
 		if err != nil {
 			return nil, err
 		}
@@ -147,15 +146,15 @@ func findExceptions(ctx context.Context, b *base, filter workspaceListFilter, _ 
 	return held, nil
 }
 
-func findRoles(ctx context.Context, b *base, filter roleListFilter, diags *diag.Diagnostics) (held []heldGrant, err error) {
-	b.warnProvisional(diags)
+func findRoles(ctx context.Context, d *providerData, filter roleListFilter, diags *diag.Diagnostics) (held []heldGrant, err error) {
+	d.warnProvisional(diags)
 	scope := anaplan.AdminRoleGrant("", anaplan.Role(filter.Role.ValueString()), filter.id())
 	if scope.Role != "" && scope.WorkspaceID != "" {
 		if err := scope.CheckScope(); err != nil {
 			return nil, err
 		}
 	}
-	assignments, err := b.client.MatchingAssignments(ctx, scope)
+	assignments, err := d.client.MatchingAssignments(ctx, scope)
 	for _, assignment := range assignments {
 		if assignment.Role.Known() {
 			held = append(held, heldGrant{assignment.Grant(), assignment.Email})
@@ -166,26 +165,26 @@ func findRoles(ctx context.Context, b *base, filter roleListFilter, diags *diag.
 	return held, err
 }
 
-type grantSearch[F any] func(context.Context, *base, F, *diag.Diagnostics) ([]heldGrant, error)
+type grantSearch[F any] func(context.Context, *providerData, F, *diag.Diagnostics) ([]heldGrant, error)
 
 // eachGrant lists a search's grants one by one.
-func eachGrant[F any](search grantSearch[F]) func(context.Context, *base, F, *diag.Diagnostics) ([]listed, error) {
-	return func(ctx context.Context, b *base, filter F, diags *diag.Diagnostics) ([]listed, error) {
-		held, err := search(ctx, b, filter, diags)
+func eachGrant[F any](key grantKey, search grantSearch[F]) func(context.Context, *providerData, F, *diag.Diagnostics) ([]listed, error) {
+	return func(ctx context.Context, d *providerData, filter F, diags *diag.Diagnostics) ([]listed, error) {
+		held, err := search(ctx, d, filter, diags)
 		if err != nil {
 			return nil, err
 		}
-		in := workspaceNamer(ctx, b)
+		in := workspaceNamer(ctx, d)
 		return sortedByName(mapped(held, func(g heldGrant) listed {
-			return listedGrant(g.Grant, strings.TrimSuffix(cmp.Or(g.email, string(g.UserID))+" as "+string(g.Role), " as ")+in(g.WorkspaceID))
+			return listedGrant(key, g.Grant, strings.TrimSuffix(cmp.Or(g.email, string(g.UserID))+" as "+string(g.Role), " as ")+in(g.WorkspaceID))
 		})), nil
 	}
 }
 
 // eachScope lists a search's grants as the exclusive resources hold them: one list of users for each grant.
-func eachScope[F any](search grantSearch[F]) func(context.Context, *base, F, *diag.Diagnostics) ([]listed, error) {
-	return func(ctx context.Context, b *base, filter F, diags *diag.Diagnostics) (found []listed, err error) {
-		held, err := search(ctx, b, filter, diags)
+func eachScope[F any](key grantKey, search grantSearch[F]) func(context.Context, *providerData, F, *diag.Diagnostics) ([]listed, error) {
+	return func(ctx context.Context, d *providerData, filter F, diags *diag.Diagnostics) (found []listed, err error) {
+		held, err := search(ctx, d, filter, diags)
 		if err != nil {
 			return nil, err
 		}
@@ -193,10 +192,9 @@ func eachScope[F any](search grantSearch[F]) func(context.Context, *base, F, *di
 		for _, g := range held {
 			holders[g.For("")] = append(holders[g.For("")], g.UserID)
 		}
-		in := workspaceNamer(ctx, b)
+		in := workspaceNamer(ctx, d)
 		for scope, userIDs := range holders {
-			object := listedGrant(scope, cmp.Or(string(scope.Role), "Exception users")+in(scope.WorkspaceID))
-			delete(object.identity, userIDField)
+			object := listedGrant(key, scope, cmp.Or(string(scope.Role), "Exception users")+in(scope.WorkspaceID))
 			object.others = map[string]attr.Value{userIDsField: idSetLike(types.SetNull(types.StringType), userIDs)}
 			found = append(found, object)
 		}
@@ -205,20 +203,20 @@ func eachScope[F any](search grantSearch[F]) func(context.Context, *base, F, *di
 }
 
 func newExceptionUserList() list.ListResource {
-	return newFinder("exception_user", "Each SSO exception. The caller must be a member of the workspaces.",
-		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachGrant(findExceptions))
+	return newFinder(exceptionUserKey.typeName, "Each SSO exception. The caller must be a member of the workspaces.",
+		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachGrant(exceptionUserKey, findExceptions))
 }
 
 func newExceptionUsersExclusiveList() list.ListResource {
-	return newFinder("exception_users_exclusive", "Each workspace that has exception users. The caller must be a member of the workspaces.",
-		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachScope(findExceptions))
+	return newFinder(exceptionUsersExclusiveKey.typeName, "Each workspace that has exception users. The caller must be a member of the workspaces.",
+		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachScope(exceptionUsersExclusiveKey, findExceptions))
 }
 
 func newAdminRoleAssignmentList() list.ListResource {
-	return newFinder("admin_role_assignment", "Each assignment of an administration role. "+roleReaderNote, roleListFilters(), eachGrant(findRoles))
+	return newFinder(adminRoleAssignmentKey.typeName, "Each assignment of an administration role. "+roleReaderNote, roleListFilters(), eachGrant(adminRoleAssignmentKey, findRoles))
 }
 
 func newAdminRoleAssignmentsExclusiveList() list.ListResource {
-	return newFinder("admin_role_assignments_exclusive", "Each role that has holders, in the tenant or in one workspace. "+roleReaderNote,
-		roleListFilters(), eachScope(findRoles))
+	return newFinder(adminRoleAssignmentsExclusiveKey.typeName, "Each role that has holders, in the tenant or in one workspace. "+roleReaderNote,
+		roleListFilters(), eachScope(adminRoleAssignmentsExclusiveKey, findRoles))
 }

@@ -4,7 +4,7 @@ package provider
 import (
 	"context"
 	"fmt"
-	"slices"
+	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/ephemeral"
@@ -13,6 +13,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/provider"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 )
 
@@ -54,26 +55,59 @@ func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureR
 		resp.Diagnostics.AddError("The provider's settings are not valid", err.Error())
 		return
 	}
-	shared := &run{client: api, settings: resolved}
-	resp.ResourceData, resp.DataSourceData, resp.EphemeralResourceData, resp.ListResourceData = shared, shared, shared, shared
+	data := &providerData{client: api, settings: &resolved, claims: new(claims.Registry), warned: new(sync.Map)}
+	resp.ResourceData, resp.DataSourceData, resp.EphemeralResourceData, resp.ListResourceData = data, data, data, data
 }
 
 func (*anaplanProvider) Resources(context.Context) []func() resource.Resource {
-	return slices.Concat(accessResources(), modelResources())
+	return []func() resource.Resource{
+		newAdminRoleAssignmentResource,
+		newAdminRoleAssignmentsExclusiveResource,
+		newExceptionUserResource,
+		newExceptionUsersExclusiveResource,
+		newIntegrationUserResource,
+		newModelRoleAssignmentResource,
+		newWorkspaceMemberResource,
+	}
 }
 
 func (*anaplanProvider) DataSources(context.Context) []func() datasource.DataSource {
-	return slices.Concat(accessDataSources(), modelDataSources(), permissionDataSources(), reviewDataSources())
-}
-
-func (*anaplanProvider) Functions(context.Context) []func() function.Function {
-	return permissionFunctions()
-}
-
-func (*anaplanProvider) EphemeralResources(context.Context) []func() ephemeral.EphemeralResource {
-	return credentialEphemeralResources()
+	return []func() datasource.DataSource{
+		newAccessReviewDataSource,
+		newAdminRoleAssignmentsDataSource,
+		newAdminRolesDataSource,
+		newAuditEventsDataSource,
+		newCallerDataSource,
+		newExceptionUsersDataSource,
+		newModelDataSource,
+		newModelRolesDataSource,
+		newModelUsersDataSource,
+		newModelsDataSource,
+		newPermissionCheckDataSource,
+		newUserDataSource,
+		newUsersDataSource,
+		newWorkspaceDataSource,
+		newWorkspaceAdminsDataSource,
+		newWorkspacesDataSource,
+	}
 }
 
 func (*anaplanProvider) ListResources(context.Context) []func() list.ListResource {
-	return reviewListResources()
+	return []func() list.ListResource{
+		newAdminRoleAssignmentList,
+		newAdminRoleAssignmentsExclusiveList,
+		newExceptionUserList,
+		newExceptionUsersExclusiveList,
+		newIntegrationUserList,
+		newModelRoleAssignmentList,
+		newWorkspaceMemberList,
+	}
+}
+
+func (*anaplanProvider) Functions(context.Context) []func() function.Function {
+	return []func() function.Function{newRequiredAccessFunction}
+}
+
+func (*anaplanProvider) EphemeralResources(context.Context) []func() ephemeral.EphemeralResource {
+	return []func() ephemeral.EphemeralResource{newTokenEphemeral}
 }

@@ -1,7 +1,7 @@
 package provider
 
 import (
-	"strings"
+	"fmt"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
@@ -27,11 +27,9 @@ func withNextStep(refusal *anaplan.Refusal) *anaplan.Refusal {
 	return &worded
 }
 
-// importIDOf is the ID by which a grant is imported or, without its user, its exclusive list.
-func importIDOf(g anaplan.Grant) string {
-	parts := []string{string(g.WorkspaceID), string(g.ModelID), string(g.UserID)}
-	if g.Kind == anaplan.KindAdminRole {
-		parts = []string{string(g.UserID), string(g.Role), string(g.WorkspaceID)}
-	}
-	return strings.Join(anaplan.Without(parts, []string{""}), "/")
+// importAdvice is the block that imports an existing object, and how to use it.
+func importAdvice(resourceType, id string) string {
+	return fmt.Sprintf("  import {\n    to = %s.NAME\n    id = %q\n  }\n\n", resourceType, id) +
+		"Put this resource's address after \"to\". If it only changed its address, use a moved block instead.\n" +
+		"If it replaces something that is in state under that address, rename the resource too: Terraform would ignore the block."
 }

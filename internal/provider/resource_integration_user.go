@@ -22,7 +22,10 @@ import (
 	"terraform-provider-anaplan/internal/client"
 )
 
-type integrationUserResource struct{ resourceBase }
+const integrationUserType = "anaplan_integration_user"
+
+// An account is written and verified in client/account.go.
+type integrationUserResource struct{ providerData }
 
 var (
 	_ resource.ResourceWithConfigure   = (*integrationUserResource)(nil)
@@ -32,7 +35,11 @@ var (
 )
 
 func newIntegrationUserResource() resource.Resource {
-	return &integrationUserResource{newResourceBase("integration_user")}
+	return &integrationUserResource{}
+}
+
+func (*integrationUserResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
+	resp.TypeName = integrationUserType
 }
 
 type integrationUserModel struct {
@@ -57,10 +64,10 @@ func (m *integrationUserModel) show(user anaplan.User) {
 
 // changeFrom holds only what the plan showed, so that an apply takes nothing else away.
 func (m *integrationUserModel) changeFrom(prior *integrationUserModel) client.UserChange {
-	planned, whole := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
+	planned, allKnown := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
 	held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
 	change := client.UserChange{Join: anaplan.Without(planned, held)}
-	if whole {
+	if allKnown {
 		change.Leave = anaplan.Without(held, planned)
 	}
 	if known(m.FirstName) && !m.FirstName.Equal(prior.FirstName) {
@@ -75,8 +82,9 @@ func (m *integrationUserModel) changeFrom(prior *integrationUserModel) client.Us
 	return change
 }
 
-func (m *integrationUserModel) ledgerKey() string {
-	return "user " + anaplan.Fold(m.Email.ValueString())
+// grant names the account by its address, which is all that a create knows of it.
+func (m *integrationUserModel) grant() anaplan.Grant {
+	return anaplan.AccountGrantByEmail(m.Email.ValueString())
 }
 
 func (m *integrationUserModel) attempt(verb string) attempt {
@@ -86,7 +94,9 @@ func (m *integrationUserModel) attempt(verb string) attempt {
 	} else if known(m.ID) {
 		subject = "user " + m.ID.ValueString()
 	}
-	return doing(verb+" "+subject).blaming(anaplan.SubjectUser, "email").blaming(anaplan.SubjectWorkspace, "workspace_ids")
+	tried := doing(verb+" "+subject).blaming(anaplan.SubjectUser, "email").blaming(anaplan.SubjectWorkspace, "workspace_ids")
+	tried.importBlock = func(existing anaplan.Grant) string { return importAdvice(integrationUserType, string(existing.UserID)) }
+	return tried
 }
 
 func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
@@ -151,7 +161,7 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 	if user.ID == "" {
 		return
 	}
-	r.ledger.note(plan.ledgerKey(), made)
+	r.claims.Add(plan.grant(), claims.Made)
 	if plan.ID, plan.DestroyWarning = types.StringValue(string(user.ID)), types.StringValue(workspaceLossWarning); failed {
 		plan.show(user)
 	}
@@ -166,7 +176,7 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, timeout timeoutOf, joined []anaplan.WorkspaceID) {
 	bounded, cancel := timeout.bound(ctx, modelWriteTimeout, diags)
 	defer cancel()
-	found := r.client.RemoveDefaultAccess(bounded, idOf[anaplan.UserID](user.ID), joined, anaplan.UsersActions(r.settings.ModelDefaults))
+	found := r.client.RemoveDefaultAccess(bounded, idOf[anaplan.UserID](user.ID), joined, r.defaultActions())
 	r.warnDefaultAccessLeft(ctx, diags, user.Email.ValueString(), found)
 }
 
@@ -178,7 +188,7 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	user, err := r.client.User(ctx, idOf[anaplan.UserID](state.ID))
 	if !r.failed(&resp.Diagnostics, state.attempt("read").keepingState(), err) {
 		state.show(user)
-		r.ledger.note(state.ledgerKey(), refreshed)
+		r.claims.Add(state.grant(), claims.Refreshed)
 	}
 	state.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
 }
@@ -211,7 +221,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 
 func (r *integrationUserResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	var state integrationUserModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.spares(&resp.Diagnostics, state.ledgerKey()) {
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.skipDestroy(&resp.Diagnostics, state.grant()) {
 		return
 	}
 	id := idOf[anaplan.UserID](state.ID)

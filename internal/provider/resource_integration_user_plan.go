@@ -26,34 +26,47 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		plan.deriveRequiredAccess()
 		diags.Append(resp.Plan.SetAttribute(ctx, path.Root("required_access"), plan.RequiredAccess)...)
 	}
-	if r.run == nil {
-		return
-	}
-	switch {
-	case prior == nil:
-		r.planCreate(ctx, resp, plan)
-	case plan == nil || !plan.Email.Equal(prior.Email):
-		if r.planToDestroy(diags, prior.ledgerKey()) {
+	r.modifyPlan(ctx, resp, prior.holding(prior), plan.holding(prior), planSteps{
+		create: func(replacesItself bool) { r.planCreate(ctx, diags, plan, replacesItself) },
+		keep: func() {
+			r.planUpdate(ctx, diags, plan, prior)
+			r.warnExcess(ctx, diags, plan, prior)
+		},
+		destroy: func() {
 			held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
 			r.planRetirement(ctx, diags, prior, idOf[anaplan.UserID](prior.ID), held)
-		}
-	default:
-		r.planToKeep(ctx, resp, prior.ledgerKey())
-		r.planUpdate(ctx, diags, plan, prior)
-		r.warnExcess(ctx, diags, plan, prior)
-	}
+		},
+	})
 }
 
-func (r *integrationUserResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, plan *integrationUserModel) {
-	diags, creating := &resp.Diagnostics, plan.attempt("create")
-	replacing := known(plan.Email) && r.planToCreate(ctx, resp, plan.ledgerKey())
-	r.refusedAtPlan(diags, creating, r.client.CheckPlannedUserChange(ctx, &r.claims, "", client.UserChange{}))
+// holding is the account with its memberships, which have a user ID once it is in state.
+func (m *integrationUserModel) holding(prior *integrationUserModel) *holding {
+	if m == nil {
+		return nil
+	}
+	account := &holding{grant: m.grant(), known: known(m.Email)}
+	if prior == nil {
+		return account
+	}
+	workspaceIDs, allKnown := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
+	if held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs); !allKnown {
+		workspaceIDs = anaplan.SortedSet(slices.Concat(workspaceIDs, held))
+	}
+	for _, id := range workspaceIDs {
+		account.memberships = append(account.memberships, anaplan.MembershipGrant(id, idOf[anaplan.UserID](prior.ID)))
+	}
+	return account
+}
+
+func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel, replacesItself bool) {
+	creating := plan.attempt("create")
+	r.refusedAtPlan(diags, creating, r.client.CheckPlannedUserChange(ctx, r.claims, "", client.UserChange{}))
 	if diags.HasError() || !known(plan.Email) {
 		return
 	}
 	existing, err := r.client.Revivable(ctx, plan.Email.ValueString(), r.retired)
 	switch {
-	case existing != nil && replacing:
+	case existing != nil && replacesItself:
 		r.planRetirement(ctx, diags, plan, existing.ID, existing.WorkspaceIDs)
 	case errors.Is(err, anaplan.ErrExists), errors.Is(err, anaplan.ErrSignIn):
 		r.refusedAtPlan(diags, creating, err)
@@ -69,7 +82,7 @@ func (r *integrationUserResource) planCreate(ctx context.Context, resp *resource
 
 func (r *integrationUserResource) planRetirement(ctx context.Context, diags *diag.Diagnostics, user *integrationUserModel, id anaplan.UserID, workspaceIDs []anaplan.WorkspaceID) {
 	r.warnCallerUnknown(diags)
-	r.refusedAtPlan(diags, user.attempt("deactivate"), r.client.CheckPlannedUserChange(ctx, &r.claims, id, client.Retirement()))
+	r.refusedAtPlan(diags, user.attempt("deactivate"), r.client.CheckPlannedUserChange(ctx, r.claims, id, client.Retirement()))
 	r.warnLastAdminUnchecked(diags)
 	if !diags.HasError() {
 		r.warnWorkspacesLost(ctx, diags, user.Email.ValueString(), workspaceIDs)
@@ -78,16 +91,16 @@ func (r *integrationUserResource) planRetirement(ctx context.Context, diags *dia
 
 func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) {
 	id, email := idOf[anaplan.UserID](prior.ID), prior.Email.ValueString()
-	planned, whole := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
+	planned, allKnown := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
 	held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
 	change := plan.changeFrom(prior)
-	if change.Empty() && whole {
+	if change.Empty() && allKnown {
 		return
 	}
 	if change.Revokes() {
 		r.warnCallerUnknown(diags)
 	}
-	if r.refusedAtPlan(diags, prior.attempt("update"), r.client.CheckPlannedUserChange(ctx, &r.claims, id, change)); diags.HasError() {
+	if r.refusedAtPlan(diags, prior.attempt("update"), r.client.CheckPlannedUserChange(ctx, r.claims, id, change)); diags.HasError() {
 		return
 	}
 	for _, workspaceID := range change.Join {
@@ -97,10 +110,10 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 		r.claims.Supply(anaplan.AccountGrant(id))
 	}
 	r.warnWorkspacesLost(ctx, diags, email, change.Leave)
-	if atRisk := anaplan.Without(held, planned); !whole && len(atRisk) > 0 {
+	if atRisk := anaplan.Without(held, planned); !allKnown && len(atRisk) > 0 {
 		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good", fmt.Sprintf(
 			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there. In each model, Anaplan then erases their role, "+modelDataLoss+".",
-			strings.Join(mapped(atRisk, func(id anaplan.WorkspaceID) string { return r.client.WorkspaceLabel(ctx, id) }), ", "), email))
+			r.workspaceLabels(ctx, atRisk), email))
 	}
 	if change.Active != nil && !*change.Active {
 		r.warnLastAdminUnchecked(diags)
@@ -117,7 +130,7 @@ func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diag
 	}
 	diags.AddWarning("Model roles may wake with the account", fmt.Sprintf(
 		"%s was deactivated but is still in %s, with whatever model roles and SSO exceptions it had there. Remove what the integration does not need.",
-		email, strings.Join(mapped(workspaceIDs, func(id anaplan.WorkspaceID) string { return r.client.WorkspaceLabel(ctx, id) }), ", ")))
+		email, r.workspaceLabels(ctx, workspaceIDs)))
 }
 
 // warnWakingRoles names the roles that a deactivated account kept.
@@ -131,7 +144,7 @@ func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *di
 	if len(held) == 0 {
 		return
 	}
-	roles := mapped(held, func(a anaplan.RoleAssignment) string { return r.grantName(ctx, a.Grant()) })
+	roles := mapped(held, func(a anaplan.RoleAssignment) string { return describeAdminRole(ctx, &r.providerData, a.Grant()) })
 	slices.Sort(roles)
 	diags.AddWarning("Roles wake with the account", fmt.Sprintf(
 		"%s was deactivated and still holds %s. Remove what the integration does not need.", email, strings.Join(roles, ", ")))

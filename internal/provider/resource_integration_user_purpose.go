@@ -61,9 +61,9 @@ func purposeAttributes() map[string]schema.Attribute {
 
 // operations gives the declared operations, and whether they are set and all known.
 func (m *purposeModel) operations() ([]permission.Operation, bool) {
-	names, whole := stringsOf(m.Operations)
+	names, allKnown := stringsOf(m.Operations)
 	slices.Sort(names)
-	return mapped(names, func(name string) permission.Operation { return permission.Operation(name) }), whole && !m.Operations.IsNull()
+	return mapped(names, func(name string) permission.Operation { return permission.Operation(name) }), allKnown && !m.Operations.IsNull()
 }
 
 func (m *purposeModel) authentication() permission.Authentication {
@@ -76,11 +76,11 @@ func (m *purposeModel) sso() permission.Fact {
 
 // deriveRequiredAccess runs at refresh too, so that a reason reworded in a new version plans no change.
 func (m *purposeModel) deriveRequiredAccess() {
-	operations, whole := m.operations()
+	operations, allKnown := m.operations()
 	switch {
 	case m.Operations.IsNull():
 		m.RequiredAccess = types.ObjectNull(requiredAccessTypes)
-	case !whole, m.Authentication.IsUnknown(), m.SSO.IsUnknown():
+	case !allKnown, m.Authentication.IsUnknown(), m.SSO.IsUnknown():
 		m.RequiredAccess = types.ObjectUnknown(requiredAccessTypes)
 	default:
 		m.RequiredAccess = requiredAccessValue(permission.Require(operations, m.authentication(), m.sso()))
@@ -96,13 +96,13 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 	user.WorkspaceIDs = anaplan.Without(user.WorkspaceIDs, leaving)
 
 	var lines []string
-	add := func(grant anaplan.Grant, surplus permission.Surplus) {
+	add := func(kind *grantKind, grant anaplan.Grant, surplus permission.Surplus) {
 		if !slices.Contains(leaving, grant.WorkspaceID) {
-			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(r.grantName(ctx, grant)), surplus.Reason))
+			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(kind.describe(ctx, &r.providerData, grant)), surplus.Reason))
 		}
 	}
 	attribute := "authentication"
-	if operations, whole := plan.operations(); whole {
+	if operations, allKnown := plan.operations(); allKnown {
 		grants := r.client.RolesForAdvice(ctx, user)
 		held := map[anaplan.Role]permission.Fact{}
 		for _, grant := range grants {
@@ -112,14 +112,14 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 			for _, grant := range grants {
 				if string(grant.Role) == surplus.Name {
 					attribute = "operations"
-					add(grant, surplus)
+					add(&adminRoleKind, grant, surplus)
 				}
 			}
 		}
 	}
 	for _, surplus := range permission.ExcessException(plan.authentication(), plan.sso()) {
 		for _, grant := range r.client.ExceptionsForAdvice(ctx, user) {
-			add(grant, surplus)
+			add(&exceptionKind, grant, surplus)
 		}
 	}
 	if len(lines) > 0 {

@@ -4,28 +4,32 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
+	"maps"
 	"time"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
-	"github.com/hashicorp/terraform-plugin-framework/resource/identityschema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 )
 
-const (
-	modelWriteTimeout = 20 * time.Minute
-	destroyWarning    = "Destroying or replacing this deletes the user's data in modules with the Users dimension, and their selective access."
-)
+const modelWriteTimeout = 20 * time.Minute
 
-type modelRoleAssignmentResource struct{ resourceBase }
+// A model role is written and verified in client/model_role.go, through client/userstab.
+var modelRoleAssignmentKey = grantKey{
+	typeName: "anaplan_model_role_assignment", kind: anaplan.KindModelRole,
+	fields:         []keyField{workspaceKey("ID of the model's workspace."), modelKey("ID of the model."), userKey("ID of the user, who must be a member of the workspace.")},
+	destroyWarning: "Destroying or replacing this deletes the user's data in modules with the Users dimension, and their selective access.",
+}
+
+type modelRoleAssignmentResource struct{ providerData }
 
 var (
 	_ resource.ResourceWithConfigure   = (*modelRoleAssignmentResource)(nil)
@@ -35,17 +39,17 @@ var (
 )
 
 func newModelRoleAssignmentResource() resource.Resource {
-	return &modelRoleAssignmentResource{newResourceBase("model_role_assignment")}
+	return &modelRoleAssignmentResource{}
 }
 
-type modelRoleIdentity struct {
-	WorkspaceID types.String `tfsdk:"workspace_id"`
-	ModelID     types.String `tfsdk:"model_id"`
-	UserID      types.String `tfsdk:"user_id"`
+func (*modelRoleAssignmentResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
+	resp.TypeName = modelRoleAssignmentKey.typeName
 }
 
 type modelRoleAssignmentModel struct {
-	modelRoleIdentity
+	WorkspaceID types.String `tfsdk:"workspace_id"`
+	ModelID     types.String `tfsdk:"model_id"`
+	UserID      types.String `tfsdk:"user_id"`
 	usersExportModel
 	ID             types.String   `tfsdk:"id"`
 	Role           types.String   `tfsdk:"role"`
@@ -54,30 +58,26 @@ type modelRoleAssignmentModel struct {
 	Timeouts       timeouts.Value `tfsdk:"timeouts"`
 }
 
-// key is a change of this assignment that lacks its roles and actions. Unknown IDs stay empty.
-func (i modelRoleIdentity) key() client.ModelRoleChange {
-	return client.ModelRoleChange{
-		Grant: anaplan.ModelRoleGrant(anaplan.NewModelRef(i.WorkspaceID.ValueString(), i.ModelID.ValueString()), idOf[anaplan.UserID](i.UserID)),
-	}
+// grant leaves unknown IDs empty.
+func (m modelRoleAssignmentModel) grant() anaplan.Grant {
+	return anaplan.ModelRoleGrant(anaplan.NewModelRef(m.WorkspaceID.ValueString(), m.ModelID.ValueString()), idOf[anaplan.UserID](m.UserID))
 }
 
-func (i modelRoleIdentity) canonical() modelRoleIdentity {
-	key := i.key()
-	return modelRoleIdentity{types.StringValue(string(key.WorkspaceID)), types.StringValue(string(key.ModelID)), types.StringValue(string(key.UserID))}
+func (m modelRoleAssignmentModel) save(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
+	diags.Append(state.Set(ctx, m)...)
+	modelRoleAssignmentKey.identify(ctx, state, identity, m.grant(), diags)
 }
 
 func (r *modelRoleAssignmentResource) change(m modelRoleAssignmentModel, from, to string) client.ModelRoleChange {
-	change := m.key()
-	change.Actions, change.From, change.To = r.usersActions(m.UsersImport, m.usersExportModel), from, to
-	return change
+	return client.ModelRoleChange{Grant: m.grant(), Actions: r.usersActions(m.UsersImport, m.usersExportModel), From: from, To: to}
 }
 
 func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
 	name := func(description string) schema.StringAttribute {
 		return schema.StringAttribute{MarkdownDescription: description, Optional: true, Validators: modelNameValidators()}
 	}
-	wait := func(patience time.Duration) string {
-		return fmt.Sprintf("How long to wait for a busy model and its tasks, such as `90s` or `1h`. Defaults to `%.0fm`.", patience.Minutes())
+	wait := func(timeout time.Duration) string {
+		return fmt.Sprintf("How long to wait for a busy model and its tasks, such as `90s` or `1h`. Defaults to `%.0fm`.", timeout.Minutes())
 	}
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "Gives one member of a workspace a role in one of its models, through the model's saved Users import and export. " +
@@ -85,42 +85,34 @@ func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.Schem
 			usersExportNeeds + "It cannot change its own role. " + modelRolesGuide + " has the one-time set-up.\n\n" +
 			"~> Destroying or replacing an assignment sets No Access, which " + modelDataLoss + " in the model.",
 		Attributes: map[string]schema.Attribute{
-			"id":             computedIDAttribute("`workspace_id/model_id/user_id`."),
-			workspaceIDField: keyIDAttribute("ID of the model's workspace."),
-			modelIDField:     keyIDAttribute("ID of the model."),
-			userIDField:      keyIDAttribute("ID of the user, who must be a member of the workspace."),
 			roleField: schema.StringAttribute{
 				MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's data and selective access.",
 				Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 			},
-			usersImportField:    name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
-			usersExportField:    name(usersExportDescription),
-			"email_column":      name(emailColumnDescription),
-			"role_column":       name(roleColumnDescription),
-			destroyWarningField: destroyWarningAttribute(),
+			usersImportField: name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
+			usersExportField: name(usersExportDescription),
+			"email_column":   name(emailColumnDescription),
+			"role_column":    name(roleColumnDescription),
 		},
 		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{
 			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelTimeout),
 			Update: true, UpdateDescription: wait(modelWriteTimeout), Delete: true, DeleteDescription: wait(modelWriteTimeout),
 		})},
 	}
+	maps.Copy(resp.Schema.Attributes, modelRoleAssignmentKey.attributes("`workspace_id/model_id/user_id`."))
 }
 
 func (*modelRoleAssignmentResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
-	resp.IdentitySchema.Attributes = map[string]identityschema.Attribute{
-		workspaceIDField: identityschema.StringAttribute{Description: "ID of the model's workspace.", RequiredForImport: true},
-		modelIDField:     identityschema.StringAttribute{Description: "ID of the model.", RequiredForImport: true},
-		userIDField:      identityschema.StringAttribute{Description: "ID of the user.", RequiredForImport: true},
-	}
+	resp.IdentitySchema = modelRoleAssignmentKey.identitySchema()
 }
 
 // timeoutOf is one of the methods of timeouts.Value.
 type timeoutOf func(context.Context, time.Duration) (time.Duration, diag.Diagnostics)
 
 func (of timeoutOf) bound(ctx context.Context, fallback time.Duration, diags *diag.Diagnostics) (context.Context, context.CancelFunc) {
-	patience, problems := of(ctx, fallback)
+	timeout, problems := of(ctx, fallback)
 	diags.Append(problems...)
-	return context.WithTimeout(ctx, patience)
+	return context.WithTimeout(ctx, timeout)
 }
 
 func (r *modelRoleAssignmentResource) set(ctx context.Context, diags *diag.Diagnostics, timeout timeoutOf, change client.ModelRoleChange) (held string, err error) {
@@ -141,10 +133,8 @@ func (r *modelRoleAssignmentResource) Create(ctx context.Context, req resource.C
 	if _, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Create, change); err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
 		return
 	}
-	r.ledger.note(r.ledgerKey(change), made)
-	plan.ID, plan.DestroyWarning = types.StringValue(importIDOf(change.Grant)), types.StringValue(destroyWarning)
-	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
-	resp.Diagnostics.Append(resp.Identity.Set(ctx, plan.canonical())...)
+	r.claims.Add(change.Grant, claims.Made)
+	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
 }
 
 func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
@@ -152,7 +142,7 @@ func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.Rea
 	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
 		return
 	}
-	resp.Diagnostics.Append(resp.Identity.Set(ctx, state.canonical())...)
+	modelRoleAssignmentKey.write(ctx, resp.Identity, state.grant(), &resp.Diagnostics)
 	bounded, cancel := timeoutOf(state.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, &resp.Diagnostics)
 	defer cancel()
 	key := r.change(state, "", "")
@@ -167,9 +157,9 @@ func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.Rea
 	case role == anaplan.NoAccess:
 		resp.State.RemoveResource(ctx)
 	default:
-		r.ledger.note(r.ledgerKey(key), refreshed)
-		state.Role, state.DestroyWarning = spelledLike(state.Role, role), types.StringValue(destroyWarning)
-		resp.Diagnostics.Append(resp.State.Set(ctx, state)...)
+		r.claims.Add(key.Grant, claims.Refreshed)
+		state.Role = spelledLike(state.Role, role)
+		state.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
 	}
 }
 
@@ -189,12 +179,12 @@ func (r *modelRoleAssignmentResource) Update(ctx context.Context, req resource.U
 		}
 	}
 	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
-	resp.Diagnostics.Append(resp.Identity.Set(ctx, plan.canonical())...)
+	modelRoleAssignmentKey.write(ctx, resp.Identity, plan.grant(), &resp.Diagnostics)
 }
 
 func (r *modelRoleAssignmentResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	var state modelRoleAssignmentModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.spares(&resp.Diagnostics, r.ledgerKey(state.key())) {
+	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.skipDestroy(&resp.Diagnostics, state.grant()) {
 		return
 	}
 	// A failure is in the diagnostics, which keeps the state.
@@ -202,26 +192,5 @@ func (r *modelRoleAssignmentResource) Delete(ctx context.Context, req resource.D
 }
 
 func (r *modelRoleAssignmentResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
-	var identity modelRoleIdentity
-	var err error
-	switch parts := mapped(strings.Split(req.ID, "/"), types.StringValue); {
-	case req.ID == "" && req.Identity != nil:
-		resp.Diagnostics.Append(req.Identity.Get(ctx, &identity)...)
-	case len(parts) == 3:
-		identity = modelRoleIdentity{parts[0], parts[1], parts[2]}
-	default:
-		err = fmt.Errorf("%q has the wrong number of parts", req.ID)
-	}
-	key := identity.key()
-	if err == nil {
-		err = key.Check()
-	}
-	if err != nil {
-		resp.Diagnostics.AddError("Malformed import ID", fmt.Sprintf("%s is imported by workspace_id/model_id/user_id: %v.", r.typeName(), err))
-		return
-	}
-	for field, value := range map[string]string{"id": importIDOf(key.Grant), workspaceIDField: string(key.WorkspaceID), modelIDField: string(key.ModelID), userIDField: string(key.UserID)} {
-		resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root(field), value)...)
-	}
-	resp.Diagnostics.Append(resp.Identity.Set(ctx, identity.canonical())...)
+	modelRoleAssignmentKey.importState(ctx, req, resp)
 }

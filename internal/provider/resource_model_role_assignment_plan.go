@@ -20,45 +20,30 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 	var prior, plan *modelRoleAssignmentModel
 	diags := &resp.Diagnostics
 	diags.Append(req.State.Get(ctx, &prior)...)
-	if diags.Append(req.Plan.Get(ctx, &plan)...); diags.HasError() || r.run == nil {
-		return
-	}
-	switch {
-	case prior == nil:
-		r.planCreate(ctx, resp, *plan)
-	case plan == nil || plan.key() != prior.key():
-		if r.planToDestroy(diags, r.ledgerKey(prior.key())) {
-			r.planRevoke(ctx, diags, *prior)
-		}
-	default:
-		r.planToKeep(ctx, resp, r.ledgerKey(prior.key()))
-		r.planUpdate(ctx, diags, *prior, *plan)
-	}
+	diags.Append(req.Plan.Get(ctx, &plan)...)
+	held, planned := modelRoleAssignmentKey.holdings(ctx, req, diags)
+	r.modifyPlan(ctx, resp, held, planned, planSteps{
+		create:  func(replacesItself bool) { r.planCreate(ctx, diags, *plan, replacesItself) },
+		keep:    func() { r.planUpdate(ctx, diags, *prior, *plan) },
+		destroy: func() { r.planRevoke(ctx, diags, *prior) },
+	})
 }
 
-func (r *modelRoleAssignmentResource) ledgerKey(key client.ModelRoleChange) string {
-	return r.name + " " + importIDOf(key.Grant)
-}
-
-func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, plan modelRoleAssignmentModel) {
-	diags, change := &resp.Diagnostics, r.change(plan, anaplan.NoAccess, plan.Role.ValueString())
-	replacing := change.Check() == nil && r.planToCreate(ctx, resp, r.ledgerKey(change))
-	if diags.HasError() {
-		return
-	}
-	if replacing {
+func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan modelRoleAssignmentModel, replacesItself bool) {
+	if replacesItself {
 		r.planRevoke(ctx, diags, plan)
 		return
 	}
-	r.assess(ctx, diags, plan, plan.Timeouts.Create, r.changing(ctx, change), func(ctx context.Context) error {
-		return r.client.CheckPlannedModelRole(ctx, &r.claims, change)
+	change := r.change(plan, anaplan.NoAccess, plan.Role.ValueString())
+	r.check(ctx, diags, plan, plan.Timeouts.Create, r.changing(ctx, change), func(ctx context.Context) error {
+		return r.client.CheckPlannedModelRole(ctx, r.claims, change)
 	})
 }
 
 func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel) {
 	change := r.change(m, m.Role.ValueString(), anaplan.NoAccess)
-	r.assess(ctx, diags, m, m.Timeouts.Delete, r.changing(ctx, change), func(ctx context.Context) error {
-		if err := r.client.CheckPlannedModelRole(ctx, &r.claims, change); !errors.Is(err, anaplan.ErrModelGone) {
+	r.check(ctx, diags, m, m.Timeouts.Delete, r.changing(ctx, change), func(ctx context.Context) error {
+		if err := r.client.CheckPlannedModelRole(ctx, r.claims, change); !errors.Is(err, anaplan.ErrModelGone) {
 			return err
 		}
 		return nil
@@ -75,8 +60,8 @@ func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *dia
 	change := r.change(plan, prior.Role.ValueString(), plan.Role.ValueString())
 	switch {
 	case known(plan.Role) && !plan.Role.Equal(prior.Role):
-		r.assess(ctx, diags, plan, plan.Timeouts.Update, r.changing(ctx, change), func(ctx context.Context) error {
-			err := r.client.CheckPlannedModelRole(ctx, &r.claims, change)
+		r.check(ctx, diags, plan, plan.Timeouts.Update, r.changing(ctx, change), func(ctx context.Context) error {
+			err := r.client.CheckPlannedModelRole(ctx, r.claims, change)
 			if err == nil {
 				r.warnIfNobodyHolds(ctx, diags, change)
 			}
@@ -84,17 +69,17 @@ func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *dia
 		})
 	case change.Actions != r.usersActions(prior.UsersImport, prior.usersExportModel):
 		// Nothing is written, but a wrong name in state would fail every later refresh.
-		using := attempt{action: func() string {
+		using := assignmentAttempt(false, func() string {
 			return "use other saved actions or columns in " + r.client.ModelLabel(ctx, change.Model())
-		}}
-		r.assess(ctx, diags, plan, plan.Timeouts.Update, blamingAssignment(using), func(ctx context.Context) error {
-			return r.client.CheckPlannedUsersActions(ctx, &r.claims, change.Model(), change.Actions)
+		})
+		r.check(ctx, diags, plan, plan.Timeouts.Update, using, func(ctx context.Context) error {
+			return r.client.CheckPlannedUsersActions(ctx, r.claims, change.Model(), change.Actions)
 		})
 	}
 }
 
-// assess reports what check finds. Terraform plans again during apply, so the write's timeout bounds it too.
-func (r *modelRoleAssignmentResource) assess(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel, write timeoutOf, tried attempt, check func(context.Context) error) {
+// check reports the refusal that find gives. Terraform plans again during apply, so the write's timeout bounds it too.
+func (r *modelRoleAssignmentResource) check(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel, write timeoutOf, tried attempt, find func(context.Context) error) {
 	if slices.ContainsFunc([]types.String{m.UsersImport, m.UsersExport, m.EmailColumn, m.RoleColumn}, types.String.IsUnknown) {
 		return
 	}
@@ -102,7 +87,7 @@ func (r *modelRoleAssignmentResource) assess(ctx context.Context, diags *diag.Di
 	defer cancelRead()
 	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
 	defer cancelWrite()
-	switch err := check(ctx); {
+	switch err := find(ctx); {
 	case errors.Is(err, anaplan.ErrModelGone):
 		r.refusedAtPlan(diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Kind = anaplan.ErrDenied }))
 	case r.refusedAtPlan(diags, tried, err):
@@ -123,12 +108,14 @@ func (r *modelRoleAssignmentResource) warnIfNobodyHolds(ctx context.Context, dia
 		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model()), r.client.UserLabel(ctx, change.UserID)))
 }
 
-func blamingAssignment(tried attempt) attempt {
-	return inModel(tried).blaming(anaplan.SubjectUser, userIDField).blaming(anaplan.SubjectRole, roleField).blaming(anaplan.SubjectImport, usersImportField)
+func assignmentAttempt(kept bool, action func() string) attempt {
+	tried := modelRoleAssignmentKey.attempt(action)
+	tried.kept = kept
+	return tried.blaming(anaplan.SubjectRole, roleField).blaming(anaplan.SubjectImport, usersImportField).blaming(anaplan.SubjectExport, usersExportField)
 }
 
 func (r *modelRoleAssignmentResource) changing(ctx context.Context, change client.ModelRoleChange) attempt {
-	return blamingAssignment(attempt{kept: change.To == anaplan.NoAccess, action: func() string {
+	return assignmentAttempt(change.To == anaplan.NoAccess, func() string {
 		user, model := r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model())
 		switch change.To {
 		case anaplan.NoAccess:
@@ -137,13 +124,13 @@ func (r *modelRoleAssignmentResource) changing(ctx context.Context, change clien
 			return fmt.Sprintf("give %s a role in %s", user, model)
 		}
 		return fmt.Sprintf("give %s the role %q in %s", user, change.To, model)
-	}})
+	})
 }
 
 func (r *modelRoleAssignmentResource) reading(ctx context.Context, key client.ModelRoleChange) attempt {
-	return blamingAssignment(attempt{kept: true, action: func() string {
+	return assignmentAttempt(true, func() string {
 		return fmt.Sprintf("read the role of %s in %s", r.client.UserLabel(ctx, key.UserID), r.client.ModelLabel(ctx, key.Model()))
-	}})
+	})
 }
 
 // adviseOnRename says why correcting the resource's own arguments does not help a refresh, which sees only state.

@@ -41,7 +41,7 @@ var errMembershipsMissing = &anaplan.Refusal{
 
 // collector reads a tenant for a review. A source that fails becomes a gap, and the rest goes on.
 type collector struct {
-	*run
+	*providerData
 	options review.Options
 
 	// The first round of reads settles these for the second.
@@ -55,8 +55,8 @@ type collector struct {
 }
 
 // collect fails only if the run is interrupted or nothing at all could be read.
-func collect(ctx context.Context, b *base, options review.Options, models []reviewedModel) (review.Tenant, error) {
-	c := &collector{run: b.run, options: options, visible: map[anaplan.WorkspaceID]bool{}, administered: map[anaplan.WorkspaceID]bool{}}
+func collect(ctx context.Context, d *providerData, options review.Options, models []reviewedModel) (review.Tenant, error) {
+	c := &collector{providerData: d, options: options, visible: map[anaplan.WorkspaceID]bool{}, administered: map[anaplan.WorkspaceID]bool{}}
 	// Reasons name the caller once it is known; asking first makes them the same in every run.
 	caller, err := c.client.Caller(ctx)
 	if errors.Is(err, anaplan.ErrSignIn) {

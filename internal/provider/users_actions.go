@@ -15,7 +15,6 @@ import (
 )
 
 const (
-	modelIDField     = "model_id"
 	usersImportField = "users_import"
 	usersExportField = "users_export"
 
@@ -35,8 +34,8 @@ type usersExportModel struct {
 }
 
 // usersActions fills in the provider's defaults.
-func (r *run) usersActions(usersImport types.String, export usersExportModel) anaplan.UsersActions {
-	defaults := r.settings.ModelDefaults
+func (d *providerData) usersActions(usersImport types.String, export usersExportModel) anaplan.UsersActions {
+	defaults := d.settings.ModelDefaults
 	return anaplan.UsersActions{
 		UsersImport: cmp.Or(usersImport.ValueString(), defaults.UsersImport),
 		UsersExport: cmp.Or(export.UsersExport.ValueString(), defaults.UsersExport),

@@ -32,9 +32,9 @@ func (ignoreCase) PlanModifyString(_ context.Context, req planmodifier.StringReq
 
 func (ignoreCase) PlanModifySet(_ context.Context, req planmodifier.SetRequest, resp *planmodifier.SetResponse) {
 	folded := func(texts []string) []string { return anaplan.SortedSet(mapped(texts, anaplan.Fold)) }
-	planned, whole := stringsOf(req.PlanValue)
+	planned, allKnown := stringsOf(req.PlanValue)
 	prior, _ := stringsOf(req.StateValue)
-	if whole && known(req.PlanValue) && known(req.StateValue) && slices.Equal(folded(planned), folded(prior)) {
+	if allKnown && known(req.PlanValue) && known(req.StateValue) && slices.Equal(folded(planned), folded(prior)) {
 		resp.PlanValue = req.StateValue
 	}
 }
@@ -93,25 +93,25 @@ func mapped[From, To any](from []From, convert func(From) To) []To {
 func compareFolded(a, b string) int { return strings.Compare(anaplan.Fold(a), anaplan.Fold(b)) }
 
 // stringsOf gives the known elements of a set, and whether those are all.
-func stringsOf(set types.Set) (texts []string, whole bool) {
-	whole = !set.IsUnknown()
+func stringsOf(set types.Set) (texts []string, allKnown bool) {
+	allKnown = !set.IsUnknown()
 	for _, element := range set.Elements() {
 		if text, ok := element.(types.String); ok && known(text) {
 			texts = append(texts, text.ValueString())
 		} else {
-			whole = false
+			allKnown = false
 		}
 	}
-	return texts, whole
+	return texts, allKnown
 }
 
 // idOf is empty for a null or unknown value.
-func idOf[T anaplan.ID](value types.String) T { return idOf[T](value) }
+func idOf[T anaplan.ID](value types.String) T { return anaplan.CanonicalID[T](value.ValueString()) }
 
 // idsOf gives the known IDs of a set, sorted, and whether those are all.
-func idsOf[T anaplan.ID](set types.Set) (ids []T, whole bool) {
-	texts, whole := stringsOf(set)
-	return anaplan.SortedSet(mapped(texts, anaplan.CanonicalID[T])), whole
+func idsOf[T anaplan.ID](set types.Set) (ids []T, allKnown bool) {
+	texts, allKnown := stringsOf(set)
+	return anaplan.SortedSet(mapped(texts, anaplan.CanonicalID[T])), allKnown
 }
 
 // idSetLike makes a set of ids, and spells each as prior does.

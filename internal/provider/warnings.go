@@ -1,0 +1,69 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-anaplan/internal/anaplan"
+)
+
+const (
+	// provisionalNote ends the description of everything that depends on the roles API.
+	provisionalNote = "\n\n~> The wire format of Anaplan's Administration Roles API is provisional: its reference could not be found, " +
+		"and it has not been tried on a real tenant. `terraform-provider-anaplan doctor` tells whether yours matches."
+
+	workspaceLossWarning = "Destroying or replacing this erases model roles, selective access and the user's data in modules with the Users dimension."
+	// modelDataLoss is what No Access does in a model. Leaving a workspace is taken to do the same in each.
+	modelDataLoss = "deletes the user's data in modules with the Users dimension, clears the cells that select the user, and wipes their selective access"
+)
+
+// warnProvisional says that the roles API's format is unconfirmed, unless the endpoint is on this machine, as the mock is.
+func (d *providerData) warnProvisional(diags *diag.Diagnostics) {
+	if !d.client.Loopback() {
+		d.warnOnce(diags, "The roles API's wire format is provisional",
+			"Anaplan's reference for the Administration Roles API could not be found, so its format is assumed. No role is written "+
+				"unless this tenant's answers match it, and each write is read back. Check the result in Anaplan Administration, "+
+				"and run `terraform-provider-anaplan doctor` to compare the format.")
+	}
+}
+
+// warnCallerUnknown says that a revocation cannot be checked for a lock-out.
+func (d *providerData) warnCallerUnknown(diags *diag.Diagnostics) {
+	if !d.client.KnowsCaller() {
+		d.warnOnce(diags, "The lock-out check cannot work with this API key",
+			"This plan revokes access, and a key does not tell whose it is, so the provider cannot refuse to revoke the caller's own. "+
+				"Set api_key_owner to the e-mail address of the key's account.")
+	}
+}
+
+// warnLastAdminUnchecked says that a deactivation could not be checked against the Tenant Administrators.
+func (d *providerData) warnLastAdminUnchecked(diags *diag.Diagnostics) {
+	if cause := d.client.TenantAdminsUnread(); cause != nil && !diags.HasError() {
+		d.warnOnce(diags, "The check for the last Tenant Administrator could not be made",
+			"This run deactivates an account, and the roles API did not list the Tenant Administrators ("+cause.Error()+"). "+
+				"If the account is one, check in Anaplan Administration that another stays active.")
+	}
+}
+
+func (d *providerData) warnWorkspacesLost(ctx context.Context, diags *diag.Diagnostics, user string, workspaceIDs []anaplan.WorkspaceID) {
+	if len(workspaceIDs) > 0 {
+		diags.AddWarning("Model roles will be lost for good", fmt.Sprintf(
+			"This plan removes %s from %s. In each model there, Anaplan then erases their role, %s. Adding them again brings none of that back.",
+			user, d.workspaceLabels(ctx, workspaceIDs), modelDataLoss))
+	}
+}
+
+func (d *providerData) workspaceLabels(ctx context.Context, ids []anaplan.WorkspaceID) string {
+	return strings.Join(mapped(ids, func(id anaplan.WorkspaceID) string { return d.client.WorkspaceLabel(ctx, id) }), ", ")
+}
+
+// userLines lists users, one a line.
+func (d *providerData) userLines(ctx context.Context, ids []anaplan.UserID) string {
+	labels := mapped(ids, func(id anaplan.UserID) string { return "  " + d.client.UserLabel(ctx, id) })
+	slices.Sort(labels)
+	return strings.Join(labels, "\n")
+}
