@@ -131,15 +131,17 @@ func TestAnEndlessAnswerIsRefusedAtAStatedLimit(t *testing.T) {
 func TestAHopelessServerIsNotAskedOnceForEachResource(t *testing.T) {
 	t.Parallel()
 	c := accounts("svc", 30)
+	// Five failed lookups close the route. Each of the two optional listings fails once before that.
+	const requests = 5 + 2
 	for _, test := range []struct {
 		name, phrase string
 		effect       mock.Effect
 		settings     map[string]string
 		mostRequests int
 	}{
-		{"huge Retry-After", "rate limit is used up", mock.TooManyRequests("86400"), nil, 5},
-		{"endless body", "limit of 64 MiB", mock.EndlessBody(), nil, 5},
-		{"hang", "request_timeout", mock.Hang(), map[string]string{"request_timeout": "1s"}, 10},
+		{"huge Retry-After", "rate limit is used up", mock.TooManyRequests("86400"), nil, requests},
+		{"endless body", "limit of 64 MiB", mock.EndlessBody(), nil, requests},
+		{"hang", "request_timeout", mock.Hang(), map[string]string{"request_timeout": "1s"}, 2 * requests},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			t.Parallel()

@@ -87,13 +87,18 @@ func TestACallerWhoLosesAccessInMidRunLeavesNothingBehind(t *testing.T) {
 func TestAServerThatHangsAtAnyRequestEndsTheRun(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
-		if strings.Contains(at.Path, "/models/") {
-			return // A model may hold a request for as long as timeouts allows, which the client's tests cover.
+		// A model may hold a request for as long as timeouts allows, which the client's tests cover.
+		inModel := func(r mock.Request) bool { return strings.Contains(r.Path, "/models/") }
+		if inModel(at.Request) {
+			return
 		}
 		add("hang", func(tr trial) {
 			tr.job.settings = map[string]string{"request_timeout": "1s", "max_retries": "0"}
 			// On a busy machine an earlier request may time out too, so the run need not get as far as the fault.
-			tr.Inject(outage.fault(at, mock.Hang()))
+			hang := outage.fault(at, mock.Hang())
+			started := hang.When
+			hang.When = func(r mock.Request) bool { return started(r) && !inModel(r) }
+			tr.Inject(hang)
 			failures := tr.run(tr.job, allowance{})
 			if len(failures) > 0 && !strings.Contains(failures.String(), "request_timeout") {
 				tr.t.Fatalf("no error names request_timeout:%v", failures)
