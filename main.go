@@ -5,6 +5,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
@@ -23,6 +24,7 @@ func run(args []string) int {
 	if len(args) > 0 && !debug {
 		ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 		defer stop()
+		slog.SetDefault(slog.New(slog.DiscardHandler)) // The log is for Terraform; a command prints its own output.
 		return cli.Program{Version: version, Stdout: os.Stdout, Stderr: os.Stderr, Getenv: os.Getenv}.Run(ctx, args)
 	}
 	if err := provider.Serve(version, debug); err != nil {

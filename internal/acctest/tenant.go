@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/conformance"
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/provider"
@@ -44,10 +45,10 @@ func Serve(tb testing.TB, tenant *mock.Tenant, options mock.Options) *Tenant {
 }
 
 // Client is a new run's client that signs in as the operator and hardly waits between tries.
-func (t *Tenant) Client(tb testing.TB, adjust ...func(*client.Config)) *client.Client {
+func (t *Tenant) Client(tb testing.TB, adjust ...func(*transport.Config)) *client.Client {
 	tb.Helper()
-	config := client.Config{
-		Endpoint: t.URL, Credentials: client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword},
+	config := transport.Config{
+		Endpoint: t.URL, Credentials: transport.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword},
 		MaxRetries: 3, RetryWait: time.Millisecond, RequestsPerMinute: unthrottled,
 	}
 	for _, change := range adjust {

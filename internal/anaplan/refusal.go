@@ -18,7 +18,7 @@ var (
 	ErrExists = errors.New("already exists")
 	// ErrNotVisible means that something is either gone or hidden from the caller. It never proves absence.
 	ErrNotVisible = errors.New("not visible")
-	// ErrUnconfirmed is a write that may have landed, in whole or in part, but could not be proven.
+	// ErrUnconfirmed is a write that may have taken effect, in whole or in part, but could not be proven.
 	ErrUnconfirmed = errors.New("not confirmed")
 	// ErrUnavailable is an API that does not answer, or not in a shape that can be trusted.
 	ErrUnavailable = errors.New("unavailable")
@@ -145,3 +145,7 @@ func IsRefusal(err error) bool {
 	_, is := errors.AsType[*Refusal](err)
 	return is
 }
+
+// HiddenWorkspaceRemedy says how the caller comes to see a workspace.
+const HiddenWorkspaceRemedy = "Have a User Administrator add the caller to the workspace; " +
+	"if it uses SSO and this sign-in does not, the caller must also be an exception user there."

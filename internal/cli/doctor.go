@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/settings"
 )
 
@@ -40,7 +40,7 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 	config.UserAgent = p.userAgent()
 	p.printf("%s\nChecking %s with %s sign-in. Nothing is changed.\n\n", p.title(), cmp.Or(config.Endpoint, "region "+config.Region), config.Credentials.Method())
 
-	found, err := client.Probe(ctx, config, anaplan.UsersActions(resolved.ModelDefaults), *modelLimit)
+	found, err := runProbes(ctx, config, anaplan.UsersActions(resolved.ModelDefaults), *modelLimit)
 	defer func() { p.warnAbout(resolved.LateWarnings()) }()
 	if err != nil {
 		return p.fail("The check could not be made", err)
@@ -53,11 +53,11 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 		p.printModels(found.Models)
 		p.printFeatures(found, config.ReadOnly)
 	}
-	faults := slices.DeleteFunc(slices.Clone(found.Results), func(result client.CheckResult) bool {
-		return result.Outcome != client.OutcomeMismatch && result.Outcome != client.OutcomeFailed
+	faults := slices.DeleteFunc(slices.Clone(found.Results), func(result checkResult) bool {
+		return result.Outcome != outcomeMismatch && result.Outcome != outcomeFailed
 	})
 	// Without an answer there is nothing to report: the fault is in the network or the settings.
-	if slices.ContainsFunc(faults, func(result client.CheckResult) bool { return result.Evidence != "" }) {
+	if slices.ContainsFunc(faults, func(result checkResult) bool { return result.Evidence != "" }) {
 		p.printBugReport(found.Results, config)
 	}
 	if len(faults) > 0 || !found.SignedIn {
@@ -71,9 +71,9 @@ const (
 	detailIndent = "               "
 )
 
-func (p Program) printChecks(results []client.CheckResult) {
+func (p Program) printChecks(results []checkResult) {
 	p.printf("APIs\n")
-	firstWith := map[string]client.Check{}
+	firstWith := map[string]checkName{}
 	for _, result := range results {
 		title, detail := string(result.Check), result.Advice
 		if first, said := firstWith[detail]; said && detail != "" {
@@ -89,7 +89,7 @@ func (p Program) printChecks(results []client.CheckResult) {
 	}
 }
 
-func (p Program) printModels(models []client.ModelReadiness) {
+func (p Program) printModels(models []modelReadiness) {
 	if len(models) == 0 {
 		return
 	}
@@ -116,7 +116,7 @@ func (p Program) printModels(models []client.ModelReadiness) {
 	}
 }
 
-func (p Program) printFeatures(found client.Diagnosis, readOnly bool) {
+func (p Program) printFeatures(found diagnosis, readOnly bool) {
 	p.printf("\nResources and data sources\n")
 	for _, feature := range features {
 		verdict, reason := feature.judge(found, readOnly)
@@ -128,7 +128,7 @@ func (p Program) printFeatures(found client.Diagnosis, readOnly bool) {
 	p.printf("\nOnly reads were tried: \"works\" means that they fit and that the caller holds the role for changes.\n")
 }
 
-func (p Program) printBugReport(results []client.CheckResult, config client.Config) {
+func (p Program) printBugReport(results []checkResult, config transport.Config) {
 	p.printf("\nFor a bug report, copy from here down. It has field names and types, and no values.\nRead it first: an API could use a name of yours as a field name.\n\n")
 	p.printf("%s, region %s, own endpoint %t, %s sign-in\n", p.title(), config.Region, config.Endpoint != "", config.Credentials.Method())
 	for _, result := range results {

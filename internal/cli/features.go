@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -24,49 +23,49 @@ const (
 type feature struct {
 	names []string
 	// needs must all be ok. Without one of uses, it works with gaps.
-	needs, uses []client.Check
+	needs, uses []checkName
 	// changes marks a resource, and role is the tenant role that its changes need, if any.
 	changes bool
 	role    anaplan.Role
 }
 
-func checks(list ...client.Check) []client.Check { return list }
+func checks(list ...checkName) []checkName { return list }
 
 var features = []feature{
-	{names: []string{"anaplan_integration_user", "anaplan_workspace_member"}, needs: checks(client.CheckUsers), changes: true, role: anaplan.UserAdmin},
+	{names: []string{"anaplan_integration_user", "anaplan_workspace_member"}, needs: checks(checkUsers), changes: true, role: anaplan.UserAdmin},
 	{
 		names: []string{"anaplan_exception_user", "anaplan_exception_users_exclusive"},
-		needs: checks(client.CheckExceptions), uses: checks(client.CheckWorkspaces), changes: true, role: anaplan.TenantSecurityAdmin,
+		needs: checks(checkExceptions), uses: checks(checkWorkspaces), changes: true, role: anaplan.TenantSecurityAdmin,
 	},
 	{
 		names: []string{"anaplan_admin_role_assignment", "anaplan_admin_role_assignments_exclusive"},
-		needs: checks(client.CheckRoles, client.CheckRoleHolders), changes: true, role: anaplan.TenantAdmin,
+		needs: checks(checkRoles, checkRoleHolders), changes: true, role: anaplan.TenantAdmin,
 	},
-	{names: []string{"anaplan_model_role_assignment"}, needs: checks(client.CheckModels, client.CheckUserActions), changes: true},
-	{names: []string{"data.anaplan_caller"}, needs: checks(client.CheckCaller)},
-	{names: []string{"data.anaplan_user", "data.anaplan_users"}, needs: checks(client.CheckUsers)},
-	{names: []string{"data.anaplan_workspace", "data.anaplan_workspaces"}, needs: checks(client.CheckWorkspaces)},
-	{names: []string{"data.anaplan_workspace_admins"}, needs: checks(client.CheckAdmins)},
-	{names: []string{"data.anaplan_exception_users"}, needs: checks(client.CheckExceptions), uses: checks(client.CheckWorkspaces)},
-	{names: []string{"data.anaplan_admin_roles"}, needs: checks(client.CheckRoles)},
-	{names: []string{"data.anaplan_admin_role_assignments"}, needs: checks(client.CheckRoles, client.CheckRoleHolders, client.CheckUserRoles)},
-	{names: []string{"data.anaplan_model", "data.anaplan_models"}, needs: checks(client.CheckModels)},
-	{names: []string{"data.anaplan_model_users"}, needs: checks(client.CheckModels, client.CheckUserActions)},
+	{names: []string{"anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
+	{names: []string{"data.anaplan_caller"}, needs: checks(checkCaller)},
+	{names: []string{"data.anaplan_user", "data.anaplan_users"}, needs: checks(checkUsers)},
+	{names: []string{"data.anaplan_workspace", "data.anaplan_workspaces"}, needs: checks(checkWorkspaces)},
+	{names: []string{"data.anaplan_workspace_admins"}, needs: checks(checkAdmins)},
+	{names: []string{"data.anaplan_exception_users"}, needs: checks(checkExceptions), uses: checks(checkWorkspaces)},
+	{names: []string{"data.anaplan_admin_roles"}, needs: checks(checkRoles)},
+	{names: []string{"data.anaplan_admin_role_assignments"}, needs: checks(checkRoles, checkRoleHolders, checkUserRoles)},
+	{names: []string{"data.anaplan_model", "data.anaplan_models"}, needs: checks(checkModels)},
+	{names: []string{"data.anaplan_model_users"}, needs: checks(checkModels, checkUserActions)},
 	{names: []string{"data.anaplan_model_roles"}},
-	{names: []string{"data.anaplan_permission_check"}, uses: checks(client.CheckUsers, client.CheckAdmins, client.CheckExceptions, client.CheckUserRoles, client.CheckUserActions)},
+	{names: []string{"data.anaplan_permission_check"}, uses: checks(checkUsers, checkAdmins, checkExceptions, checkUserRoles, checkUserActions)},
 	{names: []string{"data.anaplan_access_review"}, uses: checks(
-		client.CheckWorkspaces, client.CheckUsers, client.CheckSignInTimes, client.CheckAdmins, client.CheckVisitors,
-		client.CheckExceptions, client.CheckRoles, client.CheckRoleHolders, client.CheckUserActions,
+		checkWorkspaces, checkUsers, checkSignInTimes, checkAdmins, checkVisitors,
+		checkExceptions, checkRoles, checkRoleHolders, checkUserActions,
 	)},
-	{names: []string{"data.anaplan_audit_events"}, needs: checks(client.CheckAudit)},
+	{names: []string{"data.anaplan_audit_events"}, needs: checks(checkAudit)},
 }
 
-func (f feature) judge(found client.Diagnosis, readOnly bool) (verdict, string) {
-	unusable := []client.Outcome{client.OutcomeRefused, client.OutcomeMismatch, client.OutcomeFailed}
+func (f feature) judge(found diagnosis, readOnly bool) (verdict, string) {
+	unusable := []checkOutcome{outcomeRefused, outcomeMismatch, outcomeFailed}
 	if missing := ended(found, f.needs, unusable...); missing != "" {
 		return broken, "Needs: " + missing + "."
 	}
-	if untried := ended(found, f.needs, client.OutcomeSkipped); untried != "" {
+	if untried := ended(found, f.needs, outcomeSkipped); untried != "" {
 		return unknown, "Not confirmed: " + untried + "."
 	}
 	switch holds := found.Holds[f.role]; {
@@ -77,14 +76,14 @@ func (f feature) judge(found client.Diagnosis, readOnly bool) (verdict, string) 
 	case f.role != "" && holds != permission.Yes:
 		return unknown, "Reads work. Changes need the " + f.role.Title() + " role, and the caller's roles could not be read."
 	}
-	if gaps := ended(found, f.uses, append(unusable, client.OutcomeSkipped)...); gaps != "" {
+	if gaps := ended(found, f.uses, append(unusable, outcomeSkipped)...); gaps != "" {
 		return partly, "Without: " + gaps + "."
 	}
 	return works, ""
 }
 
 // ended lists those of the checks that had one of the outcomes.
-func ended(found client.Diagnosis, among []client.Check, outcomes ...client.Outcome) string {
+func ended(found diagnosis, among []checkName, outcomes ...checkOutcome) string {
 	var titles []string
 	for _, result := range found.Results {
 		if slices.Contains(among, result.Check) && slices.Contains(outcomes, result.Outcome) {

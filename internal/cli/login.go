@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/credential"
 	"terraform-provider-anaplan/internal/settings"
 )
@@ -30,7 +31,7 @@ func (p Program) login(ctx context.Context, args []string) int {
 	flags := flag.NewFlagSet("login", flag.ContinueOnError)
 	clientFlag := flags.String("client-id", "", "the OAuth client's `ID` (default: ANAPLAN_OAUTH_CLIENT_ID)")
 	fileFlag := flags.String("token-file", "", "the `file` to write (default: ANAPLAN_OAUTH_REFRESH_TOKEN_FILE, else one in your configuration directory)")
-	region := flags.String("region", "", "the tenant's `region` (default: ANAPLAN_REGION, else "+client.DefaultRegion+")")
+	region := flags.String("region", "", "the tenant's `region` (default: ANAPLAN_REGION, else "+transport.DefaultRegion+")")
 	if status, proceed := p.parse(flags, loginHelp, args); !proceed {
 		return status
 	}
@@ -76,13 +77,13 @@ func tokenPath(given, clientID string) (string, error) {
 	return filepath.Join(dir, name, url.QueryEscape(clientID)+".token"), err
 }
 
-func (p Program) obtainToken(ctx context.Context, config client.Config, clientID, path string) error {
-	anonymous, err := client.New(config)
+func (p Program) obtainToken(ctx context.Context, config transport.Config, clientID, path string) error {
+	anonymous, err := transport.New(config)
 	if err != nil {
 		return err
 	}
 	return credential.CreateTokenFile(ctx, path, func() (string, error) {
-		return anonymous.DeviceLogin(ctx, clientID, func(prompt client.DevicePrompt) {
+		return anonymous.DeviceLogin(ctx, clientID, func(prompt transport.DevicePrompt) {
 			p.warnf("Open this page, and sign in as the account that Terraform should use:\n\n  %s\n\nThe code is %s. Waiting up to %.0f minutes for your approval...\n\n",
 				prompt.URL, prompt.UserCode, prompt.ValidFor.Minutes())
 		})
@@ -91,12 +92,12 @@ func (p Program) obtainToken(ctx context.Context, config client.Config, clientID
 
 // whoseToken signs in from the file as the provider will. A browser may have been signed in as
 // someone else, so the user has to see whom they got.
-func whoseToken(ctx context.Context, config client.Config, clientID, path string) (string, error) {
+func whoseToken(ctx context.Context, config transport.Config, clientID, path string) (string, error) {
 	store, err := credential.OpenTokenFile(path)
 	if err != nil {
 		return "", err
 	}
-	config.Credentials = client.OAuth{ClientID: clientID, RefreshToken: store}
+	config.Credentials = transport.OAuth{ClientID: clientID, RefreshToken: store}
 	signedIn, err := client.New(config)
 	if err != nil {
 		return "", err

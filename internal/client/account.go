@@ -7,8 +7,11 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -78,7 +81,7 @@ func differences(want, got anaplan.User) []string {
 	return found
 }
 
-// Revivable gives the account that creating email would wake, or nil where it would make a new
+// Revivable gives the account that creating email would reactivate, or nil where it would make a new
 // one. Any other account with that address is ErrExists. retired tells which accounts this run has retired.
 func (c *Client) Revivable(ctx context.Context, email string, retired func(anaplan.UserID) bool) (*anaplan.User, error) {
 	existing, err := c.findUser(ctx, email)
@@ -89,7 +92,7 @@ func (c *Client) Revivable(ctx context.Context, email string, retired func(anapl
 }
 
 // checkRevivable also accepts an account that this very run retired, so that replacing an
-// imported one, which has no mark, does not stop halfway.
+// imported one, which lacks our external ID, does not stop halfway.
 func checkRevivable(user anaplan.User, retired func(anaplan.UserID) bool) error {
 	if !user.Active && (user.Marked() || retired(user.ID)) {
 		return nil
@@ -106,7 +109,7 @@ func checkRevivable(user anaplan.User, retired func(anaplan.UserID) bool) error 
 }
 
 // CreateUser makes the account, or revives a retired one. Beside an error, a user with an ID is
-// what has landed so far.
+// what has been written so far.
 func (c *Client) CreateUser(ctx context.Context, account Account, retired func(anaplan.UserID) bool) (user anaplan.User, revived bool, err error) {
 	account.WorkspaceIDs = anaplan.SortedSet(account.WorkspaceIDs)
 	if err := c.authorize(ctx, permission.Change{Kind: anaplan.KindAccount}, target{}); err != nil {
@@ -115,7 +118,7 @@ func (c *Client) CreateUser(ctx context.Context, account Account, retired func(a
 	if err := checkWorkspaceSet(account.WorkspaceIDs); err != nil {
 		return anaplan.User{}, false, err
 	}
-	unlock, err := c.locks.lock(ctx, "create "+anaplan.Fold(account.Email))
+	unlock, err := c.locks.Lock(ctx, "create "+anaplan.Fold(account.Email))
 	if err != nil {
 		return anaplan.User{}, false, err
 	}
@@ -155,48 +158,53 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 	var seen *anaplan.User
 	read := func(ctx context.Context) (bool, error) {
 		found, err := c.refindUser(ctx, account.Email)
-		// Without an ID from the answer, only the mark shows that the account is the one just sent.
+		// Without an ID from the answer, only our external ID shows that the account is the one just sent.
 		if found == nil || found.ID != want.ID && !found.Marked() {
 			return false, err
 		}
 		seen = found
 		return true, nil
 	}
-	err := c.settle(ctx, write{landed: read, send: func(ctx context.Context) (err error) {
-		want.ID, err = c.scimCreate(ctx, account)
+	err := c.writeAndVerify(ctx, write{verify: read, send: func(ctx context.Context) (err error) {
+		want.ID, err = c.api.CreateUser(ctx, want)
 		return err
 	}})
 	if err == nil && len(differences(want, *seen)) > 0 {
-		err = c.confirm(ctx, func(ctx context.Context) (bool, error) {
+		err = c.verify(ctx, func(ctx context.Context) (bool, error) {
 			found, err := read(ctx)
 			return found && len(differences(want, *seen)) == 0, err
 		})
 	}
 	if seen == nil {
-		c.directory.wrote(want, false)
+		c.directory.invalidate(want, false)
 		c.recordJoins(anaplan.User{}, want, anaplan.User{})
 		return want, err
 	}
 	want.ID = seen.ID
 	c.recordJoins(anaplan.User{}, want, *seen)
-	c.wroteUser(anaplan.User{}, *seen, err == nil)
-	return *seen, describeShortfall(err, want, *seen)
+	c.invalidateUser(anaplan.User{}, *seen, err == nil)
+	return *seen, describeDifferences(err, want, *seen)
 }
 
 func (c *Client) revive(ctx context.Context, id anaplan.UserID, account Account, retired func(anaplan.UserID) bool) (anaplan.User, error) {
-	// Old workspaces go before the account wakes, so that it never has access it should not.
-	asleep, err := c.modifyUser(ctx, id, func(current anaplan.User) (anaplan.User, error) {
+	// Old workspaces go before the account is reactivated, so that it never has access it should not.
+	deactivated, err := c.modifyUser(ctx, id, func(current anaplan.User) (anaplan.User, error) {
 		return UserChange{Leave: anaplan.Without(current.WorkspaceIDs, account.WorkspaceIDs)}.applyTo(current), checkRevivable(current, retired)
 	})
 	if err != nil {
 		return anaplan.User{}, err
 	}
 	change := UserChange{FirstName: &account.FirstName, LastName: &account.LastName, Active: &account.Active, Join: account.WorkspaceIDs}
-	user, err := c.modifyUser(ctx, asleep.ID, func(current anaplan.User) (anaplan.User, error) { return change.applyTo(current), nil })
+	user, err := c.modifyUser(ctx, deactivated.ID, func(current anaplan.User) (anaplan.User, error) { return change.applyTo(current), nil })
 	if err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
 		return anaplan.User{}, err
 	}
 	return user, err
+}
+
+// CheckPlannedUserChange gives the known denial of a planned change. userID is empty for a new account.
+func (c *Client) CheckPlannedUserChange(ctx context.Context, plan Plan, userID anaplan.UserID, change UserChange) error {
+	return c.checkPlanned(ctx, plan, change.rule(), change.target(userID))
 }
 
 // UpdateUser changes an account. Beside an error, a user with an ID is the account as last seen.
@@ -215,12 +223,12 @@ func (c *Client) UpdateUser(ctx context.Context, userID anaplan.UserID, change U
 		return anaplan.User{}, err
 	}
 	if change.Active != nil && *change.Active && len(change.Leave) > 0 {
-		// One write could wake the account and fail to take the workspace away.
-		asleep, err := c.modifyUser(ctx, userID, func(current anaplan.User) (anaplan.User, error) {
+		// One write could reactivate the account and fail to take the workspace away.
+		deactivated, err := c.modifyUser(ctx, userID, func(current anaplan.User) (anaplan.User, error) {
 			return UserChange{Leave: change.Leave}.applyTo(current), nil
 		})
 		if err != nil {
-			return asleep, err
+			return deactivated, err
 		}
 	}
 	return c.modifyUser(ctx, userID, func(current anaplan.User) (anaplan.User, error) { return change.applyTo(current), nil })
@@ -246,7 +254,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	}
 	defer unlock()
 
-	before, err := c.withProvenWorkspaces(ctx, id, c.rereadUser)
+	before, err := c.withVerifiedWorkspaces(ctx, id, c.rereadUser)
 	if err != nil {
 		return anaplan.User{}, err
 	}
@@ -255,7 +263,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 		return anaplan.User{}, err
 	}
 	if len(differences(want, before)) == 0 {
-		c.wroteUser(before, before, true)
+		c.invalidateUser(before, before, true)
 		return before, nil
 	}
 	if !slices.Equal(want.WorkspaceIDs, before.WorkspaceIDs) {
@@ -266,10 +274,10 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	// Kept as a change, so that a repeat builds on the newest read and what others did meanwhile stays.
 	change := changeBetween(before, want)
 	seen := before
-	err = c.settle(ctx, write{
-		send: func(ctx context.Context) error { return c.scimPatch(ctx, seen, change.applyTo(seen)) },
-		landed: func(ctx context.Context) (bool, error) {
-			current, err := c.withProvenWorkspaces(ctx, id, c.rereadUser)
+	err = c.writeAndVerify(ctx, write{
+		send: func(ctx context.Context) error { return c.api.PatchUser(ctx, seen, change.applyTo(seen)) },
+		verify: func(ctx context.Context) (bool, error) {
+			current, err := c.withVerifiedWorkspaces(ctx, id, c.rereadUser)
 			if err != nil {
 				return false, err
 			}
@@ -281,8 +289,16 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	if err == nil || errors.Is(err, anaplan.ErrUnconfirmed) {
 		c.recordJoins(before, want, seen)
 	}
-	c.wroteUser(before, seen, err == nil)
-	return seen, describeShortfall(err, want, seen)
+	c.invalidateUser(before, seen, err == nil)
+	return seen, describeDifferences(err, want, seen)
+}
+
+// lockUser keeps writes to one account apart, since each sends the whole set of its workspaces.
+func (c *Client) lockUser(ctx context.Context, id anaplan.UserID) (unlock func(), err error) {
+	return c.locks.LockAcrossProcesses(ctx, c.conn, "user "+string(id), transport.Wait{
+		For: "another run's write to the same user", LogAfter: api.QuickPolls,
+		Pause: func(pauses int) time.Duration { return min(c.conn.Backoff(pauses), time.Second) },
+	})
 }
 
 func changeBetween(from, to anaplan.User) UserChange {
@@ -315,8 +331,8 @@ func checkWorkspaceSet(ids []anaplan.WorkspaceID) error {
 	}
 }
 
-// describeShortfall adds to an unconfirmed write what exactly did not land.
-func describeShortfall(err error, want, got anaplan.User) error {
+// describeDifferences adds to an unconfirmed write what exactly did not take effect.
+func describeDifferences(err error, want, got anaplan.User) error {
 	refusal, ok := errors.AsType[*anaplan.Refusal](err)
 	if !ok || !errors.Is(refusal.Kind, anaplan.ErrUnconfirmed) || refusal.Cause != nil {
 		return err
@@ -328,29 +344,4 @@ func describeShortfall(err error, want, got anaplan.User) error {
 		detailed.Remedy, detailed.Next = "Check that each workspace exists in this tenant and is active.", anaplan.NextRewrite
 	}
 	return &detailed
-}
-
-// wroteUser keeps every shared read true after a write to an account.
-func (c *Client) wroteUser(before, after anaplan.User, proven bool) {
-	c.directory.wrote(after, proven)
-	c.accounts.forgetAll()
-	left := anaplan.Without(before.WorkspaceIDs, after.WorkspaceIDs)
-	if !proven {
-		left = before.WorkspaceIDs
-	}
-	// Leaving a workspace may end the grants held there.
-	for _, workspaceID := range left {
-		c.exceptions.forget(workspaceID)
-	}
-	if len(left) > 0 {
-		c.roles.forgetWorkspaceRoles(after.ID)
-	}
-	if len(left) > 0 || before.ID != "" && before.Active != after.Active {
-		c.people.forgetAll()
-	}
-	if caller, known := c.caller.peek(struct{}{}); known && caller.ID == after.ID {
-		c.workspaces.forgetAll()
-		c.exceptions.forgetAll()
-	}
-	c.models.membershipChanged(slices.Concat(left, anaplan.Without(after.WorkspaceIDs, before.WorkspaceIDs)))
 }

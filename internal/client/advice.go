@@ -2,15 +2,62 @@ package client
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/permission"
 )
+
+// Advise lists the console's rules that a planned role goes against, counting what the plan supplies.
+func (c *Client) Advise(ctx context.Context, plan Plan, g anaplan.Grant) []permission.Advice {
+	if g.Kind != anaplan.KindAdminRole {
+		return nil
+	}
+	holding := permission.Holding{Holds: func(role anaplan.Role) permission.Fact {
+		if g.UserID == "" {
+			return permission.Maybe
+		}
+		if plan.Supplies(anaplan.AdminRoleGrant(g.UserID, role, "")) {
+			return permission.Yes
+		}
+		if c.roles.refusal.Load() != nil {
+			return permission.Maybe
+		}
+		if _, err := c.scopeOf(ctx, role); err != nil {
+			return permission.Maybe
+		}
+		holders, err := c.roleHolders(ctx, role)
+		if err != nil {
+			return permission.Maybe
+		}
+		return permission.Known(slices.ContainsFunc(holders, func(a anaplan.RoleAssignment) bool { return a.UserID == g.UserID }))
+	}}
+	if g.UserID != "" && c.CallerHolds(ctx, anaplan.UserAdmin) != permission.No {
+		user, err := c.User(ctx, g.UserID)
+		if errors.Is(err, anaplan.ErrNotVisible) {
+			holding.Visitor = permission.Yes
+		}
+		if err == nil {
+			wakes := plan.Supplies(anaplan.AccountGrant(g.UserID))
+			holding.Visitor = permission.No
+			holding.Active = permission.Known(user.Active || wakes)
+			holding.InAnyWorkspace = permission.Known(len(user.WorkspaceIDs) > 0)
+			if g.WorkspaceID != "" {
+				holding.Member = permission.Known(user.InWorkspace(g.WorkspaceID) || plan.Supplies(anaplan.MembershipGrant(g.WorkspaceID, g.UserID)))
+			}
+		}
+	}
+	return permission.Advise(g.Role, holding)
+}
 
 // RolesForAdvice lists the user's roles or, without the roles API, the workspaces that they administer.
 func (c *Client) RolesForAdvice(ctx context.Context, user anaplan.User) (grants []anaplan.Grant) {
 	if c.tryForAdvice("roles", func() error {
 		held, err := c.RolesOf(ctx, user.ID)
-		grants = mapped(held, anaplan.RoleAssignment.Grant)
+		for _, assignment := range held {
+			grants = append(grants, assignment.Grant())
+		}
 		return err
 	}) {
 		return grants

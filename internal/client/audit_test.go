@@ -22,7 +22,7 @@ func auditTenant(t *testing.T) *acctest.Tenant {
 	return acctest.Serve(t, sample, mock.Options{PageLimit: 30})
 }
 
-func TestAccessEventsAreReadToTheEndEvenFromAPeriodTooFullForOneQuery(t *testing.T) {
+func TestAccessEvents_SplitAPeriodTooFullForOneQuery(t *testing.T) {
 	t.Parallel()
 	tenant := auditTenant(t)
 	claims := tenant.Inject(mock.Fault{Path: "/events", Times: 2, Effect: mock.Status(http.StatusOK, `{"meta":{"paging":{"currentPageSize":0,"offSet":0,"totalSize":900000}},"response":[]}`)})
@@ -37,7 +37,7 @@ func TestAccessEventsAreReadToTheEndEvenFromAPeriodTooFullForOneQuery(t *testing
 	}
 }
 
-func TestRoleEventsAloneSpareTheUserActivityLog(t *testing.T) {
+func TestAccessEvents_RoleEventsSkipTheUserActivityLog(t *testing.T) {
 	t.Parallel()
 	tenant := auditTenant(t)
 	if _, err := tenant.Client(t).AccessEvents(t.Context(), 1, []anaplan.AccessAction{"admin_role_given"}); err != nil || tenant.Count(http.MethodGet, "/events") != 1 {
@@ -45,7 +45,7 @@ func TestRoleEventsAloneSpareTheUserActivityLog(t *testing.T) {
 	}
 }
 
-func TestMisshapenAuditAnswerIsNotAQuietMonth(t *testing.T) {
+func TestAccessEvents_WrongShapeIsNoEmptyList(t *testing.T) {
 	t.Parallel()
 	for _, body := range []string{
 		`{}`, `{"events":[]}`, `{"meta":{},"events":[{"id":1}]}`, `{"meta":null}`, `{"meta":{},"response":{}}`,

@@ -1,97 +1,77 @@
+// Package client changes access in Anaplan: it checks the permission rules, writes, and verifies the write.
+// One Client serves one run, and its reads are shared by all callers.
+//
+// Each kind of grant has a file: account.go, membership.go, exception.go, admin_role.go and model_role.go.
+// grant.go picks among them, rules.go gathers the facts for the permission rules, write.go verifies a
+// write, and invalidate.go brings the caches up to date after it.
 package client
 
 import (
-	"cmp"
 	"context"
 	"sync"
-	"sync/atomic"
+	"time"
 
-	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/client/api"
+	"terraform-provider-anaplan/internal/client/cache"
+	"terraform-provider-anaplan/internal/client/transport"
+	"terraform-provider-anaplan/internal/client/userstab"
 )
 
-// Client talks to one tenant for one run. It is safe for concurrent use.
+// Client works on one tenant for one run. It is safe for concurrent use.
 type Client struct {
-	config    Config
-	hosts     hosts
-	loopback  bool
-	transport *transport
-	session   *session
+	conn  *transport.Client
+	api   *api.Client
+	tabs  *userstab.Tabs
+	locks cache.Locks
 
+	caller     callerCache
 	directory  directory
-	caller     shared[struct{}, anaplan.Caller]
-	workspaces shared[struct{}, []anaplan.Workspace]
-	accounts   shared[struct{}, []anaplan.SignInRecord]
-	people     shared[peopleList, []anaplan.Person]
-	exceptions shared[anaplan.WorkspaceID, exceptionList]
+	workspaces workspaceCache
+	exceptions exceptionCache
 	roles      roleCache
-
-	// rereads lets concurrent writers prove their writes with one request.
-	exceptionRereads batcher[anaplan.WorkspaceID, struct{}, exceptionList]
-	roleRereads      batcher[anaplan.Role, struct{}, []anaplan.RoleAssignment]
-
-	callerFacts  shared[anaplan.Role, permission.Fact]
-	emails       sync.Map // user ID to e-mail address, from any answer
-	failedAdvice sync.Map // names of the failed reads that serve only advice
-	locks        keyedLocks
-
-	listsWorkspaces atomic.Bool // a list of users has shown entitlements
-	workspaceNames  sync.Map    // workspace ID to name, from users' entitlements
-
-	models modelCache
-
-	newMemberships sync.Map // Grant to *newMembership
-	joining        sync.Map // workspace ID to *newMembers
+	models     modelCache
+	joins      joinLog
+	// failedAdvice holds the names of the failed reads that serve only advice.
+	failedAdvice sync.Map
 }
 
 // New checks the configuration. It makes no request: sign-in happens on first use.
-func New(config Config) (*Client, error) {
-	config.Region = cmp.Or(config.Region, DefaultRegion)
-	config.RequestTimeout = cmp.Or(config.RequestTimeout, DefaultRequestTimeout)
-	config.RetryWait = cmp.Or(config.RetryWait, defaultRetryWait)
-	config.RequestsPerMinute = cmp.Or(config.RequestsPerMinute, DefaultRequestsPerMinute)
-
-	regional, err := regionHosts(config.Region)
+func New(config transport.Config) (*Client, error) {
+	conn, err := transport.New(config)
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{config: config, hosts: regional, transport: newTransport(config)}
-	if config.Endpoint != "" {
-		base, err := ParseEndpoint(config.Endpoint)
-		if err != nil {
-			return nil, err
-		}
-		c.hosts = hosts{base.String(), base.String(), base.String(), base.String()}
-		c.loopback = isLoopback(base.Hostname())
-	}
-	c.session = newSession(c)
+	c := &Client{conn: conn}
+	c.api = api.New(conn, c.CallerLabel)
+	c.tabs = userstab.New(conn, c.api, tabAccounts{c}, c.explainInModel)
 	return c, nil
 }
 
+// Layers gives the packages below the client, for the checks of doctor. They go round the permission rules and the caches.
+func (c *Client) Layers() (*transport.Client, *api.Client, *userstab.Tabs) {
+	return c.conn, c.api, c.tabs
+}
+
+// CheckWritable is ErrReadOnly for a read-only client.
+func (c *Client) CheckWritable() error { return c.conn.CheckWritable() }
+
+// Token gives the run's token for use elsewhere. The expiry is zero where it is not known.
+func (c *Client) Token(ctx context.Context) (value string, expiresAt time.Time, err error) {
+	return c.conn.Token(ctx)
+}
+
 // ReadOnly reports whether the client refuses every change.
-func (c *Client) ReadOnly() bool { return c.config.ReadOnly }
+func (c *Client) ReadOnly() bool { return c.conn.Config().ReadOnly }
 
 // Loopback reports whether the endpoint is on this machine, as the mock is.
-func (c *Client) Loopback() bool { return c.loopback }
+func (c *Client) Loopback() bool { return c.conn.Loopback() }
 
-// SignInMethod names the way in which the client signs in.
+// SignInMethod names the authentication method.
 func (c *Client) SignInMethod() string {
-	if c.config.Credentials == nil {
+	if c.conn.Config().Credentials == nil {
 		return ""
 	}
-	return c.config.Credentials.Method()
+	return c.conn.Config().Credentials.Method()
 }
 
-// keyedLocks serialises work on one thing, such as a user, and gives way to Ctrl-C.
-type keyedLocks struct{ slots sync.Map }
-
-func (l *keyedLocks) lock(ctx context.Context, key string) (unlock func(), err error) {
-	stored, _ := l.slots.LoadOrStore(key, make(chan struct{}, 1))
-	slot, _ := stored.(chan struct{})
-	select {
-	case slot <- struct{}{}:
-		return func() { <-slot }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
+func errorOf[T any](_ T, err error) error { return err }

@@ -12,6 +12,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
+	"terraform-provider-anaplan/internal/client/cache"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
 // modelsAtOnce bounds how many models are opened together, since each may have to be loaded.
@@ -34,16 +37,22 @@ type ModelOutcome struct {
 	Err   error
 }
 
+// joinLog records who has joined which workspace in this run.
+type joinLog struct {
+	memberships sync.Map // anaplan.Grant to *newMembership
+	groups      sync.Map // anaplan.WorkspaceID to *newMembers
+}
+
 // newMembership is a membership that this run wrote.
 type newMembership struct {
-	// verified is false where the write may or may not have landed.
+	// verified is false where the write may or may not have taken effect.
 	verified bool
 	// assigned holds the IDs of the models in which this run has since given the user a role.
 	assigned sync.Map
 }
 
 func (c *Client) newMembership(workspaceID anaplan.WorkspaceID, userID anaplan.UserID) *newMembership {
-	stored, _ := c.newMemberships.Load(anaplan.MembershipGrant(workspaceID, userID))
+	stored, _ := c.joins.memberships.Load(anaplan.MembershipGrant(workspaceID, userID))
 	membership, _ := stored.(*newMembership)
 	return membership
 }
@@ -51,7 +60,7 @@ func (c *Client) newMembership(workspaceID anaplan.WorkspaceID, userID anaplan.U
 // recordJoins notes the workspaces that a write added, or may have added.
 func (c *Client) recordJoins(before, want, seen anaplan.User) {
 	for _, id := range anaplan.Without(want.WorkspaceIDs, before.WorkspaceIDs) {
-		c.newMemberships.Store(anaplan.MembershipGrant(id, want.ID), &newMembership{verified: seen.InWorkspace(id)})
+		c.joins.memberships.Store(anaplan.MembershipGrant(id, want.ID), &newMembership{verified: seen.InWorkspace(id)})
 	}
 }
 
@@ -90,7 +99,7 @@ func (c *Client) FindDefaultAccess(ctx context.Context, membership anaplan.Grant
 
 func (c *Client) defaultAccess(ctx context.Context, workspaceID anaplan.WorkspaceID, userID anaplan.UserID, actions anaplan.UsersActions, remove bool) DefaultAccess {
 	membership := c.newMembership(workspaceID, userID)
-	stored, _ := c.joining.LoadOrStore(workspaceID, &newMembers{})
+	stored, _ := c.joins.groups.LoadOrStore(workspaceID, &newMembers{})
 	group, _ := stored.(*newMembers)
 	if membership == nil || group.givesNone.Load() {
 		return DefaultAccess{WorkspaceID: workspaceID}
@@ -98,7 +107,7 @@ func (c *Client) defaultAccess(ctx context.Context, workspaceID anaplan.Workspac
 	if !membership.verified {
 		return DefaultAccess{WorkspaceID: workspaceID, Err: &anaplan.Refusal{Kind: anaplan.ErrUnconfirmed, Summary: "The membership could not be confirmed"}}
 	}
-	ctx, cancel := withModelPatience(ctx)
+	ctx, cancel := withModelTimeout(ctx)
 	defer cancel()
 	user, err := c.User(ctx, userID)
 	if err == nil {
@@ -125,10 +134,10 @@ func (c *Client) checkWithOthers(ctx context.Context, workspaceID anaplan.Worksp
 		group.waiting = slices.DeleteFunc(group.waiting, func(other *newMember) bool { return other == member })
 	}()
 
-	if err := sleep(ctx, max(c.config.RetryWait, batchLinger)); err != nil {
+	if err := transport.Sleep(ctx, max(c.conn.Config().RetryWait, cache.BatchLinger)); err != nil {
 		return DefaultAccess{}, err
 	}
-	unlock, err := c.locks.lock(ctx, "new members of "+string(workspaceID))
+	unlock, err := c.locks.Lock(ctx, "new members of "+string(workspaceID))
 	if err != nil {
 		return DefaultAccess{}, err
 	}
@@ -141,7 +150,7 @@ func (c *Client) checkWithOthers(ctx context.Context, workspaceID anaplan.Worksp
 	group.waiting = nil
 	group.mu.Unlock()
 
-	check := &defaultAccessCheck{Client: c, group: group, members: members, actions: actions}
+	check := &defaultAccessCheck{client: c, group: group, members: members, actions: actions}
 	check.run(ctx, workspaceID)
 	if at := slices.IndexFunc(members, func(m *newMember) bool { return !m.remove && m.Active }); at >= 0 && ctx.Err() == nil {
 		group.mu.Lock()
@@ -153,7 +162,7 @@ func (c *Client) checkWithOthers(ctx context.Context, workspaceID anaplan.Worksp
 
 // defaultAccessCheck reads a workspace's models for the members who joined it together.
 type defaultAccessCheck struct {
-	*Client
+	client  *Client
 	group   *newMembers
 	members []*newMember
 	actions anaplan.UsersActions
@@ -170,13 +179,13 @@ func (d *defaultAccessCheck) run(ctx context.Context, workspaceID anaplan.Worksp
 	if reset(nil); d.group.givesNone.Load() {
 		return
 	}
-	models, err := d.Models(ctx, workspaceID)
+	models, err := d.client.Models(ctx, workspaceID)
 	if err != nil {
 		reset(explainModelTimeout(err))
 		return
 	}
-	// One model at a time until one tells, since reading a closed model loads it.
-	models = d.models.openedFirst(models)
+	// One model at a time until one shows the tenant's default, since reading a closed model loads it.
+	models = d.client.tabs.OpenedFirst(models)
 	removals := &errgroup.Group{}
 	removals.SetLimit(modelsAtOnce)
 	for _, model := range models {
@@ -210,10 +219,10 @@ func (d *defaultAccessCheck) read(ctx context.Context, model anaplan.Model) map[
 	actions, ref := d.actions, model.Ref()
 	var err error
 	if model.State() == anaplan.StateArchived {
-		err = refusedByState(http.StatusUnprocessableEntity, nil)
-	} else if _, err = d.viewUsers(ctx, ref, actions); err != nil && !errors.Is(err, anaplan.ErrNoModelAccess) {
+		err = api.RefusedByState(http.StatusUnprocessableEntity, nil)
+	} else if _, err = d.client.tabs.View(ctx, ref, actions); err != nil && !errors.Is(err, anaplan.ErrNoModelAccess) {
 		actions.UsersExport = ""
-		if _, dimensionErr := d.viewUsers(ctx, ref, actions); dimensionErr == nil || errors.Is(err, anaplan.ErrNoSavedAction) {
+		if _, dimensionErr := d.client.tabs.View(ctx, ref, actions); dimensionErr == nil || errors.Is(err, anaplan.ErrNoSavedAction) {
 			err = dimensionErr
 		}
 	}
@@ -221,7 +230,7 @@ func (d *defaultAccessCheck) read(ctx context.Context, model anaplan.Model) map[
 	for _, member := range d.members {
 		role, err := "", err
 		if err == nil {
-			role, err = d.roleOf(ctx, ref, actions, member.User)
+			role, err = d.client.tabs.NewMemberRole(ctx, ref, actions, member.User)
 		}
 		switch {
 		case err != nil:
@@ -240,31 +249,6 @@ func (d *defaultAccessCheck) read(ctx context.Context, model anaplan.Model) map[
 	return changes
 }
 
-// roleOf reads again while the export lacks the member, since a model may hear of them late.
-func (d *defaultAccessCheck) roleOf(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, user anaplan.User) (string, error) {
-	for looks := 0; ; looks++ {
-		view, err := d.viewUsers(ctx, ref, actions)
-		if err != nil {
-			return "", err
-		}
-		row, listed := view.lookUp(user.ID, user.Email)
-		switch {
-		case listed:
-			return row.Role, nil
-		case view.omitsNoAccess && user.Active:
-			return anaplan.NoAccess, nil
-		case view.omitsNoAccess:
-			return "", &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Summary: "The Users dimension may leave out a deactivated account"}
-		case looks >= min(d.config.MaxRetries, quietPolls):
-			return "", view.lacks(user.Email)
-		}
-		if err := d.pause(ctx, ref, looks, "the export to show a new member"); err != nil {
-			return "", err
-		}
-		d.models.open(ref).exports.forgetAll()
-	}
-}
-
 // remove makes the changes side by side, so that they share one import.
 func (d *defaultAccessCheck) remove(ctx context.Context, model anaplan.Model, changes map[*newMember]ModelRoleChange) {
 	var changing sync.WaitGroup
@@ -274,13 +258,13 @@ func (d *defaultAccessCheck) remove(ctx context.Context, model anaplan.Model, ch
 				d.record(&member.result.Open, model, nil)
 				return
 			}
-			unlock, err := d.lockModelRole(ctx, change)
+			unlock, err := d.client.lockModelRole(ctx, change)
 			if err == nil {
 				defer unlock()
 				if _, assigned := member.assigned.Load(model.ID); assigned {
 					return
 				}
-				_, err = d.setModelRole(ctx, change, false)
+				_, err = d.client.setModelRole(ctx, change, false)
 			}
 			if err != nil {
 				d.record(&member.result.Open, model, err)

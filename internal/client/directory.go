@@ -3,16 +3,20 @@ package client
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
+	"terraform-provider-anaplan/internal/client/cache"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
 const (
-	// pagesPerLookup: a listing is read once the lookups so far have cost a quarter of it. A
+	// pagesPerLookup makes the client read a listing once the lookups so far have cost a quarter of it. A
 	// small plan in a large tenant never lists, and a large plan soon stops asking one by one.
 	pagesPerLookup = 4
 	// lookupsBeforeSizing keeps a small plan from paying to learn the tenant's size.
@@ -21,12 +25,8 @@ const (
 	pagesAtOnce = 4
 )
 
-// shortcut names a search that only saves requests. Where it fails, each user is asked for alone.
-type shortcut string
-
 var (
-	markedSweep = userSearch{markedFilter, "marked users"}
-	fullSweep   = userSearch{shortcut: "all users"}
+	allUsers = api.UserSearch{Shortcut: "all users"}
 
 	errShortcutFailed = errors.New("the search has failed in this run")
 )
@@ -39,25 +39,31 @@ type directory struct {
 	byID      map[anaplan.UserID]anaplan.User
 	idByEmail map[string]anaplan.UserID
 
-	firstPages shared[userSearch, listingSize]
-	sweeps     shared[userSearch, struct{}]
-	everyone   shared[struct{}, []anaplan.User]
-	finds      shared[string, *anaplan.User]
-	searches   batcher[string, string, []anaplan.User]
+	firstPages cache.Map[api.UserSearch, listingSize]
+	prefetches cache.Map[api.UserSearch, struct{}]
+	everyone   cache.Map[struct{}, []anaplan.User]
+	finds      cache.Map[string, *anaplan.User]
+	searches   cache.Batcher[string, string, []anaplan.User]
 	lookups    atomic.Int64
 	// failedShortcuts holds those that are not tried again.
 	failedShortcuts sync.Map
 	// readable proves that the caller is a User Administrator.
 	readable atomic.Bool
+	// listsWorkspaces is set once a list of users has shown entitlements.
+	listsWorkspaces atomic.Bool
+	// emails has the addresses that other APIs gave, by user ID.
+	emails  sync.Map
+	signIns cache.Map[struct{}, []anaplan.SignInRecord]
 }
 
-// try runs a shortcut, unless it has failed before. Whatever SCIM answers amiss is errShortcutFailed.
-func (d *directory) try(ctx context.Context, name shortcut, search func() error) error {
+// tryShortcut runs a search that only saves requests, unless it has failed before. Any failure of
+// SCIM is errShortcutFailed, after which each user is asked for alone.
+func (d *directory) tryShortcut(ctx context.Context, name string, search func() error) error {
 	if _, failed := d.failedShortcuts.Load(name); failed {
 		return errShortcutFailed
 	}
 	err := search()
-	if err == nil || ctx.Err() != nil || signInFailed(err) {
+	if err == nil || ctx.Err() != nil || transport.SignInFailed(err) {
 		return err
 	}
 	d.failedShortcuts.Store(name, true)
@@ -78,8 +84,8 @@ func (d *directory) cachedByEmail(email string) (anaplan.User, bool) {
 	return user, ok
 }
 
-// learn keeps what a read showed, unless a write, which may be newer, has told otherwise.
-func (d *directory) learn(users ...anaplan.User) {
+// add keeps what a read showed, unless a write, which may be newer, has told otherwise.
+func (d *directory) add(users ...anaplan.User) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, user := range users {
@@ -96,24 +102,11 @@ func (d *directory) put(user anaplan.User) {
 	d.byID[user.ID], d.idByEmail[anaplan.Fold(user.Email)] = user, user.ID
 }
 
-// wrote records a write: its result where that was proven, and otherwise that nothing is known.
-func (d *directory) wrote(user anaplan.User, proven bool) {
-	d.everyone.forgetAll()
-	d.finds.forget(anaplan.Fold(user.Email))
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if proven {
-		d.put(user)
-	} else {
-		delete(d.byID, user.ID)
-	}
-}
-
 // Users lists every account of the tenant. Visitors are not among them.
 func (c *Client) Users(ctx context.Context) ([]anaplan.User, error) {
-	return c.directory.everyone.get(ctx, struct{}{}, func(ctx context.Context) ([]anaplan.User, error) {
-		users, err := c.scimSearch(ctx, userSearch{})
-		c.directory.learn(users...)
+	return c.directory.everyone.Get(ctx, struct{}{}, func(ctx context.Context) ([]anaplan.User, error) {
+		users, err := c.fetchUsers(ctx, api.UserSearch{})
+		c.directory.add(users...)
 		return users, err
 	})
 }
@@ -124,14 +117,14 @@ func (c *Client) User(ctx context.Context, userID anaplan.UserID) (anaplan.User,
 	if err := anaplan.CheckID(userID); err != nil {
 		return anaplan.User{}, err
 	}
-	for _, sweep := range []userSearch{markedSweep, fullSweep} {
+	for _, listing := range []api.UserSearch{api.MarkedUsers, allUsers} {
 		if user, ok := c.directory.cached(userID); ok {
 			return user, nil
 		}
-		if sweep == fullSweep && c.directory.lookups.Load() < lookupsBeforeSizing {
+		if listing == allUsers && c.directory.lookups.Load() < lookupsBeforeSizing {
 			break
 		}
-		err := c.directory.try(ctx, sweep.shortcut, func() error { return c.sweepIfCheap(ctx, sweep) })
+		err := c.directory.tryShortcut(ctx, listing.Shortcut, func() error { return c.prefetchIfCheap(ctx, listing) })
 		if err != nil && !errors.Is(err, errShortcutFailed) {
 			return anaplan.User{}, err
 		}
@@ -141,14 +134,14 @@ func (c *Client) User(ctx context.Context, userID anaplan.UserID) (anaplan.User,
 	}
 	user, err := c.rereadUser(ctx, userID)
 	if err == nil {
-		c.directory.learn(user)
+		c.directory.add(user)
 	}
 	return user, err
 }
 
-// sweepIfCheap fills the directory from a listing. A user whom it misses is looked up by ID,
+// prefetchIfCheap fills the directory from a listing. A user whom it misses is looked up by ID,
 // so it does not matter if the list shifts.
-func (c *Client) sweepIfCheap(ctx context.Context, search userSearch) error {
+func (c *Client) prefetchIfCheap(ctx context.Context, search api.UserSearch) error {
 	d := &c.directory
 	first, err := c.firstPage(ctx, search)
 	if err != nil {
@@ -158,13 +151,13 @@ func (c *Client) sweepIfCheap(ctx context.Context, search userSearch) error {
 	if size == 0 || int64((first.total-1)/size) > (d.lookups.Load()+1)*pagesPerLookup {
 		return nil
 	}
-	_, err = d.sweeps.get(ctx, search, func(ctx context.Context) (struct{}, error) {
+	_, err = d.prefetches.Get(ctx, search, func(ctx context.Context) (struct{}, error) {
 		pages, ctx := errgroup.WithContext(ctx)
 		pages.SetLimit(pagesAtOnce)
 		for offset := size; offset < first.total && ctx.Err() == nil; offset += size {
 			pages.Go(func() error {
-				result, err := c.scimPage(ctx, search, offset)
-				d.learn(result.rows...)
+				result, err := c.fetchUsersPage(ctx, search, offset)
+				d.add(result.Users...)
 				return err
 			})
 		}
@@ -173,19 +166,19 @@ func (c *Client) sweepIfCheap(ctx context.Context, search userSearch) error {
 	return err
 }
 
-func (c *Client) firstPage(ctx context.Context, search userSearch) (listingSize, error) {
-	return c.directory.firstPages.get(ctx, search, func(ctx context.Context) (listingSize, error) {
-		result, err := c.scimPage(ctx, search, 0)
-		c.directory.learn(result.rows...)
-		return listingSize{len(result.rows), result.total}, err
+func (c *Client) firstPage(ctx context.Context, search api.UserSearch) (listingSize, error) {
+	return c.directory.firstPages.Get(ctx, search, func(ctx context.Context) (listingSize, error) {
+		result, err := c.fetchUsersPage(ctx, search, 0)
+		c.directory.add(result.Users...)
+		return listingSize{len(result.Users), result.Total}, err
 	})
 }
 
 // searchTogether finds several users with one request.
 func (c *Client) searchTogether(ctx context.Context, attribute string, values []string) (users []anaplan.User, err error) {
-	search := userSearch{anyOf(attribute, values), shortcut("several by " + attribute)}
-	err = c.directory.try(ctx, search.shortcut, func() (err error) {
-		users, err = c.scimSearch(ctx, search)
+	search := api.UserSearch{Filter: api.AnyOf(attribute, values), Shortcut: "several by " + attribute}
+	err = c.directory.tryShortcut(ctx, search.Shortcut, func() (err error) {
+		users, err = c.fetchUsers(ctx, search)
 		return err
 	})
 	return users, err
@@ -193,12 +186,12 @@ func (c *Client) searchTogether(ctx context.Context, attribute string, values []
 
 // rereadUser asks Anaplan, whatever the run already knows.
 func (c *Client) rereadUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	users, err := c.directory.searches.do(ctx, c.transport.pace, "id", string(id), func(ctx context.Context, ids []string) ([]anaplan.User, error) {
+	users, err := c.directory.searches.Do(ctx, c.conn, "id", string(id), func(ctx context.Context, ids []string) ([]anaplan.User, error) {
 		c.directory.lookups.Add(1)
 		if ids = anaplan.SortedSet(ids); len(ids) > 1 {
 			return c.searchTogether(ctx, "id", ids)
 		}
-		user, err := c.scimGet(ctx, id)
+		user, err := c.fetchUser(ctx, id)
 		return []anaplan.User{user}, err
 	})
 	if err != nil && !errors.Is(err, errShortcutFailed) {
@@ -209,7 +202,7 @@ func (c *Client) rereadUser(ctx context.Context, id anaplan.UserID) (anaplan.Use
 			return user, nil
 		}
 	}
-	return c.scimGet(ctx, id)
+	return c.fetchUser(ctx, id)
 }
 
 // UserByEmail reads one account, whatever the case of the address.
@@ -219,7 +212,7 @@ func (c *Client) UserByEmail(ctx context.Context, email string) (anaplan.User, e
 		return anaplan.User{}, err
 	}
 	if user == nil {
-		return anaplan.User{}, userNotVisible(email, nil)
+		return anaplan.User{}, api.UserNotVisible(email, nil)
 	}
 	return *user, nil
 }
@@ -229,25 +222,25 @@ func (c *Client) findUser(ctx context.Context, email string) (*anaplan.User, err
 	if user, ok := c.directory.cachedByEmail(email); ok {
 		return &user, nil
 	}
-	return c.directory.finds.get(ctx, anaplan.Fold(email), func(ctx context.Context) (*anaplan.User, error) {
+	return c.directory.finds.Get(ctx, anaplan.Fold(email), func(ctx context.Context) (*anaplan.User, error) {
 		user, err := c.refindUser(ctx, email)
 		if user != nil {
-			c.directory.learn(*user)
+			c.directory.add(*user)
 		}
 		return user, err
 	})
 }
 
 func (c *Client) refindUser(ctx context.Context, email string) (*anaplan.User, error) {
-	alone := userSearch{filter: anyOf("userName", []string{email})}
-	users, err := c.directory.searches.do(ctx, c.transport.pace, "userName", email, func(ctx context.Context, emails []string) ([]anaplan.User, error) {
+	alone := api.UserSearch{Filter: api.AnyOf("userName", []string{email})}
+	users, err := c.directory.searches.Do(ctx, c.conn, "userName", email, func(ctx context.Context, emails []string) ([]anaplan.User, error) {
 		if len(emails) > 1 {
 			return c.searchTogether(ctx, "userName", emails)
 		}
-		return c.scimSearch(ctx, alone)
+		return c.fetchUsers(ctx, alone)
 	})
 	if errors.Is(err, errShortcutFailed) {
-		users, err = c.scimSearch(ctx, alone)
+		users, err = c.fetchUsers(ctx, alone)
 	}
 	for _, user := range users {
 		if anaplan.SameName(user.Email, email) {
@@ -255,4 +248,63 @@ func (c *Client) refindUser(ctx context.Context, email string) (*anaplan.User, e
 		}
 	}
 	return nil, err
+}
+
+// withVerifiedWorkspaces reads a user for a decision that rests on their workspaces. A listed user
+// without any is believed only once some list has shown entitlements: SCIM may leave them out.
+func (c *Client) withVerifiedWorkspaces(ctx context.Context, id anaplan.UserID, read func(context.Context, anaplan.UserID) (anaplan.User, error)) (anaplan.User, error) {
+	user, err := read(ctx, id)
+	if err != nil || len(user.WorkspaceIDs) > 0 || c.directory.listsWorkspaces.Load() {
+		return user, err
+	}
+	return c.fetchUser(ctx, id)
+}
+
+// SignInRecords lists the tenant's accounts with their last sign-in.
+func (c *Client) SignInRecords(ctx context.Context) ([]anaplan.SignInRecord, error) {
+	return c.directory.signIns.Get(ctx, struct{}{}, c.api.SignInRecords)
+}
+
+// The fetch methods ask Anaplan, and note what else its answer shows.
+
+func (c *Client) fetchUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
+	user, err := c.api.User(ctx, id)
+	if err == nil {
+		c.directory.readable.Store(true)
+	}
+	return user, err
+}
+
+func (c *Client) fetchUsers(ctx context.Context, search api.UserSearch) ([]anaplan.User, error) {
+	list, err := c.noteUserList(c.api.Users(ctx, search))
+	return list.Users, err
+}
+
+func (c *Client) fetchUsersPage(ctx context.Context, search api.UserSearch, offset int) (api.UserList, error) {
+	return c.noteUserList(c.api.UsersPage(ctx, search, offset))
+}
+
+func (c *Client) fetchSignInRecord(ctx context.Context, id anaplan.UserID) (anaplan.SignInRecord, error) {
+	record, err := c.api.SignInRecord(ctx, id)
+	c.directory.noteEmail(record.ID, record.Email)
+	return record, err
+}
+
+func (c *Client) noteUserList(list api.UserList, err error) (api.UserList, error) {
+	if err == nil {
+		c.directory.readable.Store(true)
+	}
+	if slices.ContainsFunc(list.Users, func(user anaplan.User) bool { return len(user.WorkspaceIDs) > 0 }) {
+		c.directory.listsWorkspaces.Store(true)
+	}
+	for id, name := range list.WorkspaceNames {
+		c.workspaces.names.LoadOrStore(id, name)
+	}
+	return list, err
+}
+
+func (d *directory) noteEmail(id anaplan.UserID, email string) {
+	if email != "" {
+		d.emails.Store(id, email)
+	}
 }

@@ -10,7 +10,7 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
@@ -27,7 +27,7 @@ func (b budgetRun) removeBudget() {
 	b.Update(func(t *mock.Tenant) { t.Models = t.Models[1:]; forgetBudget(t) })
 }
 
-func shortRequestTimeout(config *client.Config) { config.RequestTimeout = 500 * time.Millisecond }
+func shortRequestTimeout(config *transport.Config) { config.RequestTimeout = 500 * time.Millisecond }
 
 func TestModelImport_WritesOneOfItsSeparators(t *testing.T) {
 	const role = "Plan;EU"
@@ -114,7 +114,7 @@ func TestModelImport_ReadsItsResultAndDump(t *testing.T) {
 }
 
 func TestModelTask_IsPolledTwiceAndThenRarely(t *testing.T) {
-	b := newBudgetRun(t, func(c *client.Config) { c.RetryWait = 0 })
+	b := newBudgetRun(t, func(c *transport.Config) { c.RetryWait = 0 })
 	b.Configure(func(o *mock.Options) { o.TaskPolls = 100 })
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
 	defer cancel()
@@ -133,7 +133,7 @@ func TestBusyModel_HoldsARequestBeyondRequestTimeout(t *testing.T) {
 		"import start": {Method: http.MethodPost, Path: usersImportTasks},
 	} {
 		t.Run(name, func(t *testing.T) {
-			b := newBudgetRun(t, shortRequestTimeout, func(c *client.Config) { c.MaxRetries = 0 })
+			b := newBudgetRun(t, shortRequestTimeout, func(c *transport.Config) { c.MaxRetries = 0 })
 			free := make(chan struct{})
 			time.AfterFunc(1500*time.Millisecond, func() { close(free) })
 			fault.Effect = mock.Hold(free)
@@ -145,7 +145,7 @@ func TestBusyModel_HoldsARequestBeyondRequestTimeout(t *testing.T) {
 }
 
 func TestBusyModel_TimesOutWithoutTrippingTheBreaker(t *testing.T) {
-	b := newBudgetRun(t, shortRequestTimeout, func(c *client.Config) { c.MaxRetries = 0 })
+	b := newBudgetRun(t, shortRequestTimeout, func(c *transport.Config) { c.MaxRetries = 0 })
 	b.Inject(mock.Fault{Path: "/models/" + mock.BudgetID, Times: mock.Always, Effect: mock.Hang()})
 	for range 5 {
 		ctx, cancel := context.WithTimeout(t.Context(), 600*time.Millisecond)

@@ -12,6 +12,7 @@ import (
 	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
@@ -35,7 +36,7 @@ type budgetRun struct {
 	api *client.Client
 }
 
-func newBudgetRun(t *testing.T, adjust ...func(*client.Config)) budgetRun {
+func newBudgetRun(t *testing.T, adjust ...func(*transport.Config)) budgetRun {
 	t.Helper()
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
@@ -43,7 +44,7 @@ func newBudgetRun(t *testing.T, adjust ...func(*client.Config)) budgetRun {
 }
 
 // lingeringLong makes sure that changes which start together share an import, however busy the machine.
-func lingeringLong(config *client.Config) {
+func lingeringLong(config *transport.Config) {
 	config.RetryWait, config.MaxRetries = 200*time.Millisecond, 1
 }
 

@@ -8,15 +8,15 @@ import (
 	"testing"
 
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
-func TestModelImportsOfTwoRunsDoNotOverlap(t *testing.T) {
+func TestModelImport_TwoRunsDoNotOverlap(t *testing.T) {
 	b := newBudgetRun(t)
 	var runs sync.WaitGroup
 	for _, id := range []string{mock.PlainID, mock.VisitorID} {
-		run := budgetRun{b.Tenant, t, b.Client(t, func(c *client.Config) { c.MaxRetries = 0 })}
+		run := budgetRun{b.Tenant, t, b.Client(t, func(c *transport.Config) { c.MaxRetries = 0 })}
 		runs.Go(func() {
 			if err := errors.Join(run.set(id, mock.NoAccess, "Viewer"), run.set(id, "Viewer", "Loader")); err != nil {
 				t.Error(err)
@@ -30,7 +30,7 @@ func TestModelImportsOfTwoRunsDoNotOverlap(t *testing.T) {
 	}
 }
 
-func TestModelImportIsRepeatedAfterAnotherMachineReplacesItsFile(t *testing.T) {
+func TestModelImport_IsRepeatedAfterItsFileIsReplaced(t *testing.T) {
 	b := newBudgetRun(t)
 	b.Inject(mock.Fault{Method: http.MethodPost, Path: usersImportTasks, Effect: mock.Hook(func(mock.Request) {
 		b.fromAnotherMachine(http.MethodPut, usersImportFile, "application/octet-stream", "Email Address,Model Role\n")
@@ -39,7 +39,7 @@ func TestModelImportIsRepeatedAfterAnotherMachineReplacesItsFile(t *testing.T) {
 	b.wantImports(2)
 }
 
-func TestModelImportWaitsForThatOfAnotherMachine(t *testing.T) {
+func TestModelImport_WaitsForAnotherMachine(t *testing.T) {
 	b := newBudgetRun(t)
 	b.wantRead(mock.AnalystID, "Viewer")
 	b.fromAnotherMachine(http.MethodPost, usersImportTasks, "application/json", `{"localeName":"en_US"}`)
@@ -49,7 +49,7 @@ func TestModelImportWaitsForThatOfAnotherMachine(t *testing.T) {
 	}
 }
 
-func TestModelChangeWhoseCallerGivesUp(t *testing.T) {
+func TestModelRole_CancelledChange(t *testing.T) {
 	// The first to arrive gives up at a request, which is answered only once it has returned.
 	giveUpAt := func(b budgetRun, method, path string, withOther bool) (first, other error) {
 		ctx, cancel := context.WithCancel(b.t.Context())

@@ -12,7 +12,7 @@ import (
 	"terraform-provider-anaplan/internal/mock"
 )
 
-func TestModelRoleChangesShareAnImportAndFailAlone(t *testing.T) {
+func TestModelRole_ChangesShareAnImportAndFailAlone(t *testing.T) {
 	b := newBudgetRun(t, lingeringLong)
 	b.editAction(mock.UsersImport, func(a *mock.Action) {
 		a.FailRows, a.IgnoreRows = []string{mock.VisitorEmail}, []string{mock.DeactivatedEmail}
@@ -42,7 +42,7 @@ func TestModelRoleChangesShareAnImportAndFailAlone(t *testing.T) {
 	}
 }
 
-func TestModelRoleBesideAnIgnoredRowMayHaveLanded(t *testing.T) {
+func TestModelRole_BesideAnIgnoredRowIsUnconfirmed(t *testing.T) {
 	b := newBudgetRun(t, lingeringLong)
 	b.editAction(mock.UsersImport, func(a *mock.Action) { a.IgnoreRows = []string{mock.VisitorEmail} })
 	b.Inject(mock.Fault{Method: http.MethodPost, Path: usersImportTasks, Effect: mock.Lag(10)})
@@ -51,7 +51,7 @@ func TestModelRoleBesideAnIgnoredRowMayHaveLanded(t *testing.T) {
 	b.wantRole(mock.PlainID, "Loader")
 }
 
-func TestModelRoleIsNeverTakenOver(t *testing.T) {
+func TestModelRole_IsNeverTakenOver(t *testing.T) {
 	b := newBudgetRun(t, lingeringLong)
 	for _, role := range []string{"Viewer", "Loader"} {
 		b.wantRefusal(b.set(mock.AnalystID, mock.NoAccess, role), anaplan.ErrExists)
@@ -61,7 +61,7 @@ func TestModelRoleIsNeverTakenOver(t *testing.T) {
 	b.wantImports(1)
 }
 
-func TestModelRoleThatThePlanDidNotShowStays(t *testing.T) {
+func TestModelRole_ChangedSinceThePlanStays(t *testing.T) {
 	b := newBudgetRun(t)
 	b.giveRole(mock.AnalystID, mock.FullAccess)
 	for _, to := range []string{"Loader", mock.NoAccess} {
@@ -72,14 +72,14 @@ func TestModelRoleThatThePlanDidNotShowStays(t *testing.T) {
 	b.wantImports(0)
 }
 
-func TestModelRoleRevocationDoesNotTrustAnOlderExport(t *testing.T) {
+func TestModelRole_RevocationDoesNotTrustAnOlderExport(t *testing.T) {
 	b := newBudgetRun(t)
 	b.wantRead(mock.PlainID, mock.NoAccess)
 	b.giveRole(mock.PlainID, "Viewer")
 	b.mustSet(mock.PlainID, "Viewer", mock.NoAccess)
 }
 
-func TestModelRoleIsCheckedAgainAfterALongApply(t *testing.T) {
+func TestModelRole_IsCheckedAgainAfterALongApply(t *testing.T) {
 	b := newBudgetRun(t)
 	b.wantRead(mock.AnalystID, "Viewer")
 	b.giveRole(mock.AnalystID, "Loader")
@@ -87,7 +87,7 @@ func TestModelRoleIsCheckedAgainAfterALongApply(t *testing.T) {
 	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrDenied, "changed since the plan")
 }
 
-func TestModelRoleOfAUserWhoLeavesDuringTheImport(t *testing.T) {
+func TestModelRole_NeverInvitesAUserWhoHasLeft(t *testing.T) {
 	b := newBudgetRun(t, lingeringLong)
 	b.Inject(mock.Fault{Method: http.MethodPut, Effect: mock.Hook(func(mock.Request) {
 		for _, id := range []string{mock.PlainID, mock.AnalystID} {
@@ -101,7 +101,7 @@ func TestModelRoleOfAUserWhoLeavesDuringTheImport(t *testing.T) {
 	}
 }
 
-func TestModelRoleOfTheCallerIsNeverChanged(t *testing.T) {
+func TestModelRole_OfTheCallerIsNeverChanged(t *testing.T) {
 	b := newBudgetRun(t)
 	for _, to := range []string{"Viewer", mock.NoAccess} {
 		b.wantRefusal(b.set(mock.OperatorID, mock.FullAccess, to), anaplan.ErrDenied, "lock itself out")
@@ -109,7 +109,7 @@ func TestModelRoleOfTheCallerIsNeverChanged(t *testing.T) {
 	b.wantImports(0)
 }
 
-func TestModelRoleThatIsMistyped(t *testing.T) {
+func TestModelRole_Mistyped(t *testing.T) {
 	t.Run("is replaced by the old one", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.wantRefusal(b.set(mock.AnalystID, "Viewer", "Loadr"), anaplan.ErrDenied, `"Viewer" has been restored`, "selective access")
@@ -143,7 +143,7 @@ func TestModelRoleThatIsMistyped(t *testing.T) {
 	})
 }
 
-func TestModelRoleTextStaysTextInEveryFile(t *testing.T) {
+func TestModelRole_TextStaysTextInEveryFile(t *testing.T) {
 	const email, role = `"+zoë/a,b\"\\"@example.com`, ` =Über "A", B`
 	for _, encoding := range []string{mock.UTF8, mock.UTF16LE, mock.Latin1} {
 		for separator, tabs := range map[string]bool{"commas": false, "tabs": true} {
@@ -174,7 +174,7 @@ func TestModelRoleTextStaysTextInEveryFile(t *testing.T) {
 	})
 }
 
-func TestModelImportOfAnotherKindIsNeverRun(t *testing.T) {
+func TestModelImport_OfAnotherKindIsNeverRun(t *testing.T) {
 	for phrase, edit := range map[string][3]string{
 		"not USERS":       {"/imports", `"USERS"`, `"MODULE_DATA"`},
 		"reads no file":   {"/imports", `"113000000001"`, `""`},
@@ -196,7 +196,7 @@ func TestModelImportOfAnotherKindIsNeverRun(t *testing.T) {
 	}
 }
 
-func TestModelImportFollowsItsSavedLayout(t *testing.T) {
+func TestModelImport_FollowsItsSavedLayout(t *testing.T) {
 	t.Run("order", func(t *testing.T) {
 		b := newBudgetRun(t)
 		b.rewrite("/112000000001", strings.NewReplacer(`"Email Address","Model Role"`, `"Model Role","Email Address"`).Replace)
@@ -213,7 +213,7 @@ func TestModelImportFollowsItsSavedLayout(t *testing.T) {
 	})
 }
 
-func TestModelImportNeverReadsTheDefaultFile(t *testing.T) {
+func TestModelImport_NeverReadsTheDefaultFile(t *testing.T) {
 	for name, effect := range map[string]mock.Effect{"ignored": mock.IgnoreWrite(), "dropped": mock.Drop(), "refused": mock.Refuse(http.StatusBadRequest)} {
 		t.Run(name, func(t *testing.T) {
 			b := newBudgetRun(t)
@@ -229,7 +229,7 @@ func TestModelImportNeverReadsTheDefaultFile(t *testing.T) {
 	}
 }
 
-func TestModelImportIsProvenByAnExport(t *testing.T) {
+func TestModelImport_IsProvenByAnExport(t *testing.T) {
 	for name, test := range map[string]struct {
 		effect  mock.Effect
 		times   int
@@ -257,7 +257,7 @@ func TestModelImportIsProvenByAnExport(t *testing.T) {
 	}
 }
 
-func TestModelImportFailuresAreNamed(t *testing.T) {
+func TestModelImport_FailuresAreNamed(t *testing.T) {
 	for failure, kind := range map[string]error{"notAuthorised": anaplan.ErrDenied, "moduleImportNoWriteAccess": anaplan.ErrDenied, "invalidFile": anaplan.ErrUnavailable} {
 		t.Run(failure, func(t *testing.T) {
 			b := newBudgetRun(t)
@@ -267,7 +267,7 @@ func TestModelImportFailuresAreNamed(t *testing.T) {
 	}
 }
 
-func TestModelRoleSurvivesAFaultAtEveryRequest(t *testing.T) {
+func TestModelRole_SurvivesAFaultAtEveryRequest(t *testing.T) {
 	for name, effect := range map[string]mock.Effect{
 		"500": mock.Refuse(http.StatusInternalServerError), "cut off": mock.CutOff(), "lost": mock.LoseAnswer(),
 		"busy": mock.Refuse(http.StatusConflict), "moved": mock.Refuse(http.StatusGone),

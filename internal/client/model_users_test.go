@@ -12,16 +12,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hashicorp/terraform-plugin-log/tflogtest"
-
 	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
-func TestModelExportIsReadInEveryEncodingAndLayout(t *testing.T) {
+func TestModelExport_IsReadInEveryEncodingAndLayout(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.Serve(t, mock.Sample(), mock.Options{ChunkSize: 101, TaskPolls: 1})
 	analyst := anaplan.ModelUser{ID: mock.AnalystID, Email: mock.AnalystEmail, FirstName: "Régional", LastName: "Analyst", Role: "Viewer"}
@@ -39,7 +37,7 @@ func TestModelExportIsReadInEveryEncodingAndLayout(t *testing.T) {
 	}
 }
 
-func TestModelExportOf50000RowsIsReadWhole(t *testing.T) {
+func TestModelExport_Of50000RowsIsReadWhole(t *testing.T) {
 	t.Parallel()
 	sample := mock.Generate(mock.Size{Users: 50_000, Workspaces: 1, Models: 1})
 	model := sample.Model("Model 000")
@@ -52,8 +50,8 @@ func TestModelExportOf50000RowsIsReadWhole(t *testing.T) {
 	}
 }
 
-func TestModelReadsShareOneExportEvenWhenReadOnly(t *testing.T) {
-	b := newBudgetRun(t, func(c *client.Config) { c.ReadOnly = true })
+func TestModelExport_IsSharedEvenWhenReadOnly(t *testing.T) {
+	b := newBudgetRun(t, func(c *transport.Config) { c.ReadOnly = true })
 	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrReadOnly)
 	if len(b.Requests()) > 0 {
 		t.Fatal("a change was begun")
@@ -75,7 +73,7 @@ func TestModelReadsShareOneExportEvenWhenReadOnly(t *testing.T) {
 	}
 }
 
-func TestModelDefaultFileIsNeverRead(t *testing.T) {
+func TestModelExport_NeverReadsTheDefaultFile(t *testing.T) {
 	for failure, summary := range map[string]string{
 		"notAuthorised": "may not run the action", "noAccessToModule": "cannot read the action's module", "somethingNew": "The Users export failed",
 	} {
@@ -93,7 +91,7 @@ func TestModelDefaultFileIsNeverRead(t *testing.T) {
 	}
 }
 
-func TestModelExportThatAnotherRunReplacesIsNotMixed(t *testing.T) {
+func TestModelExport_ThatAnotherRunReplacesIsNotMixed(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.Serve(t, mock.Sample(), mock.Options{ChunkSize: 150})
 	other := tenant.Client(t)
@@ -113,7 +111,7 @@ func TestModelExportThatAnotherRunReplacesIsNotMixed(t *testing.T) {
 	}
 }
 
-func TestModelUserMissingFromExportIsAbsentOnlyOnProof(t *testing.T) {
+func TestModelExport_MissingUserIsAbsentOnlyOnProof(t *testing.T) {
 	leave := func(u *mock.User) { u.SetMember(mock.FinanceID, false) }
 	t.Run("a member", func(t *testing.T) {
 		b := newBudgetRun(t)
@@ -151,7 +149,7 @@ func TestModelUserMissingFromExportIsAbsentOnlyOnProof(t *testing.T) {
 	})
 }
 
-func TestModelExportIsRunAgainAfterAMembershipChanges(t *testing.T) {
+func TestModelExport_IsRunAgainAfterAMembershipChanges(t *testing.T) {
 	b := newBudgetRun(t)
 	b.wantRead(mock.AnalystID, "Viewer")
 	if err := b.api.Revoke(t.Context(), anaplan.MembershipGrant(mock.FinanceID, mock.AnalystID)); err != nil {
@@ -160,14 +158,14 @@ func TestModelExportIsRunAgainAfterAMembershipChanges(t *testing.T) {
 	b.wantRead(mock.AnalystID, mock.NoAccess)
 }
 
-func TestModelExportWithoutIDsIsMatchedByAddressInAnyCase(t *testing.T) {
+func TestModelExport_WithoutIDsIsMatchedByAddressInAnyCase(t *testing.T) {
 	b := newBudgetRun(t)
 	b.rewrite(usersExportFile+"/chunks/0", strings.NewReplacer("User ID", "Code", mock.AnalystEmail, "Analyst@Example.COM").Replace)
 	b.wantRead(mock.AnalystID, "Viewer")
 	b.mustSet(mock.AnalystID, "Viewer", mock.NoAccess)
 }
 
-func TestModel404IsGoneOnlyOnProof(t *testing.T) {
+func TestModel_404IsGoneOnlyOnProof(t *testing.T) {
 	for name, test := range map[string]struct {
 		arrange func(budgetRun)
 		kind    error
@@ -210,7 +208,7 @@ func forgetBudget(t *mock.Tenant) {
 	}
 }
 
-func TestModelStatesAreNamed(t *testing.T) {
+func TestModel_StatesAreNamed(t *testing.T) {
 	for _, state := range []mock.ModelState{mock.StateArchived, mock.StateLocked, mock.StateOffline} {
 		t.Run(string(state), func(t *testing.T) {
 			b := newBudgetRun(t)
@@ -224,21 +222,24 @@ func TestModelStatesAreNamed(t *testing.T) {
 	}
 }
 
-func TestModelThatStaysBusyTimesOutWithFewRequests(t *testing.T) {
-	b := newBudgetRun(t, func(c *client.Config) { c.RetryWait = 0 })
+func TestBusyModel_TimesOutWithFewRequests(t *testing.T) {
+	b := newBudgetRun(t, func(c *transport.Config) { c.RetryWait = 0 })
 	b.Update(func(t *mock.Tenant) { t.Model(mock.BudgetID).State = mock.StateBusy })
 	var log bytes.Buffer
-	ctx, cancel := context.WithTimeout(tflogtest.RootLogger(t.Context(), &log), 4*time.Second)
+	ctx, cancel := context.WithTimeout(withLog(t.Context(), &log), 4*time.Second)
 	defer cancel()
 	_, err := b.api.ModelUsers(ctx, budgetRef, savedActions)
 	b.wantRefusal(err, anaplan.ErrUnavailable, "stayed busy")
+	if refusal, _ := errors.AsType[*anaplan.Refusal](err); refusal.Next != anaplan.NextWaitLonger {
+		t.Errorf("the next step is %d", refusal.Next)
+	}
 	if asked := b.Count(http.MethodGet, "/exports"); asked > 6 || !strings.Contains(log.String(), "Waiting for a busy model") {
 		t.Fatalf("asked %d times, and logged:\n%s", asked, &log)
 	}
 }
 
-func TestModelsNeedMoreThanAnAPIKey(t *testing.T) {
-	b := newBudgetRun(t, func(c *client.Config) { c.Credentials = client.APIKey{Key: mock.OperatorAPIKey} })
+func TestAPIKey_CannotReachModels(t *testing.T) {
+	b := newBudgetRun(t, func(c *transport.Config) { c.Credentials = transport.APIKey{Key: mock.OperatorAPIKey} })
 	b.wantRefusal(b.api.CheckPlannedModelRole(t.Context(), new(claims.Registry), budgetChange(mock.PlainID, mock.NoAccess, "Loader")), anaplan.ErrDenied, "An API key cannot")
 	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrDenied, "An API key cannot")
 }

@@ -23,7 +23,7 @@ func crowd(t *testing.T, users int, options mock.Options) *acctest.Tenant {
 
 func crowdEmail(i int) string { return fmt.Sprintf("u%04d@example.com", i) }
 
-func TestListsAreReadToTheirEndWhateverThePageSize(t *testing.T) {
+func TestList_IsReadWholeAtAnyPageSize(t *testing.T) {
 	t.Parallel()
 	for _, limit := range []int{1, 2, 7, 2000} {
 		api := crowd(t, 30, mock.Options{PageLimit: limit}).Client(t)
@@ -34,7 +34,7 @@ func TestListsAreReadToTheirEndWhateverThePageSize(t *testing.T) {
 	}
 }
 
-func TestAListThatShiftsWithoutChangingItsTotalLosesNoRow(t *testing.T) {
+func TestList_ShiftWithTheSameTotalLosesNoRow(t *testing.T) {
 	t.Parallel()
 	tenant := crowd(t, 30, mock.Options{PageLimit: 10})
 	first := must(tenant.Client(t).Users(t.Context()))
@@ -53,14 +53,17 @@ func TestAListThatShiftsWithoutChangingItsTotalLosesNoRow(t *testing.T) {
 	}
 }
 
-func TestAnAnswerOfTheWrongShapeIsNeverAnEmptyList(t *testing.T) {
+func TestList_WrongShapeIsNeverEmpty(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	reads := map[string]func(*client.Client) error{
 		"/Users":           func(c *client.Client) error { _, err := c.Users(t.Context()); return err },
 		"/workspaces":      func(c *client.Client) error { _, err := c.Workspaces(t.Context()); return err },
 		"/exception-users": func(c *client.Client) error { _, err := c.ExceptionUsers(t.Context(), mock.FinanceID); return err },
-		"/roles":           func(c *client.Client) error { _, err := c.RoleHolders(t.Context(), anaplan.ViewAdmin); return err },
+		"/roles": func(c *client.Client) error {
+			_, err := c.Holders(t.Context(), anaplan.AdminRoleGrant("", anaplan.ViewAdmin, ""))
+			return err
+		},
 	}
 	for path, read := range reads {
 		for _, body := range []string{
@@ -77,17 +80,7 @@ func TestAnAnswerOfTheWrongShapeIsNeverAnEmptyList(t *testing.T) {
 	}
 }
 
-func TestAnEmptyExceptionListIsTrustedOnlyInAVisibleWorkspace(t *testing.T) {
-	t.Parallel()
-	api := acctest.NewTenant(t).Client(t)
-	if holders, err := api.ExceptionUsers(t.Context(), mock.SandboxID); err != nil || len(holders) != 0 {
-		t.Fatalf("%v, %v", holders, err)
-	}
-	_, err := api.ExceptionUsers(t.Context(), mock.PeopleID)
-	wantKind(t, err, anaplan.ErrNotVisible)
-}
-
-func TestConcurrentReadersShareOneRequestAndSeeWrites(t *testing.T) {
+func TestCache_SharesOneRequestAndShowsWrites(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	api := tenant.Client(t)
@@ -120,7 +113,7 @@ func TestConcurrentReadersShareOneRequestAndSeeWrites(t *testing.T) {
 	}
 }
 
-func TestLookingUpUsersOneByOneSoonTurnsIntoAListing(t *testing.T) {
+func TestUser_ManyLookupsTurnIntoAListing(t *testing.T) {
 	t.Parallel()
 	tenant := crowd(t, 1500, mock.Options{})
 	api := tenant.Client(t)

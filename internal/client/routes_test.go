@@ -1,7 +1,6 @@
 package client_test
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -10,7 +9,6 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
-	"net/http"
 	"net/url"
 	"path/filepath"
 	"regexp"
@@ -24,6 +22,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
@@ -32,7 +31,7 @@ type answers map[string]mock.Fault
 
 // route is a row of the table: a request that the client makes, and what each job may expect of it.
 type route struct {
-	// neededBy are the jobs that cannot do without it. They must succeed with each of forms, and with a passing fault.
+	// neededBy are the jobs that cannot do without it. They must succeed with each of forms, and with a temporary fault.
 	neededBy []string
 	forms    answers
 	// optionalFor are the jobs that make the request, and must succeed whatever it answers.
@@ -131,7 +130,7 @@ var anyAnswer = func() answers {
 	return all
 }()
 
-var passingFaults = answers{
+var temporaryFaults = answers{
 	"one 503": {Times: 1, Effect: mock.GatewayHTML(503)}, "one lost answer": {Times: 1, Effect: mock.LoseAnswer()},
 }
 
@@ -183,13 +182,13 @@ func (j jobRun) want(what string, holds bool) {
 	}
 }
 
-func (j jobRun) give(g anaplan.Grant) {
+func (j jobRun) create(g anaplan.Grant) {
 	j.ok(j.api.CheckPlannedCreate(j.ctx, new(claims.Registry), g), j.api.CheckAbsent(j.ctx, g), j.api.Create(j.ctx, g))
 	j.want("the grant held", tenantShows(j.Tenant, g))
 }
 
-func (j jobRun) giveAndRevoke(g anaplan.Grant) {
-	j.give(g)
+func (j jobRun) createAndRevoke(g anaplan.Grant) {
+	j.create(g)
 	j.ok(j.api.CheckPlannedRevoke(j.ctx, new(claims.Registry), client.Revocation{Grant: g}), j.api.Revoke(j.ctx, g))
 	j.want("the grant gone", !tenantShows(j.Tenant, g))
 }
@@ -197,7 +196,7 @@ func (j jobRun) giveAndRevoke(g anaplan.Grant) {
 func (j jobRun) joinWithFullAccess() anaplan.Grant {
 	j.Update(func(m *mock.Tenant) { m.DefaultModelRole = mock.FullAccess })
 	g := anaplan.MembershipGrant(mock.FinanceID, mock.AdminID)
-	j.give(g)
+	j.create(g)
 	return g
 }
 
@@ -227,8 +226,8 @@ func (j jobRun) inGroups(sharedRoute string, read func(email string) (anaplan.Us
 	}
 }
 
-func withCodeGrant() func(*client.Config) {
-	return with(client.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: &memoryStore{mock.OAuthRefreshToken}})
+func withCodeGrant() func(*transport.Config) {
+	return with(transport.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: &memoryStore{mock.OAuthRefreshToken}})
 }
 
 func second[T any](_ T, err error) error { return err }
@@ -252,7 +251,7 @@ var jobs = map[string]func(j jobRun){
 	"retire administrator": func(j jobRun) { j.retire(mock.AdminID) },
 	"first workspace": func(j jobRun) {
 		j.Update(func(m *mock.Tenant) { m.User(mock.PlainID).Workspaces = nil })
-		j.giveAndRevoke(plainGrants["membership"])
+		j.createAndRevoke(plainGrants["membership"])
 	},
 	"read users": func(j jobRun) {
 		j.inGroups("GET /scim/1/0/v2/Users?id or id", func(email string) (anaplan.User, error) { return j.api.User(j.ctx, anaplan.UserID(mock.ID(email))) })
@@ -260,13 +259,13 @@ var jobs = map[string]func(j jobRun){
 	"find users": func(j jobRun) {
 		j.inGroups("GET /scim/1/0/v2/Users?userName or userName", func(email string) (anaplan.User, error) { return j.api.UserByEmail(j.ctx, email) })
 	},
-	"exception": func(j jobRun) { j.giveAndRevoke(plainGrants["exception"]) },
+	"exception": func(j jobRun) { j.createAndRevoke(plainGrants["exception"]) },
 	"first exception": func(j jobRun) {
 		j.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetException(mock.SalesID, false) })
 		j.api = j.Client(j.t, withCodeGrant()) // It needs no exception to see the workspace.
-		j.giveAndRevoke(anaplan.ExceptionGrant(mock.SalesID, mock.AnalystID))
+		j.createAndRevoke(anaplan.ExceptionGrant(mock.SalesID, mock.AnalystID))
 	},
-	"role": func(j jobRun) { j.giveAndRevoke(plainGrants["tenant role"]) },
+	"role": func(j jobRun) { j.createAndRevoke(plainGrants["tenant role"]) },
 	"role of a user in no list": func(j jobRun) {
 		held, err := j.api.Holds(j.ctx, plainGrants["tenant role"])
 		j.ok(err)
@@ -336,12 +335,23 @@ var jobs = map[string]func(j jobRun){
 		j.want("the grant's event", len(events) == 1)
 	},
 	"renew token": func(j jobRun) {
-		for range enoughToTrip {
-			j.ok(second(j.api.Workspaces(j.ctx)))
-			j.api.AgeToken()
-			value, _, err := j.api.Token(j.ctx)
-			j.ok(err)
+		j.Inject(mock.Fault{Path: "/authenticate", Times: mock.Always, Effect: mock.Rewrite(func([]byte) []byte {
+			expiry := time.Now().Add(50 * time.Millisecond).UnixMilli()
+			return fmt.Appendf(nil, `{"tokenInfo":{"tokenValue":%q,"expiresAt":%d}}`, j.Token(mock.OperatorID), expiry)
+		})})
+		for renewals := 0; renewals < enoughToTrip; {
+			value, expiry, err := j.api.Token(j.ctx)
+			j.ok(err, second(j.api.Workspaces(j.ctx)))
 			j.want("a token", value != "")
+			if time.Until(expiry) > time.Minute {
+				// The machine stalled past the expiry, so the client took the usual lifetime.
+				j.api = j.Client(j.t, func(c *transport.Config) { c.MaxRetries = 1 })
+				continue
+			}
+			time.Sleep(time.Until(expiry))
+			_, _, err = j.api.Token(j.ctx)
+			j.ok(err)
+			renewals++
 		}
 	},
 	"oauth": func(j jobRun) {
@@ -351,8 +361,9 @@ var jobs = map[string]func(j jobRun){
 	"device code": func(j jobRun) {
 		ctx, cancel := context.WithCancel(j.ctx)
 		defer cancel()
-		var prompt client.DevicePrompt
-		_, err := j.api.DeviceLogin(ctx, mock.DeviceClientID, func(shown client.DevicePrompt) { prompt = shown; cancel() })
+		conn, _, _ := j.api.Layers()
+		var prompt transport.DevicePrompt
+		_, err := conn.DeviceLogin(ctx, mock.DeviceClientID, func(shown transport.DevicePrompt) { prompt = shown; cancel() })
 		j.want("a code to approve", prompt.UserCode != "" && errors.Is(err, context.Canceled))
 	},
 }
@@ -387,7 +398,7 @@ func TestRoutes_TolerateTheirAnswers(t *testing.T) {
 							spoil(tenant, row.fallbackFor, anyAnswer["404"])
 						}
 						hits := spoil(tenant, name, fault)
-						jobs[job](jobRun{tenant, t, t.Context(), tenant.Client(t, func(c *client.Config) { c.MaxRetries = 1 })})
+						jobs[job](jobRun{tenant, t, t.Context(), tenant.Client(t, func(c *transport.Config) { c.MaxRetries = 1 })})
 						if hits() == 0 {
 							t.Error("the job does not make this request")
 						}
@@ -401,7 +412,7 @@ func TestRoutes_TolerateTheirAnswers(t *testing.T) {
 			}
 		}
 		run(row.neededBy, row.forms)
-		run(row.neededBy, passingFaults)
+		run(row.neededBy, temporaryFaults)
 		run(row.optionalFor, anyAnswer)
 		if strings.Contains(name, "/models/{id}") {
 			run(row.neededBy, answers{"one 410": {Times: 1, Effect: mock.Refuse(410)}})
@@ -414,7 +425,7 @@ func TestRoutes_TolerateTheirAnswers(t *testing.T) {
 func TestRoutes_TableCoversTheSource(t *testing.T) {
 	t.Parallel()
 	files, paths := token.NewFileSet(), 0
-	for _, name := range must(filepath.Glob("*.go")) {
+	for _, name := range slices.Concat(must(filepath.Glob("*.go")), must(filepath.Glob("*/*.go"))) {
 		if strings.HasSuffix(name, "_test.go") {
 			continue
 		}
@@ -444,15 +455,16 @@ func TestRoutes_TableCoversTheSource(t *testing.T) {
 	}
 }
 
-// pathSegments gives the arguments of a call of get, or the elements of a request's path.
+// pathSegments gives the arguments of a call that builds a GET, or the elements of a request's path.
 func pathSegments(node ast.Node) []ast.Expr {
 	switch node := node.(type) {
 	case *ast.CallExpr:
-		if called := types.ExprString(node.Fun); called == "get" || strings.HasSuffix(called, ".get") && len(node.Args) > 0 && types.ExprString(node.Args[0]) != "ctx" {
+		called := types.ExprString(node.Fun)
+		if called == "Get" || called == "transport.Get" || called == "getInModel" || strings.HasSuffix(called, ".get") {
 			return node.Args
 		}
 	case *ast.KeyValueExpr:
-		if list, ok := node.Value.(*ast.CompositeLit); ok && types.ExprString(node.Key) == "path" {
+		if list, ok := node.Value.(*ast.CompositeLit); ok && types.ExprString(node.Key) == "Path" {
 			return list.Elts
 		}
 	}
@@ -494,88 +506,17 @@ func TestRoutes_A401ClosesOneRouteForAReadyMadeToken(t *testing.T) {
 	for _, name := range []string{"GET /2/0/users", "GET /2/0/users/me", "GET /scim/1/0/v2/Users?externalId range"} {
 		tenant := acctest.NewTenant(t)
 		hits := spoil(tenant, name, anyAnswer["401"])
-		jobs["hints"](jobRun{tenant, t, t.Context(), tenant.Client(t, with(client.Token{Value: tenant.Token(mock.OperatorID)}))})
+		jobs["hints"](jobRun{tenant, t, t.Context(), tenant.Client(t, with(transport.Token{Value: tenant.Token(mock.OperatorID)}))})
 		if hits() != 1 {
 			t.Errorf("%s was sent %d times", name, hits())
 		}
 	}
 }
 
-func TestCaller_UnknownIdentityBlocksARevocation(t *testing.T) {
-	t.Parallel()
-	tenant := acctest.NewTenant(t)
-	spoil(tenant, "GET /2/0/users/me", anyAnswer["404"])
-	wantKind(t, second(tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement())), anaplan.ErrDenied)
-	spoil(tenant, "GET /token/validate", anyAnswer["empty object"])
-	if _, err := tenant.Client(t).UpdateUser(t.Context(), mock.OperatorID, client.Retirement()); err == nil || len(tenant.Writes()) != 0 {
-		t.Fatalf("%v after %d writes", err, len(tenant.Writes()))
-	}
-}
-
-func TestLastAdministrator_StaysWhenTheRolesAPIFailsForAWhile(t *testing.T) {
-	t.Parallel()
-	last := anaplan.AdminRoleGrant(mock.AdminID, anaplan.TenantAdmin, "")
-	retire := func(api *client.Client) error {
-		return second(api.UpdateUser(t.Context(), mock.AdminID, client.Retirement()))
-	}
-	for name, c := range map[string]struct {
-		nth, times int
-		remove     func(*client.Client) error
-	}{
-		"one failure is retried":           {1, 1, retire},
-		"the first read stands":            {2, mock.Always, retire},
-		"a role change waits for the list": {1, 4, func(api *client.Client) error { return api.Revoke(t.Context(), last) }},
-	} {
-		tenant := acctest.Serve(t, mock.Sample(), mock.Options{LaxRoleRules: true})
-		tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("encryption_admin", "", true) })
-		tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("tenant_admin", "", false) })
-		hits := tenant.Inject(mock.Fault{
-			When: func(r mock.Request) bool {
-				return strings.HasSuffix(r.Path, "/roles/search") && strings.Contains(r.Body, "TENANT_ADMIN")
-			},
-			Nth: c.nth, Times: c.times, Effect: mock.Refuse(500),
-		})
-		// A key of unknown owner leaves this check as the only guard.
-		api := tenant.Client(t, with(client.APIKey{Key: mock.OperatorAPIKey}))
-		if err := c.remove(api); err == nil || hits() == 0 || len(tenant.Writes()) != 0 {
-			t.Errorf("%s: %v after %d faults and %d writes", name, err, hits(), len(tenant.Writes()))
-		}
-	}
-}
-
-func TestMembership_ARepeatAfterALostAnswerSucceeds(t *testing.T) {
-	t.Parallel()
-	tenant, g := acctest.NewTenant(t), plainGrants["membership"]
-	tenant.Update(func(m *mock.Tenant) { m.User(mock.PlainID).Workspaces = nil })
-	for _, held := range []bool{true, false} {
-		api := tenant.Client(t)
-		change := api.Revoke
-		if held {
-			change = api.Create
-		}
-		spoilWrite(tenant, mock.LandThen(mock.Drop()))
-		// The read after the lost answer is stale, so the write goes again.
-		var before []byte
-		tenant.Inject(mock.Fault{Method: http.MethodGet, Path: "/Users/", Times: mock.Always, Effect: mock.Rewrite(func(body []byte) []byte {
-			if writes := len(tenant.Writes()); writes == 0 {
-				before = bytes.Clone(body)
-			} else if writes == 1 {
-				return before
-			}
-			return body
-		})})
-		err := change(t.Context(), g)
-		if writes := tenant.Writes(); err != nil || tenantShows(tenant, g) != held || len(writes) != 2 || writes[1].Status != http.StatusOK {
-			t.Fatalf("held %t: %v after %+v", held, err, writes)
-		}
-		tenant.ClearFaults()
-	}
-}
-
 func TestSignIn_ARejectionMentionsTheIPAllowlist(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
-	for _, credentials := range []client.Credentials{client.Password{Username: mock.OperatorEmail, Password: "wrong"}, selfSigned()} {
+	for _, credentials := range []transport.Credentials{transport.Password{Username: mock.OperatorEmail, Password: "wrong"}, selfSigned()} {
 		if _, err := tenant.Client(t, with(credentials)).Caller(t.Context()); !errors.Is(err, anaplan.ErrSignIn) || !strings.Contains(err.Error(), "IP allowlist") {
 			t.Errorf("%s: %v", credentials.Method(), err)
 		}

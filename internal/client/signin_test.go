@@ -20,12 +20,12 @@ import (
 
 	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
-func with(credentials client.Credentials) func(*client.Config) {
-	return func(config *client.Config) { config.Credentials = credentials }
+func with(credentials transport.Credentials) func(*transport.Config) {
+	return func(config *transport.Config) { config.Credentials = credentials }
 }
 
 func must[T any](value T, err error) T {
@@ -70,14 +70,14 @@ func (s *memoryStore) Exchange(_ context.Context, redeem func(string) (string, e
 	return err
 }
 
-func selfSigned() client.Certificate {
+func selfSigned() transport.Certificate {
 	key := must(rsa.GenerateKey(rand.Reader, 2048))
 	template := &x509.Certificate{SerialNumber: big.NewInt(1), NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour)}
 	leaf := must(x509.ParseCertificate(must(x509.CreateCertificate(rand.Reader, template, template, &key.PublicKey, key))))
-	return client.Certificate{Leaf: leaf, Key: key}
+	return transport.Certificate{Leaf: leaf, Key: key}
 }
 
-func TestEveryWayToSignInReachesEveryAPIThatTakesIt(t *testing.T) {
+func TestSignIn_EachMethodReachesItsAPIs(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	v2 := selfSigned()
@@ -86,13 +86,13 @@ func TestEveryWayToSignInReachesEveryAPIThatTakesIt(t *testing.T) {
 	tenant.Update(func(m *mock.Tenant) {
 		m.User(mock.OperatorID).Certificate = string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: v2.Leaf.Raw}))
 	})
-	for name, credentials := range map[string]client.Credentials{
-		"password":       client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword},
+	for name, credentials := range map[string]transport.Credentials{
+		"password":       transport.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword},
 		"certificate v2": v2,
 		"certificate v1": v1,
-		"oauth":          client.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: &memoryStore{mock.OAuthRefreshToken}},
-		"api key":        client.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail},
-		"token":          client.Token{Value: tenant.Token(mock.OperatorID)},
+		"oauth":          transport.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: &memoryStore{mock.OAuthRefreshToken}},
+		"api key":        transport.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail},
+		"token":          transport.Token{Value: tenant.Token(mock.OperatorID)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			api := tenant.Client(t, with(credentials))
@@ -109,7 +109,7 @@ func TestEveryWayToSignInReachesEveryAPIThatTakesIt(t *testing.T) {
 	}
 }
 
-func TestACertificateIsSignedAfreshForEachTry(t *testing.T) {
+func TestCertificate_IsSignedAfreshForEachTry(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Inject(mock.Fault{Path: "/authenticate", Effect: mock.GatewayHTML(503)})
@@ -120,15 +120,15 @@ func TestACertificateIsSignedAfreshForEachTry(t *testing.T) {
 	}
 }
 
-func TestAnAPIKeyIsNeverSentToTheIntegrationAPI(t *testing.T) {
+func TestAPIKey_IsNeverSentToTheIntegrationAPI(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
-	_, err := tenant.Client(t, with(client.APIKey{Key: mock.OperatorAPIKey})).Workspaces(t.Context())
+	_, err := tenant.Client(t, with(transport.APIKey{Key: mock.OperatorAPIKey})).Workspaces(t.Context())
 	wantKind(t, err, anaplan.ErrDenied)
 	wantCount(t, tenant, "", "", 0)
 }
 
-func TestCallsInFlightShareOneSignInAndOneRenewal(t *testing.T) {
+func TestSignIn_IsSharedByConcurrentCalls(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	api := tenant.Client(t)
@@ -143,7 +143,7 @@ func TestCallsInFlightShareOneSignInAndOneRenewal(t *testing.T) {
 	}
 }
 
-func TestATokenIsExtendedBeforeItExpires(t *testing.T) {
+func TestToken_IsExtendedBeforeItExpires(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	// The answer promises less than the mock keeps, so the token is due for renewal yet still valid.
@@ -161,13 +161,13 @@ func TestATokenIsExtendedBeforeItExpires(t *testing.T) {
 	wantCount(t, tenant, "POST", "/refresh", 1)
 }
 
-func TestARejectedCredentialIsNotTriedAgain(t *testing.T) {
+func TestSignIn_RejectedCredentialIsNotTriedAgain(t *testing.T) {
 	t.Parallel()
-	for name, credentials := range map[string]client.Credentials{
-		"password": client.Password{Username: mock.OperatorEmail, Password: "wrong"},
-		"oauth":    client.OAuth{ClientID: mock.DeviceClientID, RefreshToken: &memoryStore{"spent"}},
-		"api key":  client.APIKey{Key: "wrong"},
-		"token":    client.Token{Value: "wrong"},
+	for name, credentials := range map[string]transport.Credentials{
+		"password": transport.Password{Username: mock.OperatorEmail, Password: "wrong"},
+		"oauth":    transport.OAuth{ClientID: mock.DeviceClientID, RefreshToken: &memoryStore{"spent"}},
+		"api key":  transport.APIKey{Key: "wrong"},
+		"token":    transport.Token{Value: "wrong"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			tenant := acctest.NewTenant(t)
@@ -181,7 +181,7 @@ func TestARejectedCredentialIsNotTriedAgain(t *testing.T) {
 	}
 }
 
-func TestA401InOneWorkspaceCostsOneSignInAndLeavesTheOthersOpen(t *testing.T) {
+func TestSignIn_401InOneWorkspaceLeavesTheOthersOpen(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Inject(mock.Fault{Path: mock.SalesID, Times: mock.Always, Effect: mock.Refuse(401)})
@@ -194,7 +194,7 @@ func TestA401InOneWorkspaceCostsOneSignInAndLeavesTheOthersOpen(t *testing.T) {
 	wantCount(t, tenant, "POST", "/authenticate", 2)
 }
 
-func TestA401ForAMissingRoleDoesNotSignInAgain(t *testing.T) {
+func TestSignIn_IsNotRepeatedForAMissingRole(t *testing.T) {
 	t.Parallel()
 	for _, body := range []string{
 		`{"status":"ACCESS_CONTROL_DENIED"}`, `{"errorCode":"ACCESS_CONTROL_DENIED"}`, `{"status":"UNAUTHORIZED","errorCode":"ACCESS_CONTROL_DENIED"}`,
@@ -207,7 +207,7 @@ func TestA401ForAMissingRoleDoesNotSignInAgain(t *testing.T) {
 	}
 }
 
-func TestARedirectIsNotFollowed(t *testing.T) {
+func TestRedirect_IsNotFollowed(t *testing.T) {
 	t.Parallel()
 	var visits atomic.Int32
 	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { visits.Add(1) }))
@@ -221,7 +221,7 @@ func TestARedirectIsNotFollowed(t *testing.T) {
 	}
 }
 
-func TestASecretThatTheServerEchoesIsHidden(t *testing.T) {
+func TestRedaction_HidesAnEchoedSecret(t *testing.T) {
 	t.Parallel()
 	for _, path := range []string{"/authenticate", "/Users"} {
 		tenant := acctest.NewTenant(t)

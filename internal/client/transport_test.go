@@ -15,11 +15,11 @@ import (
 
 	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
-func TestEveryErrorBodyKeepsStatusCodeAndMessage(t *testing.T) {
+func TestAPIError_KeepsStatusCodeAndMessage(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	api := tenant.Client(t)
@@ -41,7 +41,7 @@ func TestEveryErrorBodyKeepsStatusCodeAndMessage(t *testing.T) {
 	}
 }
 
-func TestReadsAreRetriedWithinTheirBudget(t *testing.T) {
+func TestRetry_ReadsStayWithinTheirBudget(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
 		effect mock.Effect
@@ -72,7 +72,7 @@ func TestReadsAreRetriedWithinTheirBudget(t *testing.T) {
 	}
 }
 
-func TestRetryAfterIsWaitedOutUnlessTheRunIsInterrupted(t *testing.T) {
+func TestRetry_WaitsOutRetryAfterUnlessInterrupted(t *testing.T) {
 	t.Parallel()
 	for _, retryAfter := range []string{"100", ""} {
 		tenant := acctest.NewTenant(t)
@@ -87,10 +87,10 @@ func TestRetryAfterIsWaitedOutUnlessTheRunIsInterrupted(t *testing.T) {
 	}
 }
 
-func TestTheLimiterHoldsBackWhatExceedsTheAllowance(t *testing.T) {
+func TestRateLimiter_DelaysWhatExceedsTheLimit(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
-	api := tenant.Client(t, func(c *client.Config) { c.RequestsPerMinute = 1 })
+	api := tenant.Client(t, func(c *transport.Config) { c.RequestsPerMinute = 1 })
 	if _, _, err := api.Token(t.Context()); err != nil {
 		t.Fatal(err)
 	}
@@ -101,7 +101,7 @@ func TestTheLimiterHoldsBackWhatExceedsTheAllowance(t *testing.T) {
 	wantCount(t, tenant, "", "", 1)
 }
 
-func TestTLSIs13WithAFloorOf12(t *testing.T) {
+func TestTLS_Prefers13AndNeeds12(t *testing.T) {
 	t.Parallel()
 	for offered, want := range map[uint16]uint32{tls.VersionTLS13: tls.VersionTLS13, tls.VersionTLS12: tls.VersionTLS12, tls.VersionTLS11: 0} {
 		tenant := acctest.NewTenant(t)
@@ -115,7 +115,7 @@ func TestTLSIs13WithAFloorOf12(t *testing.T) {
 		server.StartTLS()
 		roots := x509.NewCertPool()
 		roots.AddCert(server.Certificate())
-		_, err := tenant.Client(t, func(c *client.Config) { c.Endpoint, c.RootCAs = server.URL, roots }).Caller(t.Context())
+		_, err := tenant.Client(t, func(c *transport.Config) { c.Endpoint, c.RootCAs = server.URL, roots }).Caller(t.Context())
 		server.Close()
 		if used.Load() != want || (err == nil) != (want != 0) {
 			t.Errorf("offered %x: used %x, %v", offered, used.Load(), err)

@@ -8,22 +8,25 @@ import (
 	"encoding/pem"
 	"math/big"
 	"net/http/httptest"
+	"strings"
 	"testing"
 	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
+	"terraform-provider-anaplan/internal/cli"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
 
 var (
-	password = client.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword}
+	password = transport.Password{Username: mock.OperatorEmail, Password: mock.OperatorPassword}
 	actions  = anaplan.UsersActions{UsersImport: mock.UsersImport, UsersExport: mock.UsersExport, EmailColumn: "Email Address", RoleColumn: "Model Role"}
 )
 
 // serve starts a tenant whose every request and answer is checked. Its small pages make the client page.
-func serve(t *testing.T, credentials client.Credentials) (client.Config, *mock.Server) {
+func serve(t *testing.T, credentials transport.Credentials) (transport.Config, *mock.Server) {
 	t.Helper()
 	SkipIfOff(t)
 	server, err := mock.New(mock.Sample(), mock.Options{PageLimit: 2, TaskPolls: 1, ChunkSize: 301})
@@ -32,10 +35,10 @@ func serve(t *testing.T, credentials client.Credentials) (client.Config, *mock.S
 	}
 	listener := httptest.NewServer(Wrap(t, server))
 	t.Cleanup(listener.Close)
-	return client.Config{Endpoint: listener.URL, Credentials: credentials, RequestsPerMinute: 600_000, RetryWait: time.Millisecond}, server
+	return transport.Config{Endpoint: listener.URL, Credentials: credentials, RequestsPerMinute: 600_000, RetryWait: time.Millisecond}, server
 }
 
-func connect(t *testing.T, credentials client.Credentials) (*client.Client, *mock.Server) {
+func connect(t *testing.T, credentials transport.Credentials) (*client.Client, *mock.Server) {
 	t.Helper()
 	config, server := serve(t, credentials)
 	c, err := client.New(config)
@@ -62,7 +65,7 @@ func (f fixedToken) Exchange(_ context.Context, redeem func(string) (string, err
 	return errorOf(redeem(string(f)))
 }
 
-func selfSigned(t *testing.T) client.Certificate {
+func selfSigned(t *testing.T) transport.Certificate {
 	t.Helper()
 	key, err := rsa.GenerateKey(rand.Reader, 2048)
 	if err != nil {
@@ -77,19 +80,19 @@ func selfSigned(t *testing.T) client.Certificate {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return client.Certificate{Leaf: leaf, Key: key}
+	return transport.Certificate{Leaf: leaf, Key: key}
 }
 
 func TestEachSignInFollowsTheFiles(t *testing.T) {
 	SkipIfOff(t)
 	certificate := selfSigned(t)
-	for name, credentials := range map[string]client.Credentials{
+	for name, credentials := range map[string]transport.Credentials{
 		"password":           password,
 		"certificate v2":     certificate,
-		"certificate v1":     client.Certificate{Leaf: certificate.Leaf, Key: certificate.Key, LegacyFormat: true},
-		"OAuth code grant":   client.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: fixedToken(mock.OAuthRefreshToken)},
-		"OAuth device grant": client.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken(mock.DeviceRefreshToken)},
-		"API key":            client.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail},
+		"certificate v1":     transport.Certificate{Leaf: certificate.Leaf, Key: certificate.Key, LegacyFormat: true},
+		"OAuth code grant":   transport.OAuth{ClientID: mock.OAuthClientID, ClientSecret: mock.OAuthClientSecret, RefreshToken: fixedToken(mock.OAuthRefreshToken)},
+		"OAuth device grant": transport.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken(mock.DeviceRefreshToken)},
+		"API key":            transport.APIKey{Key: mock.OperatorAPIKey, Owner: mock.OperatorEmail},
 	} {
 		t.Run(name, func(t *testing.T) {
 			c, server := connect(t, credentials)
@@ -143,9 +146,9 @@ func TestTheClientsWritesFollowTheFiles(t *testing.T) {
 }
 
 func TestRefusalsFollowTheFiles(t *testing.T) {
-	plain, _ := connect(t, client.Password{Username: mock.PlainEmail, Password: mock.PlainPassword})
-	stranger, _ := connect(t, client.Password{Username: mock.PlainEmail, Password: "wrong"})
-	revoked, _ := connect(t, client.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken("revoked")})
+	plain, _ := connect(t, transport.Password{Username: mock.PlainEmail, Password: mock.PlainPassword})
+	stranger, _ := connect(t, transport.Password{Username: mock.PlainEmail, Password: "wrong"})
+	revoked, _ := connect(t, transport.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken("revoked")})
 	operator, _ := connect(t, password)
 	ctx := t.Context()
 	for i, err := range []error{
@@ -189,16 +192,20 @@ func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
 
 func TestTheProbeAndTheDeviceGrantFollowTheFiles(t *testing.T) {
 	config, server := serve(t, password)
-	diagnosis, err := client.Probe(t.Context(), config, actions, 3)
-	if err != nil || !diagnosis.SignedIn {
-		t.Errorf("the probe did not sign in: %v", err)
+	env := map[string]string{
+		"ANAPLAN_ENDPOINT": config.Endpoint, "ANAPLAN_USERNAME": password.Username, "ANAPLAN_PASSWORD": password.Password, "ANAPLAN_REQUESTS_PER_MINUTE": "600",
+	}
+	var report strings.Builder
+	doctor := cli.Program{Stdout: &report, Stderr: &report, Getenv: func(name string) string { return env[name] }}
+	if status := doctor.Run(t.Context(), []string{"doctor", "-models", "3"}); status != 0 {
+		t.Errorf("doctor exited with %d:\n%s", status, &report)
 	}
 
-	c, err := client.New(config)
+	c, err := transport.New(config)
 	if err != nil {
 		t.Fatal(err)
 	}
-	succeed(t, errorOf(c.DeviceLogin(t.Context(), mock.DeviceClientID, func(client.DevicePrompt) { server.ApproveDevice(mock.OperatorID) })))
+	succeed(t, errorOf(c.DeviceLogin(t.Context(), mock.DeviceClientID, func(transport.DevicePrompt) { server.ApproveDevice(mock.OperatorID) })))
 }
 
 func noneRetired(anaplan.UserID) bool { return false }

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
 // expiryNotice is how long before its end a certificate starts to warn.
@@ -25,26 +25,26 @@ func (e KeyError) Unwrap() error { return e.error }
 
 // LoadCertificate pairs a private key with its certificate, which must be valid at now. A nil
 // keyData means that the key is in certificateData.
-func LoadCertificate(certificateData, keyData []byte, passphrase string, now time.Time) (client.Certificate, error) {
+func LoadCertificate(certificateData, keyData []byte, passphrase string, now time.Time) (transport.Certificate, error) {
 	blocks, err := open(certificateData, passphrase)
 	if err != nil {
-		return client.Certificate{}, err
+		return transport.Certificate{}, err
 	}
 	chain, err := parseCertificates(blocks)
 	if err != nil {
-		return client.Certificate{}, err
+		return transport.Certificate{}, err
 	}
 	if len(chain) == 0 {
-		return client.Certificate{}, lacks("certificate", blocks)
+		return transport.Certificate{}, lacks("certificate", blocks)
 	}
-	var pair client.Certificate
+	var pair transport.Certificate
 	if keyData == nil {
 		pair, err = pairWithOwnKey(chain, blocks, passphrase, now)
 	} else if pair, err = pairWithKey(chain, keyData, passphrase, now); err != nil {
 		err = KeyError{err}
 	}
 	if err != nil {
-		return client.Certificate{}, err
+		return transport.Certificate{}, err
 	}
 	return pair, checkValidity(pair.Leaf, now)
 }
@@ -94,41 +94,41 @@ func open(data []byte, passphrase string) ([]*pem.Block, error) {
 	return openPKCS12(blocks, passphrase)
 }
 
-func pairWithOwnKey(chain []*x509.Certificate, blocks []*pem.Block, passphrase string, now time.Time) (client.Certificate, error) {
+func pairWithOwnKey(chain []*x509.Certificate, blocks []*pem.Block, passphrase string, now time.Time) (transport.Certificate, error) {
 	keys, err := parseKeys(blocks, passphrase)
 	if err != nil {
-		return client.Certificate{}, err
+		return transport.Certificate{}, err
 	}
 	if len(keys) == 0 {
-		return client.Certificate{}, errors.New("it holds no private key, and none is given apart; set private_key_file or private_key too")
+		return transport.Certificate{}, errors.New("it holds no private key, and none is given apart; set private_key_file or private_key too")
 	}
 	return match(chain, keys, now)
 }
 
-func pairWithKey(chain []*x509.Certificate, keyData []byte, passphrase string, now time.Time) (client.Certificate, error) {
+func pairWithKey(chain []*x509.Certificate, keyData []byte, passphrase string, now time.Time) (transport.Certificate, error) {
 	blocks, err := open(keyData, passphrase)
 	if err != nil {
-		return client.Certificate{}, err
+		return transport.Certificate{}, err
 	}
 	keys, err := parseKeys(blocks, passphrase)
 	if err != nil {
-		return client.Certificate{}, err
+		return transport.Certificate{}, err
 	}
 	if len(keys) == 0 {
-		return client.Certificate{}, lacks("private key", blocks)
+		return transport.Certificate{}, lacks("private key", blocks)
 	}
 	return match(chain, keys, now)
 }
 
 // match finds the leaf by its key, so a chain's order does not matter. After a renewal that
 // kept the key, the valid certificate that lasts longest wins.
-func match(chain []*x509.Certificate, keys []*rsa.PrivateKey, now time.Time) (client.Certificate, error) {
+func match(chain []*x509.Certificate, keys []*rsa.PrivateKey, now time.Time) (transport.Certificate, error) {
 	slices.SortStableFunc(chain, func(a, b *x509.Certificate) int { return b.NotAfter.Compare(a.NotAfter) })
-	var found client.Certificate
+	var found transport.Certificate
 	for _, leaf := range chain {
 		for _, key := range keys {
 			if key.PublicKey.Equal(leaf.PublicKey) && (found.Leaf == nil || checkValidity(found.Leaf, now) != nil) {
-				found = client.Certificate{Leaf: leaf, Key: key}
+				found = transport.Certificate{Leaf: leaf, Key: key}
 			}
 		}
 	}

@@ -18,7 +18,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
 const passphrase = "open sesame"
@@ -37,14 +37,14 @@ func fixture(tb testing.TB, names ...string) []byte {
 }
 
 // reference reads the plain fixtures with the standard library alone.
-func reference(tb testing.TB) client.Certificate {
+func reference(tb testing.TB) transport.Certificate {
 	tb.Helper()
 	leaf, leafErr := x509.ParseCertificate(fixture(tb, "leaf.der"))
 	key, keyErr := x509.ParsePKCS1PrivateKey(fixture(tb, "pkcs1.der"))
 	if err := errors.Join(leafErr, keyErr); err != nil {
 		tb.Fatal(err)
 	}
-	return client.Certificate{Leaf: leaf, Key: key}
+	return transport.Certificate{Leaf: leaf, Key: key}
 }
 
 func expectReference(t *testing.T, name string, certificate, key []byte) {

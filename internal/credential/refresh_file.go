@@ -33,7 +33,7 @@ func OpenTokenFile(path string) (*TokenFile, error) {
 	return &TokenFile{ExpandHome(path)}, nil
 }
 
-// Exchange implements client.RefreshTokenStore.
+// Exchange implements transport.RefreshTokenStore.
 func (f *TokenFile) Exchange(ctx context.Context, redeem func(current string) (string, error)) error {
 	return withLock(ctx, f.path, func(path string) error {
 		current, err := latestToken(path)

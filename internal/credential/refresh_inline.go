@@ -16,7 +16,7 @@ type InlineToken struct {
 // NewInlineToken keeps token in memory.
 func NewInlineToken(token string) *InlineToken { return &InlineToken{token: token} }
 
-// Exchange implements client.RefreshTokenStore.
+// Exchange implements transport.RefreshTokenStore.
 func (t *InlineToken) Exchange(_ context.Context, redeem func(current string) (string, error)) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()

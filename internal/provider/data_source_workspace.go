@@ -71,7 +71,7 @@ func workspaceNamed(ctx context.Context, api *client.Client, name string) (anapl
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace,
 		Summary: "The workspace is gone or hidden from the caller",
 		Reason:  "Either no workspace has that name, or the caller has no access to it.",
-		Remedy:  "Check the name. " + client.HiddenWorkspaceRemedy,
+		Remedy:  "Check the name. " + anaplan.HiddenWorkspaceRemedy,
 	}
 	if len(matches) > 1 {
 		ids := slices.Sorted(slices.Values(mapped(matches, func(w anaplan.Workspace) string { return string(w.ID) })))

@@ -15,7 +15,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/settings"
 )
 
@@ -34,7 +34,7 @@ func providerSchema() schema.Schema {
 		attributes[name] = schema.Int64Attribute{Optional: true, MarkdownDescription: describe(name, description), Validators: []validator.Int64{settingValidator{}}}
 	}
 
-	text("region", fmt.Sprintf("The tenant's region: `%s`. Defaults to `%s`.", strings.Join(client.Regions(), "`, `"), client.DefaultRegion))
+	text("region", fmt.Sprintf("The tenant's region: `%s`. Defaults to `%s`.", strings.Join(transport.Regions(), "`, `"), transport.DefaultRegion))
 	text("endpoint", "One base URL for every API in place of the region's hosts, such as a gateway or `anaplan-mock`. Plain `http` is for loopback only.")
 
 	text("username", "The e-mail address for signing in with a password.")
@@ -57,9 +57,9 @@ func providerSchema() schema.Schema {
 	secret("token", "A ready-made Anaplan token or OAuth access token. Anaplan's tokens last 35 minutes.")
 
 	text("ca_file", "The path of certificates to trust besides the system's, such as those of a proxy that inspects TLS.")
-	text("request_timeout", fmt.Sprintf("How long one request may take, such as `90s` or `2m`. Defaults to `%.0fs`.", client.DefaultRequestTimeout.Seconds()))
-	number("max_retries", fmt.Sprintf("How often a request is tried again after a passing failure, from 0 to %d. Defaults to `%d`.", settings.MaxRetriesLimit, client.DefaultMaxRetries))
-	number("requests_per_minute", fmt.Sprintf("The most requests that this provider sends in a minute. The whole tenant has 600, shared with its data loads. Defaults to `%d`.", client.DefaultRequestsPerMinute))
+	text("request_timeout", fmt.Sprintf("How long one request may take, such as `90s` or `2m`. Defaults to `%.0fs`.", transport.DefaultRequestTimeout.Seconds()))
+	number("max_retries", fmt.Sprintf("How often a request is tried again after a passing failure, from 0 to %d. Defaults to `%d`.", settings.MaxRetriesLimit, transport.DefaultMaxRetries))
+	number("requests_per_minute", fmt.Sprintf("The most requests that this provider sends in a minute. The whole tenant has 600, shared with its data loads. Defaults to `%d`.", transport.DefaultRequestsPerMinute))
 	attributes["read_only"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("read_only", "Refuses every change, for pull-request plans and reviews. Defaults to `false`.")}
 
 	text("users_import", fmt.Sprintf("The name or ID of each model's saved import into Users. Defaults to `%s`.", settings.DefaultUsersImport))

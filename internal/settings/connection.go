@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/credential"
 	"terraform-provider-anaplan/internal/suggest"
 )
@@ -19,15 +19,15 @@ const (
 	RequestsPerMinuteLimit = 10_000_000
 )
 
-func (r *resolver) connection() client.Config {
+func (r *resolver) connection() transport.Config {
 	b := r.block
-	return client.Config{
-		Region:            parse(r, r.lookup("region", b.Region), client.DefaultRegion, parseRegion),
+	return transport.Config{
+		Region:            parse(r, r.lookup("region", b.Region), transport.DefaultRegion, parseRegion),
 		Endpoint:          parse(r, r.lookup("endpoint", b.Endpoint), "", parseEndpoint),
 		RootCAs:           parse(r, r.lookup("ca_file", b.CAFile), nil, readRoots),
-		RequestTimeout:    parse(r, r.lookup("request_timeout", b.RequestTimeout), client.DefaultRequestTimeout, parseTimeout),
-		MaxRetries:        parse(r, r.lookup("max_retries", asText(b.MaxRetries)), client.DefaultMaxRetries, wholeNumber(0, MaxRetriesLimit)),
-		RequestsPerMinute: parse(r, r.lookup("requests_per_minute", asText(b.RequestsPerMinute)), client.DefaultRequestsPerMinute, wholeNumber(1, RequestsPerMinuteLimit)),
+		RequestTimeout:    parse(r, r.lookup("request_timeout", b.RequestTimeout), transport.DefaultRequestTimeout, parseTimeout),
+		MaxRetries:        parse(r, r.lookup("max_retries", asText(b.MaxRetries)), transport.DefaultMaxRetries, wholeNumber(0, MaxRetriesLimit)),
+		RequestsPerMinute: parse(r, r.lookup("requests_per_minute", asText(b.RequestsPerMinute)), transport.DefaultRequestsPerMinute, wholeNumber(1, RequestsPerMinuteLimit)),
 		ReadOnly:          parse(r, r.lookup("read_only", asText(b.ReadOnly)), false, parseSwitch),
 	}
 }
@@ -41,7 +41,7 @@ func asText[T int64 | bool](inBlock *T) *string {
 }
 
 func parseRegion(text string) (string, error) {
-	regions := client.Regions()
+	regions := transport.Regions()
 	if region := strings.ToLower(text); slices.Contains(regions, region) {
 		return region, nil
 	}
@@ -49,7 +49,7 @@ func parseRegion(text string) (string, error) {
 }
 
 func parseEndpoint(text string) (string, error) {
-	_, err := client.ParseEndpoint(text)
+	_, err := transport.ParseEndpoint(text)
 	return text, err
 }
 

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/credential"
 )
 
@@ -17,7 +17,7 @@ import (
 type method struct {
 	name   string
 	values []value
-	load   func() client.Credentials
+	load   func() transport.Credentials
 }
 
 func (r *resolver) methods() []method {
@@ -29,11 +29,11 @@ func (r *resolver) methods() []method {
 	refresh := textOrFile{r.lookup("oauth_refresh_token", b.OAuthRefreshToken), r.lookup("oauth_refresh_token_file", b.OAuthRefreshTokenFile)}
 	apiKey, token := r.lookup("api_key", b.APIKey), r.lookup("token", b.Token)
 	return []method{
-		{"a password", []value{username, password}, func() client.Credentials { return r.basic(username, password) }},
-		{"a certificate", []value{certificate.text, certificate.file, key.text, key.file}, func() client.Credentials { return r.certificate(certificate, key) }},
-		{"OAuth", []value{clientID, secret, refresh.text, refresh.file}, func() client.Credentials { return r.oauth(clientID, secret, refresh) }},
-		{"an API key", []value{apiKey}, func() client.Credentials { return client.APIKey{Key: r.token(apiKey), Owner: r.apiKeyOwner()} }},
-		{"a token", []value{token}, func() client.Credentials { return client.Token{Value: r.token(token)} }},
+		{"a password", []value{username, password}, func() transport.Credentials { return r.basic(username, password) }},
+		{"a certificate", []value{certificate.text, certificate.file, key.text, key.file}, func() transport.Credentials { return r.certificate(certificate, key) }},
+		{"OAuth", []value{clientID, secret, refresh.text, refresh.file}, func() transport.Credentials { return r.oauth(clientID, secret, refresh) }},
+		{"an API key", []value{apiKey}, func() transport.Credentials { return transport.APIKey{Key: r.token(apiKey), Owner: r.apiKeyOwner()} }},
+		{"a token", []value{token}, func() transport.Credentials { return transport.Token{Value: r.token(token)} }},
 	}
 }
 
@@ -60,7 +60,7 @@ func (r *resolver) chooseMethod() []method {
 	return nil
 }
 
-func (r *resolver) credentials() client.Credentials {
+func (r *resolver) credentials() transport.Credentials {
 	chosen := r.chooseMethod()
 	if len(chosen) == 0 {
 		r.fail("", "No Anaplan credentials", `Set one of these in the environment, or the attributes of the same names in the provider block:
@@ -120,7 +120,7 @@ func (r *resolver) content(forms textOrFile) (from value, data []byte, ok bool) 
 
 func (r *resolver) token(v value) string { return parse(r, v, "", credential.Token) }
 
-func (r *resolver) basic(username, password value) client.Credentials {
+func (r *resolver) basic(username, password value) transport.Credentials {
 	r.require("a password", username)
 	r.require("a password", password)
 	name := strings.TrimSpace(credential.Password(username.text))
@@ -131,10 +131,10 @@ func (r *resolver) basic(username, password value) client.Credentials {
 	if password.isSet() && secret == "" {
 		r.reject(password, errors.New("it is blank"))
 	}
-	return client.Password{Username: name, Password: secret}
+	return transport.Password{Username: name, Password: secret}
 }
 
-func (r *resolver) certificate(certificate, key textOrFile) client.Credentials {
+func (r *resolver) certificate(certificate, key textOrFile) transport.Credentials {
 	legacy := r.legacyFormat()
 	if !r.require("a certificate", certificate.file, certificate.text) {
 		return nil
@@ -175,9 +175,9 @@ func (r *resolver) legacyFormat() bool {
 	})
 }
 
-func (r *resolver) oauth(clientID, secret value, refresh textOrFile) client.Credentials {
+func (r *resolver) oauth(clientID, secret value, refresh textOrFile) transport.Credentials {
 	r.require("OAuth", clientID)
-	oauth := client.OAuth{ClientID: r.token(clientID), ClientSecret: strings.TrimSpace(credential.Password(secret.text))}
+	oauth := transport.OAuth{ClientID: r.token(clientID), ClientSecret: strings.TrimSpace(credential.Password(secret.text))}
 	from, isFile, ok := r.pick(refresh)
 	switch {
 	case !ok || !r.require("OAuth", refresh.file, refresh.text):

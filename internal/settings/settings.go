@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strings"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
 // Defaults for the saved actions and columns through which model roles are read and set.
@@ -56,7 +56,7 @@ type Attributes struct {
 
 // Resolved is the outcome of the block, the environment and the defaults together.
 type Resolved struct {
-	Client        client.Config
+	Client        transport.Config
 	ModelDefaults ModelDefaults
 	// Warnings are known before any request is sent.
 	Warnings []Warning
@@ -98,7 +98,7 @@ func Resolve(block Attributes, getenv func(string) string) (Resolved, []Error) {
 }
 
 // ResolveConnection reads all but the credentials, for a caller that has none yet.
-func ResolveConnection(block Attributes, getenv func(string) string) (client.Config, []Error) {
+func ResolveConnection(block Attributes, getenv func(string) string) (transport.Config, []Error) {
 	r := &resolver{block: block, getenv: getenv}
 	config := r.connection()
 	return config, r.errors

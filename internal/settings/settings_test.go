@@ -9,7 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
 const fixtures = "../credential/testdata/"
@@ -40,21 +40,21 @@ func TestTheBlockBeatsTheEnvironmentWhichBeatsTheDefaults(t *testing.T) {
 		Region: new("ca1"), Endpoint: new("https://block.example.com"), RequestTimeout: new("2m"), MaxRetries: new(int64(0)),
 		RequestsPerMinute: new(int64(50)), ReadOnly: new(false), UsersImport: new(""), UsersExport: new("Dump"), EmailColumn: new("Mail"),
 	}
-	token := client.Token{Value: "t"}
+	token := transport.Token{Value: "t"}
 	for name, c := range map[string]struct {
 		block  Attributes
 		env    environment
-		want   client.Config
+		want   transport.Config
 		models ModelDefaults
 	}{
 		"defaults": {Attributes{}, environment{"token": "t"},
-			client.Config{Region: "us1", Credentials: token, RequestTimeout: time.Minute, MaxRetries: 5, RequestsPerMinute: 400},
+			transport.Config{Region: "us1", Credentials: token, RequestTimeout: time.Minute, MaxRetries: 5, RequestsPerMinute: 400},
 			ModelDefaults{"Import Users", "Export Users", "Email Address", "Model Role"}},
 		"environment": {Attributes{}, env,
-			client.Config{Region: "eu3", Endpoint: "https://env.example.com", Credentials: token, RequestTimeout: 90 * time.Second, MaxRetries: 2, RequestsPerMinute: 100, ReadOnly: true},
+			transport.Config{Region: "eu3", Endpoint: "https://env.example.com", Credentials: token, RequestTimeout: 90 * time.Second, MaxRetries: 2, RequestsPerMinute: 100, ReadOnly: true},
 			ModelDefaults{"Load", "Export Users", "Email Address", "Rolle"}},
 		"block": {block, env,
-			client.Config{Region: "ca1", Endpoint: "https://block.example.com", Credentials: token, RequestTimeout: 2 * time.Minute, RequestsPerMinute: 50},
+			transport.Config{Region: "ca1", Endpoint: "https://block.example.com", Credentials: token, RequestTimeout: 2 * time.Minute, RequestsPerMinute: 50},
 			ModelDefaults{"Load", "Dump", "Mail", "Rolle"}},
 	} {
 		got := mustResolve(t, c.block, c.env)
@@ -67,14 +67,14 @@ func TestTheBlockBeatsTheEnvironmentWhichBeatsTheDefaults(t *testing.T) {
 func TestTheBlockChoosesTheWayToSignIn(t *testing.T) {
 	t.Parallel()
 	env := environment{"username": "env@example.com", "password": " spaced \r\n", "token": "t", "certificate": "stale", "private_key_password": "open sesame\n", "api_key_owner": "o@example.com"}
-	if got, want := mustResolve(t, Attributes{Username: new("ci@example.com")}, env).Client.Credentials, (client.Password{Username: "ci@example.com", Password: " spaced "}); got != want {
+	if got, want := mustResolve(t, Attributes{Username: new("ci@example.com")}, env).Client.Credentials, (transport.Password{Username: "ci@example.com", Password: " spaced "}); got != want {
 		t.Errorf("got %#v", got)
 	}
-	if got, want := mustResolve(t, Attributes{APIKey: new("k\n")}, env).Client.Credentials, (client.APIKey{Key: "k", Owner: "o@example.com"}); got != want {
+	if got, want := mustResolve(t, Attributes{APIKey: new("k\n")}, env).Client.Credentials, (transport.APIKey{Key: "k", Owner: "o@example.com"}); got != want {
 		t.Errorf("got %#v", got)
 	}
 	got := mustResolve(t, Attributes{CertificateFile: new(fixtures + "modern.p12"), CertificateMessageFormat: new("v1")}, env).Client.Credentials
-	if pair, ok := got.(client.Certificate); !ok || pair.Leaf.Subject.CommonName != "ci@example.com" || !pair.LegacyFormat {
+	if pair, ok := got.(transport.Certificate); !ok || pair.Leaf.Subject.CommonName != "ci@example.com" || !pair.LegacyFormat {
 		t.Errorf("got a %T that is not the block's certificate in format v1", got)
 	}
 }
@@ -132,7 +132,7 @@ func TestValidationNeedsNeitherFilesNorCompleteCredentials(t *testing.T) {
 func TestAnInlineTokenWarnsOnceAfterItRotated(t *testing.T) {
 	t.Parallel()
 	resolved := mustResolve(t, Attributes{}, environment{"oauth_client_id": "c", "oauth_refresh_token": "first\n"})
-	oauth, _ := resolved.Client.Credentials.(client.OAuth)
+	oauth, _ := resolved.Client.Credentials.(transport.OAuth)
 	for i, step := range []struct {
 		current, next string
 		warnings      int

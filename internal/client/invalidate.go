@@ -1,0 +1,99 @@
+package client
+
+import (
+	"slices"
+
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
+)
+
+// Every cache of the client is brought up to date here, after a write that may have changed what it holds.
+
+// invalidateUser follows a write to an account. proven is false where its result is not known.
+func (c *Client) invalidateUser(before, after anaplan.User, proven bool) {
+	c.directory.invalidate(after, proven)
+	c.directory.signIns.ForgetAll()
+	left := anaplan.Without(before.WorkspaceIDs, after.WorkspaceIDs)
+	if !proven {
+		left = before.WorkspaceIDs
+	}
+	// Leaving a workspace may end the grants held there.
+	for _, workspaceID := range left {
+		c.exceptions.lists.Forget(workspaceID)
+	}
+	if len(left) > 0 {
+		c.roles.forgetWorkspaceRoles(after.ID)
+	}
+	if len(left) > 0 || before.ID != "" && before.Active != after.Active {
+		c.workspaces.people.ForgetAll()
+	}
+	if caller, known := c.caller.identity.Peek(struct{}{}); known && caller.ID == after.ID {
+		c.invalidateWorkspaces()
+		c.exceptions.lists.ForgetAll()
+	}
+	c.tabs.ForgetWorkspaces(slices.Concat(left, anaplan.Without(after.WorkspaceIDs, before.WorkspaceIDs)))
+}
+
+// invalidate records a write: its result where that was proven, and otherwise that nothing is known.
+func (d *directory) invalidate(user anaplan.User, proven bool) {
+	d.everyone.ForgetAll()
+	d.finds.Forget(anaplan.Fold(user.Email))
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if proven {
+		d.put(user)
+	} else {
+		delete(d.byID, user.ID)
+	}
+}
+
+// invalidateException follows a write that was to leave the exception held or not. After an error nothing is known.
+func (c *Client) invalidateException(g anaplan.Grant, held bool, err error) {
+	if err != nil {
+		c.exceptions.lists.Forget(g.WorkspaceID)
+		return
+	}
+	c.exceptions.lists.Update(g.WorkspaceID, func(list api.ExceptionList) api.ExceptionList {
+		holders := slices.DeleteFunc(slices.Clone(list.Holders), func(h anaplan.Holder) bool { return h.UserID == g.UserID })
+		if held {
+			holders = append(holders, anaplan.Holder{UserID: g.UserID, Email: c.knownEmail(g.UserID)})
+		}
+		return api.ExceptionList{Listed: true, Holders: holders}
+	})
+}
+
+// invalidateAdminRole is invalidateException for a role, on which other caches depend too.
+func (c *Client) invalidateAdminRole(g anaplan.Grant, held bool, err error) {
+	c.roles.byUser.Forget(g.UserID)
+	if g.Role == anaplan.WorkspaceAdmin {
+		c.workspaces.people.Forget(peopleList{g.WorkspaceID, api.Admins})
+	}
+	if caller, known := c.caller.identity.Peek(struct{}{}); !known || caller.ID == "" || caller.ID == g.UserID {
+		c.caller.roles.ForgetAll()
+	}
+	if err != nil || held && c.knownEmail(g.UserID) == "" {
+		c.roles.holders.Forget(g.Role)
+		return
+	}
+	c.roles.holders.Update(g.Role, func(holders []anaplan.RoleAssignment) []anaplan.RoleAssignment {
+		holders = slices.DeleteFunc(slices.Clone(holders), func(a anaplan.RoleAssignment) bool { return a.Grant() == g })
+		if held {
+			holder := anaplan.Holder{UserID: g.UserID, Email: c.knownEmail(g.UserID)}
+			holders = append(holders, anaplan.RoleAssignment{Holder: holder, Role: g.Role, WorkspaceID: g.WorkspaceID})
+		}
+		return holders
+	})
+}
+
+func (r *roleCache) forgetWorkspaceRoles(userID anaplan.UserID) {
+	r.byUser.Forget(userID)
+	for _, role := range anaplan.Roles() {
+		held, cached := r.holders.Peek(role)
+		if role.PerWorkspace() && (!cached || slices.ContainsFunc(held, func(a anaplan.RoleAssignment) bool { return a.UserID == userID })) {
+			r.holders.Forget(role)
+		}
+	}
+}
+
+// invalidateWorkspaces is for when the caller's own workspaces may have changed.
+func (c *Client) invalidateWorkspaces() { c.workspaces.list.ForgetAll() }

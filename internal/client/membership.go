@@ -1,0 +1,46 @@
+package client
+
+import (
+	"context"
+	"slices"
+
+	"terraform-provider-anaplan/internal/anaplan"
+)
+
+// A membership is one entry in its account's set of workspaces, so it is read, written, verified and cached with the account.
+
+func (c *Client) membershipKind() grantKind {
+	return grantKind{holds: c.holdsMembership, checkPlanned: c.checkRoomForMembership, create: c.createMembership, revoke: c.revokeMembership}
+}
+
+// checkRoomForMembership refuses a workspace beyond the most that one write takes.
+func (c *Client) checkRoomForMembership(ctx context.Context, g anaplan.Grant) error {
+	if g.UserID != "" && g.WorkspaceID != "" {
+		if user, err := c.User(ctx, g.UserID); err == nil && !user.InWorkspace(g.WorkspaceID) {
+			return checkWorkspaceSet(append(slices.Clone(user.WorkspaceIDs), g.WorkspaceID))
+		}
+	}
+	return nil
+}
+
+func (c *Client) holdsMembership(ctx context.Context, g anaplan.Grant) (bool, error) {
+	user, err := c.withVerifiedWorkspaces(ctx, g.UserID, c.User)
+	return user.InWorkspace(g.WorkspaceID), err
+}
+
+func (c *Client) createMembership(ctx context.Context, g anaplan.Grant) error {
+	_, err := c.modifyUser(ctx, g.UserID, func(current anaplan.User) (anaplan.User, error) {
+		if current.InWorkspace(g.WorkspaceID) {
+			return current, alreadyHeld(g)
+		}
+		return UserChange{Join: []anaplan.WorkspaceID{g.WorkspaceID}}.applyTo(current), nil
+	})
+	return err
+}
+
+func (c *Client) revokeMembership(ctx context.Context, g anaplan.Grant) error {
+	_, err := c.modifyUser(ctx, g.UserID, func(current anaplan.User) (anaplan.User, error) {
+		return UserChange{Leave: []anaplan.WorkspaceID{g.WorkspaceID}}.applyTo(current), nil
+	})
+	return err
+}

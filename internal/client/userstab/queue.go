@@ -1,0 +1,222 @@
+package userstab
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
+	"terraform-provider-anaplan/internal/client/cache"
+	"terraform-provider-anaplan/internal/client/transport"
+)
+
+// Change moves one user from the model role From to the role To. anaplan.NoAccess stands for no role.
+type Change struct {
+	anaplan.Grant
+	Actions  anaplan.UsersActions
+	From, To string
+}
+
+// ErrHeld refuses to take over a role that the user already holds.
+func (m Change) ErrHeld(held string) error {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrExists, Layer: anaplan.LayerModel, Subject: anaplan.SubjectUser, Existing: m.Grant, Summary: "The user already has a role in the model",
+		Reason: fmt.Sprintf("They hold %q. Taking that over silently would let this configuration revoke what someone else gave.", held),
+		Next:   anaplan.NextAdopt,
+	}
+}
+
+// NotInWorkspace refuses a role for a user who is no member of the model's workspace.
+func NotInWorkspace() error {
+	return &anaplan.Refusal{
+		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectUser, Summary: "The user is not in the model's workspace",
+		Reason: "Only a member of the workspace can be given a role, since an import must never add a user.",
+		Next:   anaplan.NextAddMember,
+	}
+}
+
+// maxLingers bounds the wait for a stream of changes to pause.
+const maxLingers = 8
+
+// changeQueue holds one model's pending changes. They are served by a worker that belongs to
+// none of their callers, so that one who is cancelled or times out fails no other.
+type changeQueue struct {
+	mu       sync.Mutex
+	pending  []*queuedChange
+	arrivals int
+	// stop ends the worker, and is nil while there is none.
+	stop context.CancelFunc
+}
+
+type queuedChange struct {
+	// From and To are the worker's to change, under the queue's lock.
+	Change
+	// replacesDefault is set for a user who joined the workspace in this run, and may have got Full Access with it.
+	replacesDefault bool
+	queued          time.Time
+	// done is closed once held and err are set.
+	done chan struct{}
+	held string
+	err  error
+
+	// imports counts those that carried the change, and so may have made it.
+	imports int
+	// mistyped is the role that left the user at No Access. To is then the role to restore.
+	mistyped string
+}
+
+// Set queues a change and waits for its result. Nothing more is sent for a caller who has stopped waiting.
+// replacesDefault lets it replace the Full Access that Anaplan gave a new member.
+func (t *Tabs) Set(ctx context.Context, change Change, replacesDefault bool) (held string, err error) {
+	q := &t.open(change.Model()).queue
+	entry := &queuedChange{Change: change, replacesDefault: replacesDefault, queued: time.Now(), done: make(chan struct{})}
+	q.mu.Lock()
+	q.pending = append(q.pending, entry)
+	q.arrivals++
+	if q.stop == nil {
+		var work context.Context
+		work, q.stop = context.WithCancel(context.WithoutCancel(ctx))
+		go t.serve(work, change.Model(), q)
+	}
+	q.mu.Unlock()
+
+	select {
+	case <-entry.done:
+	case <-ctx.Done():
+		q.abort(ctx.Err(), entry)
+	}
+	return entry.held, entry.err
+}
+
+// serve runs one import at a time until the queue is empty, which cancels ctx.
+func (t *Tabs) serve(ctx context.Context, ref anaplan.ModelRef, q *changeQueue) {
+	// A refused round has made several requests, so the pauses start one step longer.
+	wait := t.api.ModelWait(ref, "a busy model")
+	pause := wait.Pause
+	wait.Pause, wait.LogAfter = func(pauses int) time.Duration { return pause(pauses + 1) }, wait.LogAfter-1
+	for ctx.Err() == nil {
+		// Each change gets its own result from the round, so the only error here is the context's.
+		_ = t.conn.Retry(ctx, wait, func(int) (bool, error) {
+			if err := t.linger(ctx, q); err != nil {
+				return true, err
+			}
+			round := importRound{tabs: t, model: t.open(ref), ref: ref}
+			return !round.run(ctx), nil
+		})
+	}
+}
+
+// linger waits until no change has arrived for a while, since Terraform sends concurrent changes one by one.
+func (t *Tabs) linger(ctx context.Context, q *changeQueue) error {
+	quiet := max(t.conn.Config().RetryWait, cache.BatchLinger)
+	wait := transport.Wait{For: "more changes to share an import", LogAfter: maxLingers, PauseFirst: true, Pause: func(int) time.Duration { return quiet }}
+	arrivals := q.arrivalCount()
+	return t.conn.Retry(ctx, wait, func(retries int) (bool, error) {
+		before := arrivals
+		arrivals = q.arrivalCount()
+		return arrivals == before || retries+1 == maxLingers, nil
+	})
+}
+
+func (q *changeQueue) arrivalCount() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.arrivals
+}
+
+// batch gives the changes that can share an import with the oldest: same actions, and each user once.
+func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if ctx.Err() != nil {
+		return nil // Whatever waits now is the next worker's.
+	}
+	users := map[anaplan.UserID]bool{}
+	for _, entry := range q.pending {
+		if entry.Actions == q.pending[0].Actions && !users[entry.UserID] {
+			batch = append(batch, entry)
+		}
+		users[entry.UserID] = true
+	}
+	return batch
+}
+
+// commit notes that an import is about to carry the changes. It refuses if any is no longer wanted.
+func (q *changeQueue) commit(entries []*queuedChange) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if slices.ContainsFunc(entries, func(entry *queuedChange) bool { return !slices.Contains(q.pending, entry) }) {
+		return false
+	}
+	for _, entry := range entries {
+		entry.imports++
+	}
+	return true
+}
+
+// uncommit follows an import that Anaplan refused before it did anything.
+func (q *changeQueue) uncommit(entries []*queuedChange) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, entry := range entries {
+		entry.imports--
+	}
+}
+
+// restore turns a change that left its user at No Access into one that gives back the role they had.
+func (q *changeQueue) restore(entry *queuedChange, had string) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if entry.replacesDefault && had == anaplan.FullAccess {
+		// Nobody asked for the default role, so it is not given back.
+		q.finish(entry, anaplan.NoAccess, &anaplan.Refusal{
+			Kind: anaplan.ErrDenied, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The model does not seem to have that role",
+			Reason: fmt.Sprintf("Importing %q left the new member at No Access, as Anaplan does for a role that it does not know.", entry.To),
+			Remedy: spellRole,
+		})
+		return
+	}
+	entry.mistyped, entry.From, entry.To, entry.imports = entry.To, anaplan.NoAccess, had, 0
+}
+
+// abort fails changes without having seen their users' roles.
+func (q *changeQueue) abort(err error, entries ...*queuedChange) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, entry := range entries {
+		switch {
+		case entry.imports > 0:
+			q.finish(entry, "", api.NotReadBack(err))
+		case entry.mistyped != "":
+			q.finish(entry, anaplan.NoAccess, err)
+		default:
+			q.finish(entry, "", err)
+		}
+	}
+}
+
+// complete ends a change whose user was seen to hold a role.
+func (q *changeQueue) complete(entry *queuedChange, held string, err error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.finish(entry, held, err)
+}
+
+func (q *changeQueue) finish(entry *queuedChange, held string, err error) {
+	at := slices.Index(q.pending, entry)
+	if at < 0 {
+		return
+	}
+	if entry.mistyped != "" {
+		err = entry.restoreResult(err)
+	}
+	entry.held, entry.err = held, err
+	close(entry.done)
+	if q.pending = slices.Delete(q.pending, at, at+1); len(q.pending) == 0 {
+		q.stop()
+		q.stop = nil
+	}
+}
