@@ -17,8 +17,8 @@ import (
 const importMetadata = "/imports/112000000001"
 
 // always spoils every GET whose path ends so.
-func (b budgetRun) always(pathEnd string, effect mock.Effect) (hits func() int) {
-	return b.Inject(mock.Fault{
+func (b budgetRun) always(pathEnd string, effect mock.Effect) {
+	b.Inject(mock.Fault{
 		Method: http.MethodGet, When: func(r mock.Request) bool { return strings.HasSuffix(r.Path, pathEnd) }, Times: mock.Always, Effect: effect,
 	})
 }

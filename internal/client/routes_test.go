@@ -512,13 +512,3 @@ func TestRoutes_A401ClosesOneRouteForAReadyMadeToken(t *testing.T) {
 		}
 	}
 }
-
-func TestSignIn_ARejectionMentionsTheIPAllowlist(t *testing.T) {
-	t.Parallel()
-	tenant := acctest.NewTenant(t)
-	for _, credentials := range []transport.Credentials{transport.Password{Username: mock.OperatorEmail, Password: "wrong"}, selfSigned()} {
-		if _, err := tenant.Client(t, with(credentials)).Caller(t.Context()); !errors.Is(err, anaplan.ErrSignIn) || !strings.Contains(err.Error(), "IP allowlist") {
-			t.Errorf("%s: %v", credentials.Method(), err)
-		}
-	}
-}

@@ -89,7 +89,7 @@ func (c *Client) callerFacts(ctx context.Context, change permission.Change, who 
 // and no error, where that API has failed or is not the caller's to use.
 func (c *Client) tenantAdmins(ctx context.Context) ([]anaplan.RoleAssignment, error) {
 	if admins, cached := c.roles.holders.Peek(anaplan.TenantAdmin); cached || c.roles.refusal.Load() != nil || c.roles.outage.Load() != nil {
-		return admins, nil
+		return admins, nil //nolint:nilerr // TenantAdminsUnread reports the failure.
 	}
 	admins, err := c.roleHolders(ctx, anaplan.TenantAdmin)
 	if err == nil || ctx.Err() != nil || transport.SignInFailed(err) {

@@ -22,7 +22,7 @@ const (
 	auditPageSize = 10_000
 	// A period with more events than this is read in halves. Sign-ins share a category with access
 	// changes, and a large tenant has a million of them a month.
-	AccessEventsRows = 100_000
+	auditPeriodRows = 100_000
 )
 
 type auditRow struct {
@@ -116,7 +116,7 @@ func (c *Client) AccessEvents(ctx context.Context, category AuditCategory, from,
 	r := transport.Get(transport.AuditAPI, "events")
 	rows, err := readAll(ctx, c, r, func(row auditRow) string { return row.ID.String() }, func(offset int) (page[auditRow], error) {
 		result, err := c.auditPage(ctx, category, from, to, offset)
-		if result.total > AccessEventsRows && to-from > time.Hour.Milliseconds() {
+		if result.total > auditPeriodRows && to-from > time.Hour.Milliseconds() {
 			return result, errTooManyEvents
 		}
 		return result, err

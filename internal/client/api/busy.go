@@ -41,7 +41,8 @@ func (c *Client) TaskWait(ref anaplan.ModelRef, what string) transport.Wait {
 			return quick(pauses)
 		}
 		// Like every other pause, this one scales with RetryWait.
-		return c.conn.Config().RetryWait * (taskPollInterval / transport.DefaultRetryWait)
+		const scale = taskPollInterval / transport.DefaultRetryWait
+		return time.Duration(int64(scale) * int64(c.conn.Config().RetryWait))
 	}
 	return wait
 }
