@@ -72,7 +72,7 @@ linters:
     presets: [std-error-handling]
     rules:
       # Tests hold made-up secrets, run the CLI and write scratch files.
-      - path: (_test\.go|internal/acctest/)
+      - path: (_test\.go|internal/testing/acctest/)
         linters: [gosec]
 
 formatters:

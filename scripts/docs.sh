@@ -4,7 +4,7 @@
 
 cp -R templates "$scratch/templates"
 copy_examples "$scratch/examples"
-go run ./internal/cmd/schema >"$scratch/schema.json"
+go run ./internal/testing/schemajson/cmd/schema >"$scratch/schema.json"
 tfplugindocs() {
   quietly go -C tools tool tfplugindocs "$1" --provider-dir "$scratch" --provider-name anaplan --providers-schema "$scratch/schema.json" "${@:2}"
 }

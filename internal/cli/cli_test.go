@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/cli"
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/settings"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 // environment is keyed by attribute.

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
-	"terraform-provider-anaplan/internal/schemajson"
+	"terraform-provider-anaplan/internal/testing/acctest"
+	"terraform-provider-anaplan/internal/testing/schemajson"
 )
 
 const bugReport = "For a bug report"

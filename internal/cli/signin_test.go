@@ -21,8 +21,8 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 const fixtures = "../credential/testdata/"

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestAccount_RevivalLeavesWorkspacesBeforeReactivating(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestAdminRole_AnotherTenantsListProvesNoAbsence(t *testing.T) {

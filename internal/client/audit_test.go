@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func auditTenant(t *testing.T) *acctest.Tenant {

@@ -3,9 +3,9 @@ package client_test
 import (
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestException_RevocationInAHiddenWorkspaceFails(t *testing.T) {

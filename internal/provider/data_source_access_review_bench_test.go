@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 // reviewEstate has a little over five grants a user, the account and four memberships, and a workspace for each 400 users.

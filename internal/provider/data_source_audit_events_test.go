@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestAuditEventsTellWhoChangedAccessAndWhen(t *testing.T) {

@@ -3,7 +3,7 @@ package provider_test
 import (
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestModelRolesJoinsTheGridsWithoutAskingTheTenant(t *testing.T) {

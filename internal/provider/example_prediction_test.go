@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 // trialCall is one operation twice over: as the permission check is told of it, and as an integration sends it.

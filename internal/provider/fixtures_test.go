@@ -10,8 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 	"github.com/hashicorp/terraform-plugin-testing/terraform"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 const (

@@ -3,7 +3,7 @@ package provider_test
 import (
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 // permissionOutputs holds each output of the last apply against its compact JSON.

@@ -10,8 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-testing/statecheck"
 	"github.com/hashicorp/terraform-plugin-testing/tfjsonpath"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestGrantLifeWithImportAndDrift(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 // The endpoint has a name that is not loopback, and a proxy that leads every tunnel to the mock.

@@ -13,10 +13,10 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func TestSignIn_EachMethodReachesItsAPIs(t *testing.T) {
