@@ -11,7 +11,7 @@ import (
 	"syscall"
 
 	"terraform-provider-anaplan/internal/cli"
-	"terraform-provider-anaplan/internal/provider"
+	"terraform-provider-anaplan/internal/plugin"
 )
 
 // version is that of a build from source. A release sets its tag with -ldflags.
@@ -27,7 +27,7 @@ func run(args []string) int {
 		slog.SetDefault(slog.New(slog.DiscardHandler)) // The log is for Terraform; a command prints its own output.
 		return cli.Program{Version: version, Stdout: os.Stdout, Stderr: os.Stderr, Getenv: os.Getenv}.Run(ctx, args)
 	}
-	if err := provider.Serve(version, debug); err != nil {
+	if err := plugin.Serve(version, debug); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}

@@ -3,7 +3,6 @@ package provider
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -63,8 +62,6 @@ func newAccessReviewDataSource() datasource.DataSource {
 }
 
 func readAccessReview(ctx context.Context, d *providerData, model *accessReviewModel, diags *diag.Diagnostics) {
-	// Sending the reports copies them several times. Collecting first lets the copies reuse the review's memory.
-	defer runtime.GC()
 	options := model.options(diags)
 	if diags.HasError() {
 		return
@@ -75,7 +72,6 @@ func readAccessReview(ctx context.Context, d *providerData, model *accessReviewM
 		return
 	}
 	result := review.New(tenant, options)
-	runtime.GC() // Likewise for the approved file, which the reports replace.
 	warnOfGaps(diags, result)
 	if strangers := result.UnknownIntegrationAccounts(); len(strangers) > 0 {
 		diags.AddAttributeWarning(path.Root("integration_accounts"), "An integration account was not found", fmt.Sprintf(

@@ -1,6 +1,7 @@
 package acctest
 
 import (
+	"context"
 	"errors"
 	"os"
 	"os/exec"
@@ -14,6 +15,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-testing/helper/resource"
 
+	"terraform-provider-anaplan/internal/plugin"
 	"terraform-provider-anaplan/internal/provider"
 )
 
@@ -74,8 +76,15 @@ func Test(t *testing.T, test resource.TestCase) {
 
 // NewProviderServer is the provider as Terraform sees it, for tests at the protocol level.
 func NewProviderServer() tfprotov6.ProviderServer {
-	return provider.NewServer("test")
+	forwardLogs()
+	server, err := plugin.NewServer(context.Background(), "test")
+	if err != nil {
+		panic(err) // No test of the provider can run.
+	}
+	return server
 }
+
+var forwardLogs = sync.OnceFunc(plugin.ForwardLogs)
 
 // Phrase matches text wherever Terraform wraps its lines.
 func Phrase(text string) *regexp.Regexp {
