@@ -12,6 +12,8 @@ const (
 	KindException  GrantKind = "sso_exception"
 	KindAdminRole  GrantKind = "admin_role"
 	KindModelRole  GrantKind = "model_role"
+	// KindVisitor is the membership of a user of another tenant. A review lists it; nothing can write it.
+	KindVisitor GrantKind = "workspace_visitor"
 )
 
 // Grant is one user's hold on one thing. Equal grants compare equal, so a Grant can be a map key.

@@ -14,6 +14,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/inventory"
 	"terraform-provider-anaplan/internal/review"
 )
 
@@ -49,6 +50,10 @@ func (m reviewedModel) workspaceID() anaplan.WorkspaceID {
 
 func (m reviewedModel) ref() anaplan.ModelRef { return anaplan.NewModelRef(m.WorkspaceID, m.ModelID) }
 
+func (m reviewedModel) toRead() inventory.Model {
+	return inventory.Model{ModelRef: m.ref(), UsersExport: m.UsersExport.ValueString()}
+}
+
 type exemptionModel struct {
 	Rule        review.RuleID `tfsdk:"rule"`
 	Subject     string        `tfsdk:"subject"`
@@ -67,7 +72,10 @@ func readAccessReview(ctx context.Context, d *providerData, model *accessReviewM
 		return
 	}
 	d.warnProvisional(diags)
-	tenant, err := collect(ctx, d, options, model.Models)
+	tenant, err := inventory.ReadTenant(ctx, d.client, inventory.TenantOptions{
+		WorkspaceIDs: options.WorkspaceIDs, Models: mapped(model.Models, reviewedModel.toRead), SignIns: options.DormantDays != 0,
+		Defaults: d.defaultActions(), Explain: explain,
+	})
 	if d.failed(diags, doing("review who has access"), err) {
 		return
 	}

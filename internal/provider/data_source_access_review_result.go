@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/review"
 )
 
@@ -79,12 +80,12 @@ type coverageModel struct {
 }
 
 type grantModel struct {
-	ID       string       `tfsdk:"grant_id"`
-	Kind     review.Kind  `tfsdk:"kind"`
-	Email    string       `tfsdk:"email"`
-	UserID   types.String `tfsdk:"user_id"`
-	Role     types.String `tfsdk:"role"`
-	Decision types.String `tfsdk:"decision"`
+	ID       string            `tfsdk:"grant_id"`
+	Kind     anaplan.GrantKind `tfsdk:"kind"`
+	Email    string            `tfsdk:"email"`
+	UserID   types.String      `tfsdk:"user_id"`
+	Role     types.String      `tfsdk:"role"`
+	Decision types.String      `tfsdk:"decision"`
 	reviewPlaceModel
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/inventory"
 	"terraform-provider-anaplan/internal/permission"
 )
 
@@ -104,12 +106,39 @@ type roleFitModel struct {
 }
 
 func newPermissionCheckDataSource() datasource.DataSource {
-	return newLookup("permission_check", permissionCheckSchema(), func(ctx context.Context, d *providerData, model *permissionCheckModel, diags *diag.Diagnostics) {
-		facts := newCheckFacts(d, model, diags)
-		if facts.read(ctx); !diags.HasError() {
-			model.answer(facts.account, facts.unread)
-		}
+	return newLookup("permission_check", permissionCheckSchema(), readPermissionCheck)
+}
+
+func readPermissionCheck(ctx context.Context, d *providerData, model *permissionCheckModel, diags *diag.Diagnostics) {
+	facts, err := inventory.ReadAccount(ctx, d.client, inventory.AccountOptions{
+		UserID: idOf[anaplan.UserID](model.UserID), Email: model.Email.ValueString(),
+		WorkspaceID: idOf[anaplan.WorkspaceID](model.WorkspaceID), ModelID: idOf[anaplan.ModelID](model.ModelID),
+		Given: model.givenFacts(), Actions: d.usersActions(types.StringNull(), usersExportModel{UsersExport: model.UsersExport}), Explain: explain,
 	})
+	if facts.NotFound {
+		diags.AddWarning("The user to check was not found", fmt.Sprintf(
+			"This tenant shows no account for %s, so the answers are unknown. Either it does not exist yet, or it is a visitor's. "+
+				"For an account that this configuration creates, set user_id from its resource.", facts.Subject))
+	}
+	if err != nil {
+		d.failed(diags, doing("check the permissions of "+facts.Subject), err)
+		return
+	}
+	model.answer(facts.Account, facts.Unread)
+}
+
+// givenFacts are those that the arguments state.
+func (m *permissionCheckModel) givenFacts() permission.Account {
+	account := permission.Account{
+		Authentication: permission.Authentication(m.Authentication.ValueString()),
+		ModelRole:      m.ModelRole.ValueString(),
+		ModelState:     anaplan.ModelState(m.ModelState.ValueString()),
+		ModelRoles:     mappedValues(m.ModelRoles, roleColumnModel.role),
+	}
+	if known(m.SSO) {
+		account.SSO = permission.Known(m.SSO.ValueBool())
+	}
+	return account
 }
 
 func (m *permissionCheckModel) answer(account permission.Account, unread []string) {

@@ -30,7 +30,7 @@ var (
 	approvedFormat = sheet.Format{
 		IsHeader: sheet.HasColumns(columnEmail, columnKind),
 		IsData: func(header, row sheet.Row) bool {
-			return slices.Contains(kinds, Kind(sheet.Fold(row.Cell(header.Index(columnKind)))))
+			return slices.Contains(kinds, anaplan.GrantKind(sheet.Fold(row.Cell(header.Index(columnKind)))))
 		},
 		Header: "the columns of a review's csv, among them " + strings.Join(requiredColumns, ", "),
 	}
@@ -85,7 +85,7 @@ func ReadApproved(path string) (*Approved, error) {
 
 func parseGrant(cell func(heading string) string) (*Grant, error) {
 	grant := &Grant{
-		Kind:     Kind(sheet.Fold(cell(columnKind))),
+		Kind:     anaplan.GrantKind(sheet.Fold(cell(columnKind))),
 		Email:    cell(columnEmail),
 		UserID:   anaplan.CanonicalID[anaplan.UserID](cell(columnUserID)),
 		Role:     cell(columnRole),
@@ -93,7 +93,7 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 		Decision: Decision(sheet.Fold(cell(columnDecision))),
 		Comment:  strings.Clone(cell(columnComment)), // A slice would keep the whole file in memory.
 	}
-	if grant.Kind == KindAdminRole {
+	if grant.Kind == anaplan.KindAdminRole {
 		grant.Role = sheet.Fold(grant.Role)
 	}
 	written := sheet.Fold(cell(columnGrantID))
@@ -134,16 +134,16 @@ func (g *Grant) checkShape() error {
 		return fmt.Errorf("the email %q is not an e-mail address", g.Email)
 	}
 	role := anaplan.Role(g.Role)
-	if g.Kind == KindAdminRole && !slices.Contains(anaplan.Roles(), role) {
+	if g.Kind == anaplan.KindAdminRole && !slices.Contains(anaplan.Roles(), role) {
 		return fmt.Errorf("the role is %q; it must be one of %v", g.Role, anaplan.Roles())
 	}
 	for _, part := range []struct {
 		heading, value string
 		wanted         bool
 	}{
-		{columnRole, g.Role, g.Kind == KindAdminRole || g.Kind == KindModelRole},
-		{columnWorkspaceID, string(g.WorkspaceID), g.Kind != KindAccount && (g.Kind != KindAdminRole || role.PerWorkspace())},
-		{columnModelID, string(g.ModelID), g.Kind == KindModelRole},
+		{columnRole, g.Role, g.Kind == anaplan.KindAdminRole || g.Kind == anaplan.KindModelRole},
+		{columnWorkspaceID, string(g.WorkspaceID), g.Kind != anaplan.KindAccount && (g.Kind != anaplan.KindAdminRole || role.PerWorkspace())},
+		{columnModelID, string(g.ModelID), g.Kind == anaplan.KindModelRole},
 	} {
 		switch {
 		case part.wanted && part.value == "":

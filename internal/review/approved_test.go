@@ -52,10 +52,10 @@ func TestChangesSinceTheSignOff(t *testing.T) {
 	approved := must(ReadApproved(writeFile(t, "approved.csv", joinRows(rows, ','))))
 
 	tenant := cleanTenant()
-	tenant.drop("etl", KindSSOException)
+	tenant.drop("etl", anaplan.KindException)
 	tenant.account("cy").Active = false
 	tenant.account("left").Active = true
-	tenant.drop("etl", KindModelRole)
+	tenant.drop("etl", anaplan.KindModelRole)
 	tenant.modelRole("etl", "Viewer")
 	r := New(*tenant, Options{Approved: approved})
 	same(t, "changes", changeLines(r), []string{
@@ -98,7 +98,7 @@ func TestWorkspaceThatVanishedProvesOnlyItsMembershipsGone(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.Workspaces = tenant.Workspaces[:1]
 	tenant.account("ada").WorkspaceIDs, tenant.account("cy").WorkspaceIDs = []anaplan.WorkspaceID{finance}, nil
-	tenant.drop("guest", KindVisitor)
+	tenant.drop("guest", anaplan.KindVisitor)
 	same(t, "changes", changeLines(New(*tenant, Options{Approved: signOff(t, cleanTenant())})), []string{
 		"unverified: guest workspace_visitor Sales", "gone: ada workspace_member Sales", "gone: cy workspace_member Sales",
 	})
@@ -205,7 +205,7 @@ func TestApprovedListsHaveOnlyKeptHoldersAndNoEntryForAGap(t *testing.T) {
 
 	tenant.lose(SourceSSOExceptions)
 	tenant.lose(SourceAdminRoles)
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: string(anaplan.WorkspaceAdmin), WorkspaceID: sales, Email: email("guest")})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindAdminRole, Role: string(anaplan.WorkspaceAdmin), WorkspaceID: sales, Email: email("guest")})
 	r = New(*tenant, Options{Approved: signOff(t, tenant)})
 	same(t, "exception users", len(r.ApprovedExceptionUsers()), 0)
 	same(t, "role holders", r.ApprovedRoleHolders(), map[string][]string{"workspace_admin/" + finance: {userID("ada")}})

@@ -126,7 +126,7 @@ func (r *Review) provesAbsence(row *Grant) bool {
 		return entry.Read
 	}
 	// The accounts state every membership, even of a workspace that nothing mentions any more.
-	return row.Kind == KindMember && r.wasRead(SourceAccounts)
+	return row.Kind == anaplan.KindMembership && r.wasRead(SourceAccounts)
 }
 
 // ApprovedExceptionUsers gives, by workspace ID, the exception users who are marked keep. A workspace that was not
@@ -138,7 +138,7 @@ func (r *Review) ApprovedExceptionUsers() map[string][]string {
 			lists[string(entry.WorkspaceID)] = []string{}
 		}
 	}
-	return r.fillApproved(lists, KindSSOException, func(g *Grant) string { return string(g.WorkspaceID) })
+	return r.fillApproved(lists, anaplan.KindException, func(g *Grant) string { return string(g.WorkspaceID) })
 }
 
 // ApprovedRoleHolders gives, by "role" or "role/workspace ID", the holders who are marked keep. Like
@@ -152,15 +152,15 @@ func (r *Review) ApprovedRoleHolders() map[string][]string {
 			places = r.Workspaces
 		}
 		for _, place := range places {
-			if grant := (&Grant{Kind: KindAdminRole, Role: string(role), Place: Place{WorkspaceID: place.ID}}); r.provesAbsence(grant) {
+			if grant := (&Grant{Kind: anaplan.KindAdminRole, Role: string(role), Place: Place{WorkspaceID: place.ID}}); r.provesAbsence(grant) {
 				lists[key(grant)] = []string{}
 			}
 		}
 	}
-	return r.fillApproved(lists, KindAdminRole, key)
+	return r.fillApproved(lists, anaplan.KindAdminRole, key)
 }
 
-func (r *Review) fillApproved(lists map[string][]string, kind Kind, key func(*Grant) string) map[string][]string {
+func (r *Review) fillApproved(lists map[string][]string, kind anaplan.GrantKind, key func(*Grant) string) map[string][]string {
 	for grant := range r.Grants() {
 		if grant.Kind != kind || grant.Decision != Keep {
 			continue

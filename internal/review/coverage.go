@@ -60,15 +60,15 @@ func (c Coverage) key() coverageKey {
 // source is the list from which the grant would be missing if it were gone.
 func (g *Grant) source() coverageKey {
 	switch {
-	case g.Kind == KindAccount:
+	case g.Kind == anaplan.KindAccount:
 		return coverageKey{source: SourceAccounts}
-	case g.Kind == KindMember:
+	case g.Kind == anaplan.KindMembership:
 		return coverageKey{source: SourceMembers, workspaceID: string(g.WorkspaceID)}
-	case g.Kind == KindVisitor:
+	case g.Kind == anaplan.KindVisitor:
 		return coverageKey{source: SourceVisitors, workspaceID: string(g.WorkspaceID)}
-	case g.Kind == KindSSOException:
+	case g.Kind == anaplan.KindException:
 		return coverageKey{source: SourceSSOExceptions, workspaceID: string(g.WorkspaceID)}
-	case g.Kind == KindModelRole:
+	case g.Kind == anaplan.KindModelRole:
 		return coverageKey{SourceModelRoles, string(g.WorkspaceID), string(g.ModelID)}
 	case g.isRole(anaplan.WorkspaceAdmin):
 		return coverageKey{source: SourceWorkspaceAdmins, workspaceID: string(g.WorkspaceID)}

@@ -89,13 +89,13 @@ func (r *Review) findInGrant(person *Person, grant *Grant) {
 	switch {
 	case person.Type == TypeVisitor && grant.administers():
 		r.report(RuleVisitorAdmin, person, grant.Place, "Belongs to another tenant and is "+grant.plainTitle()+".")
-	case person.Type == TypeVisitor && grant.Kind == KindSSOException:
+	case person.Type == TypeVisitor && grant.Kind == anaplan.KindException:
 		r.report(RuleVisitorSSOException, person, grant.Place, "Belongs to another tenant and is an exception user.")
-	case person.Type == TypeUser && grant.Kind == KindSSOException:
+	case person.Type == TypeUser && grant.Kind == anaplan.KindException:
 		r.report(RuleUnmanagedSSOException, person, grant.Place, "Can sign in with a password, without single sign-on.")
 	case person.Type == TypeIntegration && grant.isRole(anaplan.WorkspaceAdmin):
 		r.report(RuleIntegrationWorkspaceAdmin, person, grant.Place, "Can run any action and change who has access in this workspace.")
-	case person.Type == TypeIntegration && grant.Kind == KindModelRole && sheet.Fold(grant.Role) == fullAccess:
+	case person.Type == TypeIntegration && grant.Kind == anaplan.KindModelRole && sheet.Fold(grant.Role) == fullAccess:
 		r.report(RuleIntegrationFullAccess, person, grant.Place, "Can read and write every module of this model.")
 	case grant.isRole(anaplan.RestrictedIntegrationUser) && person.holds(anaplan.IntegrationAdmin):
 		r.report(RuleVoidRestriction, person, grant.Place, "Is also Integration Administrator, which overrides the restriction.")
@@ -105,7 +105,7 @@ func (r *Review) findInGrant(person *Person, grant *Grant) {
 func (r *Review) findCombinations(person *Person) {
 	if person.holds(anaplan.EncryptionAdmin) {
 		others := titles(person, func(g *Grant) bool {
-			return g.Kind == KindModelRole || g.Kind == KindAdminRole && !g.isRole(anaplan.EncryptionAdmin)
+			return g.Kind == anaplan.KindModelRole || g.Kind == anaplan.KindAdminRole && !g.isRole(anaplan.EncryptionAdmin)
 		})
 		if others != "" {
 			r.report(RuleEncryptionAdminAccess, person, Place{}, "Also holds "+others+".")

@@ -31,10 +31,10 @@ var planted = map[string]func(*Tenant){
 	"deactivated_with_grants left":           func(t *Tenant) { t.role("left", anaplan.PageBuilder, "") },
 	"unmanaged_sso_exception cy Sales":       func(t *Tenant) { t.exception("cy", sales) },
 	"integration_full_access etl Finance": func(t *Tenant) {
-		t.drop("etl", KindModelRole)
+		t.drop("etl", anaplan.KindModelRole)
 		t.modelRole("etl", "Full Access")
 	},
-	"single_tenant_admin ada": func(t *Tenant) { t.drop("bo", KindAdminRole) },
+	"single_tenant_admin ada": func(t *Tenant) { t.drop("bo", anaplan.KindAdminRole) },
 	"void_restricted_integration_user ada Finance": func(t *Tenant) {
 		t.role("ada", anaplan.IntegrationAdmin, "")
 		t.role("ada", anaplan.RestrictedIntegrationUser, finance)

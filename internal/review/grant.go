@@ -12,24 +12,11 @@ import (
 	"terraform-provider-anaplan/internal/sheet"
 )
 
-// Kind is a kind of grant.
-type Kind string
+// kinds is in the order of the listing. A deactivated account is no anaplan.KindAccount: deactivating is how that grant is revoked.
+var kinds = []anaplan.GrantKind{anaplan.KindAccount, anaplan.KindAdminRole, anaplan.KindMembership, anaplan.KindVisitor, anaplan.KindException, anaplan.KindModelRole}
 
-// The kinds of grant. A deactivated account is no KindAccount: deactivating is how that grant is revoked.
-const (
-	KindAccount      Kind = "account"
-	KindAdminRole    Kind = "admin_role"
-	KindMember       Kind = "workspace_member"
-	KindVisitor      Kind = "workspace_visitor"
-	KindSSOException Kind = "sso_exception"
-	KindModelRole    Kind = "model_role"
-)
-
-// kinds is in the order of the listing.
-var kinds = []Kind{KindAccount, KindAdminRole, KindMember, KindVisitor, KindSSOException, KindModelRole}
-
-// Title is the kind in a reviewer's words.
-func (k Kind) Title() string {
+// kindTitle is the kind in a reviewer's words.
+func kindTitle(k anaplan.GrantKind) string {
 	return [...]string{"Account", "Administration role", "Member", "Visitor", "SSO exception", "Model role"}[slices.Index(kinds, k)]
 }
 
@@ -63,11 +50,11 @@ func (p Place) compare(other Place) int {
 
 // Grant is one thing that one person holds.
 type Grant struct {
-	ID     string         `json:"grant_id"`
-	Kind   Kind           `json:"kind"`
-	Email  string         `json:"email"`
-	UserID anaplan.UserID `json:"-"`
-	Role   string         `json:"role,omitempty"`
+	ID     string            `json:"grant_id"`
+	Kind   anaplan.GrantKind `json:"kind"`
+	Email  string            `json:"email"`
+	UserID anaplan.UserID    `json:"-"`
+	Role   string            `json:"role,omitempty"`
 	Place
 	// Decision and Comment are the reviewer's, from the approved file.
 	Decision Decision `json:"decision,omitempty"`
@@ -91,35 +78,37 @@ func (g *Grant) computeID() string {
 // Title says what is held, without saying by whom or where.
 func (g *Grant) Title() string {
 	switch g.Kind {
-	case KindAdminRole:
+	case anaplan.KindAdminRole:
 		return anaplan.Role(g.Role).Title()
-	case KindModelRole:
+	case anaplan.KindModelRole:
 		return "Model role: " + g.Role
 	default:
-		return g.Kind.Title()
+		return kindTitle(g.Kind)
 	}
 }
 
 // hasOwnRole reports whether the role's name is one of ours, rather than text from the tenant.
-func (g *Grant) hasOwnRole() bool { return g.Kind == KindAdminRole && anaplan.Role(g.Role).Known() }
+func (g *Grant) hasOwnRole() bool {
+	return g.Kind == anaplan.KindAdminRole && anaplan.Role(g.Role).Known()
+}
 
 // plainTitle is the title without any text from the tenant.
 func (g *Grant) plainTitle() string {
 	if g.hasOwnRole() {
 		return g.Title()
 	}
-	return g.Kind.Title()
+	return kindTitle(g.Kind)
 }
 
 func (g *Grant) isRole(role anaplan.Role) bool {
-	return g.Kind == KindAdminRole && g.Role == string(role)
+	return g.Kind == anaplan.KindAdminRole && g.Role == string(role)
 }
 
 func (g *Grant) administers() bool {
-	return g.Kind == KindAdminRole && !g.isRole(anaplan.PageBuilder) && !g.isRole(anaplan.RestrictedIntegrationUser)
+	return g.Kind == anaplan.KindAdminRole && !g.isRole(anaplan.PageBuilder) && !g.isRole(anaplan.RestrictedIntegrationUser)
 }
 
-func (g *Grant) privileged() bool { return g.administers() || g.Kind == KindSSOException }
+func (g *Grant) privileged() bool { return g.administers() || g.Kind == anaplan.KindException }
 
 func compareGrants(a, b *Grant) int {
 	return cmp.Or(a.compare(b.Place), cmp.Compare(slices.Index(kinds, a.Kind), slices.Index(kinds, b.Kind)), strings.Compare(a.Role, b.Role))

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 var (
@@ -50,11 +52,11 @@ type listing struct {
 }
 
 type listedAccess struct {
-	Kind       Kind   `json:"kind"`
-	Title      string `json:"title"`
-	Workspace  string `json:"workspace"`
-	Where      string `json:"where"`
-	Privileged bool   `json:"privileged"`
+	Kind       anaplan.GrantKind `json:"kind"`
+	Title      string            `json:"title"`
+	Workspace  string            `json:"workspace"`
+	Where      string            `json:"where"`
+	Privileged bool              `json:"privileged"`
 	// Change is the name of the grant's ChangeList, if it is in one.
 	Change string `json:"change"`
 }
@@ -124,7 +126,10 @@ func (r *Review) listing() listing {
 }
 
 // Kinds lists the choices of the page's filter.
-func (page) Kinds() []Kind { return kinds }
+func (page) Kinds() []anaplan.GrantKind { return kinds }
+
+// KindTitle labels a choice of the filter.
+func (page) KindTitle(kind anaplan.GrantKind) string { return kindTitle(kind) }
 
 // InListing reports whether a list is too long for a table of its own, and can be had by filtering the listing.
 func (page) InListing(list ChangeList) bool {

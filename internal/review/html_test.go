@@ -3,6 +3,8 @@ package review
 import (
 	"bytes"
 	"testing"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 func TestPageInChromium(t *testing.T) {
@@ -57,7 +59,7 @@ func testGapsAndChanges(t *testing.T, b *browser) {
 	contains(t, "coverage", b.text("#coverage td"), "Visitors|Finance|Anaplan refused.")
 
 	b.choose("workspace", finance)
-	b.choose("kind", string(KindVisitor))
+	b.choose("kind", string(anaplan.KindVisitor))
 	same(t, "beside an empty listing", b.text("#gaps, .person"), "Not fully read: Visitors. Access that is not listed here may still be held.")
 	b.choose("workspace", sales)
 	same(t, "in a workspace that was read", b.text("#gaps, .person b"), "guest@example.com")

@@ -13,6 +13,8 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/hashicorp/hcl/v2/hclwrite"
 	"github.com/zclconf/go-cty/cty"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const importsHeader = `# Brings the grants that the review found under management. Applying it changes nothing in the tenant.
@@ -21,7 +23,7 @@ const importsHeader = `# Brings the grants that the review found under managemen
 
 // importGroup is the grants that one resource block manages with for_each: the same thing in the same place.
 type importGroup struct {
-	kind Kind
+	kind anaplan.GrantKind
 	role string
 	Place
 }
@@ -45,8 +47,8 @@ func (r *Review) ImportBlocks() string {
 		}
 		for _, grant := range person.Grants {
 			switch {
-			case grant.Kind == KindAccount, grant.Kind == KindMember && ours:
-			case grant.Kind == KindVisitor, grant.UserID == "", grant.unmanageable:
+			case grant.Kind == anaplan.KindAccount, grant.Kind == anaplan.KindMembership && ours:
+			case grant.Kind == anaplan.KindVisitor, grant.UserID == "", grant.unmanageable:
 				skipped++
 			default:
 				group := importGroup{grant.Kind, grant.Role, grant.Place}
@@ -93,11 +95,11 @@ func importAccount(account *Account, name string) *hclwrite.File {
 // resource gives the resource type, and what stands before and after the user ID in its import ID.
 func (g importGroup) resource() (resourceType, before, after string) {
 	switch g.kind {
-	case KindAdminRole:
+	case anaplan.KindAdminRole:
 		return "anaplan_admin_role_assignment", "", strings.TrimSuffix("/"+g.role+"/"+string(g.WorkspaceID), "/")
-	case KindModelRole:
+	case anaplan.KindModelRole:
 		return "anaplan_model_role_assignment", string(g.WorkspaceID) + "/" + string(g.ModelID) + "/", ""
-	case KindSSOException:
+	case anaplan.KindException:
 		return "anaplan_exception_user", string(g.WorkspaceID) + "/", ""
 	default:
 		return "anaplan_workspace_member", string(g.WorkspaceID) + "/", ""

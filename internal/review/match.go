@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/sheet"
 )
 
@@ -55,5 +56,5 @@ func sameSkeleton(a, b string) bool {
 
 // namesNobody catches a mistyped address in a row that has no checksum. Only a visitor can leave without a trace.
 func (r *Review) namesNobody(row *Grant) bool {
-	return row.byHand && row.Kind != KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
+	return row.byHand && row.Kind != anaplan.KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
 }

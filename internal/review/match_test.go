@@ -15,11 +15,11 @@ func reviewAgainst(t *testing.T, tenant *Tenant, file string) *Review {
 func TestDecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
 	tenant := cleanTenant()
 	approved := signOff(t, tenant)
-	tenant.drop("etl", KindSSOException)
-	tenant.drop("etl", KindModelRole)
+	tenant.drop("etl", anaplan.KindException)
+	tenant.drop("etl", anaplan.KindModelRole)
 	tenant.account("etl").Email = email("retired")
 	tenant.add("heir", finance).Email = email("etl")
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindSSOException, WorkspaceID: finance, UserID: anaplan.UserID(userID("heir")), Email: email("etl")})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindException, WorkspaceID: finance, UserID: anaplan.UserID(userID("heir")), Email: email("etl")})
 
 	r := New(*tenant, Options{Approved: approved})
 	same(t, "approved exception users", r.ApprovedExceptionUsers()[finance], nil)
@@ -36,12 +36,12 @@ func TestDecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
 func TestSomeoneElsesUserIDInARowApprovesNothingOfTheirs(t *testing.T) {
 	rows := signedRows(cleanTenant())
 	for _, row := range rows {
-		if slices.Contains(row, string(KindSSOException)) {
+		if slices.Contains(row, string(anaplan.KindException)) {
 			row[slices.Index(rows[0], columnUserID)] = userID("bo")
 		}
 	}
 	tenant := cleanTenant()
-	tenant.drop("etl", KindSSOException)
+	tenant.drop("etl", anaplan.KindException)
 	tenant.exception("bo", finance)
 	same(t, "changes", changeLines(reviewAgainst(t, tenant, joinRows(rows, ','))), []string{"new: bo sso_exception Finance", "unverified: etl sso_exception Finance"})
 
@@ -58,7 +58,7 @@ func TestRowWithLostLettersDecidesOnlyTheGrantThatItShows(t *testing.T) {
 		[]string{"new: cy model_role 閲覧者 Finance", "unverified: bo model_role ??? Finance"})
 
 	revoked := strings.ReplaceAll(joinRows(signedRows(tenant, "cy model_role 閲覧者 Finance"), ','), "閲覧者", "???")
-	tenant.drop("cy", KindModelRole)
+	tenant.drop("cy", anaplan.KindModelRole)
 	same(t, "a revocation that happened", changeLines(reviewAgainst(t, tenant, revoked)), []string{"gone: cy model_role ??? Finance"})
 	tenant.account("cy").Email = email("cyril")
 	tenant.modelRole("cyril", "閲覧者")

@@ -125,10 +125,10 @@ func (r *Review) addAccounts(accounts []Account) {
 			person.Type = TypeIntegration
 		}
 		if account.Active {
-			r.grant(person, Holding{Kind: KindAccount})
+			r.grant(person, Holding{Kind: anaplan.KindAccount})
 		}
 		for _, id := range account.WorkspaceIDs {
-			r.grant(person, Holding{Kind: KindMember, WorkspaceID: id})
+			r.grant(person, Holding{Kind: anaplan.KindMembership, WorkspaceID: id})
 		}
 	}
 }
@@ -140,7 +140,7 @@ func (r *Review) addHoldings(holdings []Holding) {
 		return cmp.Or(strings.Compare(b.Email, a.Email), strings.Compare(a.Name, b.Name), cmp.Compare(a.Active, b.Active))
 	})
 	for _, holding := range holdings {
-		if holding.Kind == KindModelRole && sheet.Fold(holding.Role) == noAccess {
+		if holding.Kind == anaplan.KindModelRole && sheet.Fold(holding.Role) == noAccess {
 			continue
 		}
 		person := r.person(holding.UserID, holding.Email)
@@ -152,7 +152,7 @@ func (r *Review) addHoldings(holdings []Holding) {
 		if person.Status == StatusUnknown {
 			person.Status = statusOf(holding.Active)
 		}
-		if holding.Kind == KindVisitor || r.wasRead(SourceAccounts) {
+		if holding.Kind == anaplan.KindVisitor || r.wasRead(SourceAccounts) {
 			person.Type = TypeVisitor
 		}
 	}
@@ -204,7 +204,7 @@ func (r *Review) UnknownIntegrationAccounts() []string {
 
 // lists is false of an account that holds nothing within a narrowed review.
 func (r *Review) lists(person *Person) bool {
-	return !r.Narrowed() || slices.ContainsFunc(person.Grants, func(g *Grant) bool { return g.Kind != KindAccount })
+	return !r.Narrowed() || slices.ContainsFunc(person.Grants, func(g *Grant) bool { return g.Kind != anaplan.KindAccount })
 }
 
 // settleGrants sorts and names the grants, and merges those that two sources both reported.

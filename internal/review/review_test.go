@@ -19,7 +19,7 @@ import (
 
 func TestEveryGrantIsListedOnce(t *testing.T) {
 	tenant := cleanTenant()
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: "workspace_admin", WorkspaceID: finance, Email: "ADA@Example.com"})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindAdminRole, Role: "workspace_admin", WorkspaceID: finance, Email: "ADA@Example.com"})
 	same(t, "grants", grantLines(slices.Collect(New(*tenant, Options{}).Grants())), []string{
 		"ada account", "ada admin_role tenant_admin", "ada admin_role workspace_admin Finance", "ada workspace_member Finance",
 		"ada model_role Full Access Finance", "ada workspace_member Sales",
@@ -59,7 +59,7 @@ func TestUnchangedTenantGivesTheSameBytes(t *testing.T) {
 	for _, plant := range planted {
 		plant(tenant)
 	}
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindVisitor, WorkspaceID: finance, Email: "GUEST@example.com", Name: "A guest"})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindVisitor, WorkspaceID: finance, Email: "GUEST@example.com", Name: "A guest"})
 	options := Options{Approved: signOff(t, cleanTenant(), "ada workspace_member Sales")}
 	want := outputs(New(*tenant, options))
 	random := rand.New(rand.NewPCG(1, 2))
@@ -182,7 +182,7 @@ func TestImportBlocksAreFormattedAndLeaveOutWhatCannotBeImported(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.Accounts = append(tenant.Accounts, Account{ID: anaplan.UserID(userID("odd")), Email: `"zoë ${x}"@example.com`, WorkspaceIDs: []anaplan.WorkspaceID{finance}})
 	tenant.Workspaces[1].Name = "finance!" // The same label as Finance.
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: KindAdminRole, Role: "workspace_admin", WorkspaceID: sales, Email: email("cy"), Unmanageable: true})
+	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindAdminRole, Role: "workspace_admin", WorkspaceID: sales, Email: email("cy"), Unmanageable: true})
 	text := New(*tenant, Options{}).ImportBlocks()
 	same(t, "formatted", string(hclwrite.Format([]byte(text))), text)
 	contains(t, "import blocks", text, "Left out: 2 grants", `"\"zoë $${x}\"@example.com" = "`, `"anaplan_workspace_member" "finance_members"`, `"anaplan_workspace_member" "finance_members_2"`,

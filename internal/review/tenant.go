@@ -35,7 +35,7 @@ type Account struct {
 
 // Holding is one row of a source. The sources differ in what they say about the holder.
 type Holding struct {
-	Kind        Kind
+	Kind        anaplan.GrantKind
 	Role        string
 	WorkspaceID anaplan.WorkspaceID
 	ModelID     anaplan.ModelID

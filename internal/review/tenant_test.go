@@ -55,7 +55,7 @@ func cleanTenant() *Tenant {
 	t.modelRole("etl", "Loader")
 	t.modelRole("ada", "Full Access")
 	t.modelRole("bo", "No Access")
-	t.Holdings = append(t.Holdings, Holding{Kind: KindVisitor, WorkspaceID: sales, Email: email("guest"), Name: "Guest", Active: permission.Yes})
+	t.Holdings = append(t.Holdings, Holding{Kind: anaplan.KindVisitor, WorkspaceID: sales, Email: email("guest"), Name: "Guest", Active: permission.Yes})
 	t.readAll()
 	return t
 }
@@ -83,18 +83,18 @@ func (t *Tenant) account(name string) *Account {
 }
 
 func (t *Tenant) role(name string, role anaplan.Role, workspaceID string) {
-	t.Holdings = append(t.Holdings, Holding{Kind: KindAdminRole, Role: string(role), WorkspaceID: anaplan.WorkspaceID(workspaceID), UserID: anaplan.UserID(userID(name)), Email: email(name)})
+	t.Holdings = append(t.Holdings, Holding{Kind: anaplan.KindAdminRole, Role: string(role), WorkspaceID: anaplan.WorkspaceID(workspaceID), UserID: anaplan.UserID(userID(name)), Email: email(name)})
 }
 
 func (t *Tenant) exception(name, workspaceID string) {
-	t.Holdings = append(t.Holdings, Holding{Kind: KindSSOException, WorkspaceID: anaplan.WorkspaceID(workspaceID), UserID: anaplan.UserID(userID(name)), Email: email(name)})
+	t.Holdings = append(t.Holdings, Holding{Kind: anaplan.KindException, WorkspaceID: anaplan.WorkspaceID(workspaceID), UserID: anaplan.UserID(userID(name)), Email: email(name)})
 }
 
 func (t *Tenant) modelRole(name, role string) {
-	t.Holdings = append(t.Holdings, Holding{Kind: KindModelRole, Role: role, WorkspaceID: finance, ModelID: budget, Email: email(name)})
+	t.Holdings = append(t.Holdings, Holding{Kind: anaplan.KindModelRole, Role: role, WorkspaceID: finance, ModelID: budget, Email: email(name)})
 }
 
-func (t *Tenant) drop(name string, kind Kind) {
+func (t *Tenant) drop(name string, kind anaplan.GrantKind) {
 	t.Holdings = slices.DeleteFunc(t.Holdings, func(h Holding) bool { return h.Email == email(name) && h.Kind == kind })
 }
 

@@ -1,4 +1,4 @@
-package provider
+package inventory
 
 import (
 	"cmp"
@@ -14,12 +14,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/review"
 )
 
-// reviewReaders is how many sources are read at once. The client's rate limit still applies.
-const reviewReaders = 8
+// parallelReads is how many sources are read at once. The client's rate limit still applies.
+const parallelReads = 8
 
 var errWorkspaceHidden = &anaplan.Refusal{
 	Kind:   anaplan.ErrNotVisible,
@@ -39,12 +40,33 @@ var errMembershipsMissing = &anaplan.Refusal{
 	Remedy: "Check endpoint and any proxy, and report this as a bug.",
 }
 
-// collector reads a tenant for a review. A source that fails becomes a gap, and the rest goes on.
-type collector struct {
-	*providerData
-	options review.Options
+// TenantOptions say what ReadTenant reads.
+type TenantOptions struct {
+	// WorkspaceIDs narrows the reads. Empty means every workspace that any source mentions.
+	WorkspaceIDs []anaplan.WorkspaceID
+	// Models are those whose roles are read.
+	Models []Model
+	// SignIns also reads when each user last signed in.
+	SignIns bool
+	// Defaults name the saved actions and columns of a model's Users tab.
+	Defaults anaplan.UsersActions
+	// Explain is required. It words the reason for each gap.
+	Explain ExplainFunc
+}
 
-	// The first round of reads settles these for the second.
+// Model is a model whose roles are read.
+type Model struct {
+	anaplan.ModelRef
+	// UsersExport, if set, replaces the default export.
+	UsersExport string
+}
+
+// collector holds the state of one ReadTenant.
+type collector struct {
+	client  *client.Client
+	options TenantOptions
+
+	// The tenant-wide reads set these for the reads of each workspace and model.
 	accountsErr, workspacesErr error
 	visible                    map[anaplan.WorkspaceID]bool
 	// administered has the workspaces in which the roles API names an administrator.
@@ -54,31 +76,32 @@ type collector struct {
 	tenant review.Tenant
 }
 
-// collect fails only if the run is interrupted or nothing at all could be read.
-func collect(ctx context.Context, d *providerData, options review.Options, models []reviewedModel) (review.Tenant, error) {
-	c := &collector{providerData: d, options: options, visible: map[anaplan.WorkspaceID]bool{}, administered: map[anaplan.WorkspaceID]bool{}}
+// ReadTenant reads who holds what. A source that fails becomes a gap in the tenant's coverage.
+// It returns an error only if sign-in fails, ctx ends, or nothing at all could be read.
+func ReadTenant(ctx context.Context, api *client.Client, options TenantOptions) (review.Tenant, error) {
+	c := &collector{client: api, options: options, visible: map[anaplan.WorkspaceID]bool{}, administered: map[anaplan.WorkspaceID]bool{}}
 	// Reasons name the caller once it is known; asking first makes them the same in every run.
 	caller, err := c.client.Caller(ctx)
 	if errors.Is(err, anaplan.ErrSignIn) {
 		return review.Tenant{}, err
 	}
-	together(ctx, c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
+	inParallel(ctx, c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
 	if c.accountsErr == nil && c.membershipsMissing(caller) {
 		c.accountsErr = errMembershipsMissing
 	}
 	c.record(review.SourceAccounts, review.Place{}, c.accountsErr)
 
 	var reads []func(context.Context)
-	for _, id := range c.workspacesInScope(models) {
+	for _, id := range c.workspacesInScope() {
 		if !c.visible[id] {
 			c.tenant.Workspaces = append(c.tenant.Workspaces, review.Workspace{ID: id, Name: c.client.EntitledWorkspaceName(id)})
 		}
 		reads = append(reads, func(ctx context.Context) { c.readWorkspace(ctx, id) })
 	}
-	for _, model := range models {
+	for _, model := range c.options.Models {
 		reads = append(reads, func(ctx context.Context) { c.readModel(ctx, model) })
 	}
-	together(ctx, reads...)
+	inParallel(ctx, reads...)
 
 	if !slices.ContainsFunc(c.tenant.Coverage, func(entry review.Coverage) bool { return entry.Read }) {
 		return review.Tenant{}, c.accountsErr
@@ -86,20 +109,20 @@ func collect(ctx context.Context, d *providerData, options review.Options, model
 	return c.tenant, ctx.Err()
 }
 
-func together(ctx context.Context, reads ...func(context.Context)) {
+func inParallel(ctx context.Context, reads ...func(context.Context)) {
 	var group errgroup.Group
-	group.SetLimit(reviewReaders)
+	group.SetLimit(parallelReads)
 	for _, read := range reads {
 		group.Go(func() error { read(ctx); return nil })
 	}
 	_ = group.Wait() // Each read records its own failure.
 }
 
-// record keeps the holdings even beside an error: part of a source is no proof of absence, but it is access.
+// record keeps the holdings even with an error: a partly read source cannot prove absence, but the access that it lists is real.
 func (c *collector) record(source review.Source, place review.Place, err error, holdings ...review.Holding) {
 	entry := review.Coverage{Source: source, Place: place, Read: err == nil}
 	if err != nil {
-		entry.Reason = gapReason(err)
+		entry.Reason = c.gapReason(err)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -108,10 +131,10 @@ func (c *collector) record(source review.Source, place review.Place, err error, 
 }
 
 // gapReason leaves out the server's own words, which may differ from one run to the next.
-func gapReason(err error) string {
-	refusal := explain(err)
+func (c *collector) gapReason(err error) string {
+	refusal := c.options.Explain(err)
 	reason := refusal.Reason + " " + refusal.Remedy
-	if _, explained := errors.AsType[*anaplan.Refusal](err); !explained {
+	if _, isRefusal := errors.AsType[*anaplan.Refusal](err); !isRefusal {
 		reason = refusal.Summary + ". " + reason
 	}
 	if status := anaplan.StatusOf(err); status != 0 {
@@ -145,7 +168,7 @@ func (c *collector) readRoles(ctx context.Context) {
 			c.administered[a.WorkspaceID] = true
 		}
 		holdings = append(holdings, review.Holding{
-			Kind: review.KindAdminRole, Role: string(a.Role), WorkspaceID: a.WorkspaceID, UserID: a.UserID, Email: a.Email, Unmanageable: !a.Role.Known(),
+			Kind: anaplan.KindAdminRole, Role: string(a.Role), WorkspaceID: a.WorkspaceID, UserID: a.UserID, Email: a.Email, Unmanageable: !a.Role.Known(),
 		})
 	}
 	c.record(review.SourceAdminRoles, review.Place{}, err, holdings...)
@@ -161,7 +184,7 @@ func (c *collector) readWorkspaces(ctx context.Context) {
 }
 
 func (c *collector) readSignIns(ctx context.Context) {
-	if c.options.DormantDays == 0 {
+	if !c.options.SignIns {
 		return
 	}
 	records, err := c.client.SignInRecords(ctx)
@@ -187,7 +210,7 @@ func lastSignIns(records []anaplan.SignInRecord) (map[anaplan.UserID]time.Time, 
 	return times, nil
 }
 
-// mentioned has every workspace that the first round of reads came across.
+// mentioned has every workspace that the tenant-wide reads came across.
 func (c *collector) mentioned() map[anaplan.WorkspaceID]bool {
 	ids := maps.Clone(c.visible)
 	for _, account := range c.tenant.Accounts {
@@ -203,11 +226,11 @@ func (c *collector) mentioned() map[anaplan.WorkspaceID]bool {
 }
 
 // workspacesInScope also records the coverage of their members, which came with the accounts.
-func (c *collector) workspacesInScope(models []reviewedModel) []anaplan.WorkspaceID {
+func (c *collector) workspacesInScope() []anaplan.WorkspaceID {
 	mentioned := c.mentioned()
 	ids := c.options.WorkspaceIDs
 	if len(ids) == 0 {
-		ids = slices.AppendSeq(mapped(models, reviewedModel.workspaceID), maps.Keys(mentioned))
+		ids = slices.AppendSeq(mapped(c.options.Models, func(m Model) anaplan.WorkspaceID { return m.WorkspaceID }), maps.Keys(mentioned))
 	}
 	ids = slices.Compact(slices.Sorted(slices.Values(ids)))
 	for _, id := range ids {
@@ -227,7 +250,7 @@ func (c *collector) unlisted(workspaceID anaplan.WorkspaceID) bool {
 
 func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 	place := review.Place{WorkspaceID: id}
-	people := func(read func(context.Context, anaplan.WorkspaceID) ([]anaplan.Person, error), kind review.Kind, role anaplan.Role) ([]review.Holding, error) {
+	people := func(read func(context.Context, anaplan.WorkspaceID) ([]anaplan.Person, error), kind anaplan.GrantKind, role anaplan.Role) ([]review.Holding, error) {
 		if c.unlisted(id) {
 			return nil, errWorkspaceHidden
 		}
@@ -241,13 +264,13 @@ func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 		}), err
 	}
 
-	admins, err := people(c.client.WorkspaceAdmins, review.KindAdminRole, anaplan.WorkspaceAdmin)
+	admins, err := people(c.client.WorkspaceAdmins, anaplan.KindAdminRole, anaplan.WorkspaceAdmin)
 	if c.administered[id] {
-		err = nil // The roles API has listed them. Its silence about a workspace would prove nothing.
+		err = nil // The roles API has listed them. Where it lists none, the error stands.
 	}
 	c.record(review.SourceWorkspaceAdmins, place, err, admins...)
 
-	visitors, err := people(c.client.WorkspaceVisitors, review.KindVisitor, "")
+	visitors, err := people(c.client.WorkspaceVisitors, anaplan.KindVisitor, "")
 	c.record(review.SourceVisitors, place, err, visitors...)
 
 	holders, err := c.client.ExceptionUsers(ctx, id)
@@ -255,13 +278,13 @@ func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 		err = cmp.Or[error](c.workspacesErr, errWorkspaceHidden)
 	}
 	c.record(review.SourceSSOExceptions, place, err, mapped(holders, func(h anaplan.Holder) review.Holding {
-		return review.Holding{Kind: review.KindSSOException, WorkspaceID: id, UserID: h.UserID, Email: h.Email}
+		return review.Holding{Kind: anaplan.KindException, WorkspaceID: id, UserID: h.UserID, Email: h.Email}
 	})...)
 }
 
-func (c *collector) readModel(ctx context.Context, named reviewedModel) {
-	ref := named.ref()
-	holdings, err := c.modelRoles(ctx, ref, named.UsersExport.ValueString())
+func (c *collector) readModel(ctx context.Context, named Model) {
+	ref := named.ModelRef
+	holdings, err := c.modelRoles(ctx, ref, named.UsersExport)
 	model, _ := c.client.TryModel(ctx, ref) // It only gives the name.
 	c.record(review.SourceModelRoles, review.Place{WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID}, err, holdings...)
 	c.mu.Lock()
@@ -270,7 +293,7 @@ func (c *collector) readModel(ctx context.Context, named reviewedModel) {
 }
 
 func (c *collector) modelRoles(ctx context.Context, ref anaplan.ModelRef, export string) ([]review.Holding, error) {
-	actions := anaplan.UsersActions(c.settings.ModelDefaults)
+	actions := c.options.Defaults
 	actions.UsersExport = cmp.Or(export, actions.UsersExport)
 	users, err := c.client.ModelUsers(ctx, ref, actions)
 	if err != nil {
@@ -278,10 +301,10 @@ func (c *collector) modelRoles(ctx context.Context, ref anaplan.ModelRef, export
 	}
 	holdings := mapped(users, func(u anaplan.ModelUser) review.Holding {
 		return review.Holding{
-			Kind: review.KindModelRole, Role: u.Role, WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID,
+			Kind: anaplan.KindModelRole, Role: u.Role, WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID,
 			UserID: u.ID, Email: u.Email, Name: strings.TrimSpace(u.FirstName + " " + u.LastName),
 			// An import block cannot name an export, so it reads through the provider's default.
-			Unmanageable: actions.UsersExport != c.settings.ModelDefaults.UsersExport,
+			Unmanageable: actions.UsersExport != c.options.Defaults.UsersExport,
 		}
 	})
 
