@@ -23,7 +23,7 @@ func tenantFile(t *testing.T, content string) string {
 	return path
 }
 
-func TestThePrintedVariablesSignInToThePrintedTenant(t *testing.T) {
+func TestCommand_PrintedVariablesSignInToThePrintedTenant(t *testing.T) {
 	var sample bytes.Buffer
 	if err := run(t.Context(), []string{"-print-tenant"}, &sample, io.Discard); err != nil {
 		t.Fatal(err)
@@ -64,7 +64,7 @@ func TestThePrintedVariablesSignInToThePrintedTenant(t *testing.T) {
 	}
 }
 
-func TestOnlyLoopbackAddressesAreAccepted(t *testing.T) {
+func TestCommand_OnlyLoopbackAddressesAreAccepted(t *testing.T) {
 	for address, want := range map[string]string{
 		":8080": "127.0.0.1:8080", "localhost:0": "127.0.0.1:0", "[::1]:0": "[::1]:0",
 		"0.0.0.0:0": "", "[::]:0": "", "192.0.2.1:0": "", "localhost.example.com:0": "", "8080": "",
@@ -75,7 +75,7 @@ func TestOnlyLoopbackAddressesAreAccepted(t *testing.T) {
 	}
 }
 
-func TestMistakesAreExplained(t *testing.T) {
+func TestCommand_MistakesAreExplained(t *testing.T) {
 	for want, args := range map[string][]string{
 		"goes after -tenant":        {"tenant.json"},
 		"cannot be negative":        {"-rate-limit", "-1"},
@@ -91,7 +91,7 @@ func TestMistakesAreExplained(t *testing.T) {
 	}
 }
 
-func TestAPasswordStaysOneWordInEachShell(t *testing.T) {
+func TestCommand_PasswordStaysOneWordInEachShell(t *testing.T) {
 	for shell, want := range map[string]string{"sh": `export P='it'\''s $HOME'`, "powershell": `$env:P = 'it''s $HOME'`} {
 		if got := shells[shell]("P", "it's $HOME"); got != want+"\n" {
 			t.Errorf("%s: got %q, want %q", shell, got, want)

@@ -79,16 +79,31 @@ func (o outcome) lacks(phrases ...string) outcome {
 	return o
 }
 
-func TestHelpVersionAndMistypedCommands(t *testing.T) {
+func TestCLI_PrintsItsVersion(t *testing.T) {
 	t.Parallel()
 	env := at(acctest.NewTenant(t))
 	run(t, env, "--version").exits(0, "terraform-provider-anaplan 1.2.3")
+}
+
+func TestCLI_PrintsHelp(t *testing.T) {
+	t.Parallel()
+	env := at(acctest.NewTenant(t))
 	run(t, env, "-h").exits(0, "doctor", "login")
 	run(t, env, "help", "login").exits(0, "-client-id", "-token-file")
 	run(t, env, "doctor", "--help").exits(0, "It changes nothing")
+}
+
+func TestCLI_ExplainsMistypedCommands(t *testing.T) {
+	t.Parallel()
+	env := at(acctest.NewTenant(t))
 	run(t, env, "docter").exits(2, `Did you mean "doctor"?`)
 	run(t, env, "doctor", "now").exits(2, "it takes no arguments")
 	run(t, env, "login", "-clientid", "x").exits(2, "not defined: -clientid", "login -help")
 	run(t, env, "login").exits(2, "-client-id or ANAPLAN_OAUTH_CLIENT_ID")
+}
+
+func TestDoctor_NeedsCredentials(t *testing.T) {
+	t.Parallel()
+	env := at(acctest.NewTenant(t))
 	run(t, env, "doctor").exits(1, "No Anaplan credentials")
 }

@@ -15,7 +15,7 @@ import (
 
 const bugReport = "For a bug report"
 
-func TestDoctorApprovesEveryResourceOnARightTenantAndOnlyReads(t *testing.T) {
+func TestDoctor_ApprovesEveryResourceOnARightTenantAndOnlyReads(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	result := run(t, at(tenant).with(operator), "doctor").exits(0, "Signed in as "+mock.OperatorEmail, mock.TenantID).
@@ -44,7 +44,7 @@ func TestDoctorApprovesEveryResourceOnARightTenantAndOnlyReads(t *testing.T) {
 	}
 }
 
-func TestDoctorTellsWhatACallerWithoutRolesCanDo(t *testing.T) {
+func TestDoctor_TellsWhatACallerWithoutRolesCanDo(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	run(t, at(tenant).with(environment{"username": mock.PlainEmail, "password": mock.PlainPassword}), "doctor").exits(0,
@@ -79,7 +79,7 @@ func TestDoctor_ReportsAUsersDimensionThatDiffersFromTheExport(t *testing.T) {
 		lacks(mock.PlainEmail)
 }
 
-func TestDoctorStopsAtARejectedCredential(t *testing.T) {
+func TestDoctor_StopsAtARejectedCredential(t *testing.T) {
 	t.Parallel()
 	const wrong = "not-the-secret"
 	for _, credential := range []environment{operator.with(environment{"password": wrong}), {"token": wrong}, {"api_key": wrong}} {
@@ -91,7 +91,7 @@ func TestDoctorStopsAtARejectedCredential(t *testing.T) {
 	}
 }
 
-func TestDoctorReportsARolesAPIThatDiffers(t *testing.T) {
+func TestDoctor_ReportsARolesAPIThatDiffers(t *testing.T) {
 	t.Parallel()
 	for mode, phrases := range map[mock.RolesAPI][]string{
 		mock.RolesOtherShape: {"mismatch Roles (provisional)", "response[].roleId: string", "assignments[].principalId: string"},
@@ -104,7 +104,7 @@ func TestDoctorReportsARolesAPIThatDiffers(t *testing.T) {
 	}
 }
 
-func TestABugReportHoldsNoValuesEvenWhereTheyAreKeys(t *testing.T) {
+func TestDoctor_BugReportHoldsNoValuesEvenWhereTheyAreKeys(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	answer := func(path, body string) {
@@ -122,14 +122,14 @@ func TestABugReportHoldsNoValuesEvenWhereTheyAreKeys(t *testing.T) {
 	).lacks("jo@", "Merger", "hush", "73519", "8a8")
 }
 
-func TestDoctorShowsTheShapeOfAnUnknownSignInAnswer(t *testing.T) {
+func TestDoctor_ShowsTheShapeOfAnUnknownSignInAnswer(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Inject(mock.Fault{Path: "/token/authenticate", Effect: mock.Status(http.StatusCreated, `{"session": "a-live-token"}`)})
 	run(t, at(tenant).with(operator), "doctor").exits(1, "mismatch Sign-in", "session: string").lacks("a-live-token")
 }
 
-func TestDoctorStopsOnInterrupt(t *testing.T) {
+func TestDoctor_StopsOnInterrupt(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	ctx, interrupt := context.WithCancel(t.Context())

@@ -17,7 +17,7 @@ func atPoll(tenant *acctest.Tenant, nth int, act func() bool) {
 	tenant.Inject(mock.Fault{Path: "/oauth/token", Nth: nth, Effect: mock.Hook(func(mock.Request) { act() })})
 }
 
-func TestLoginSavesATokenThatSignsInAgainAndAgain(t *testing.T) {
+func TestLogin_SavesATokenThatSignsInAgainAndAgain(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	atPoll(tenant, 2, func() bool { return tenant.ApproveDevice(mock.AdminEmail) })
@@ -39,7 +39,7 @@ func TestLoginSavesATokenThatSignsInAgainAndAgain(t *testing.T) {
 	}
 }
 
-func TestLoginSlowsDownWhenTold(t *testing.T) {
+func TestLogin_SlowsDownWhenTold(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	atPoll(tenant, 1, func() bool { return tenant.SlowDownDevice() && tenant.ApproveDevice(mock.OperatorEmail) })
@@ -50,7 +50,7 @@ func TestLoginSlowsDownWhenTold(t *testing.T) {
 	}
 }
 
-func TestAFailedLoginKeepsTheOldToken(t *testing.T) {
+func TestLogin_FailureKeepsTheOldToken(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
 		clientID, want string
@@ -72,7 +72,7 @@ func TestAFailedLoginKeepsTheOldToken(t *testing.T) {
 	}
 }
 
-func TestLoginAsksNobodyToApproveWhatItCannotSave(t *testing.T) {
+func TestLogin_AsksNobodyToApproveWhatItCannotSave(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	run(t, at(tenant).with(rotating(filepath.Join(rotatingTokenFile(t), "below-a-file"))), "login").exits(1, "writable directory")

@@ -73,7 +73,7 @@ func register(tenant *acctest.Tenant, certificatePEM string) {
 	tenant.Update(func(t *mock.Tenant) { t.User(mock.OperatorID).Certificate = certificatePEM })
 }
 
-func TestEveryFormOfCredentialSignsIn(t *testing.T) {
+func TestSignIn_EveryFormOfCredentialSignsIn(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	leaf, ca, key := read(t, fixtures+"leaf.pem"), read(t, fixtures+"ca.pem"), read(t, fixtures+"pkcs8.pem")
@@ -105,7 +105,7 @@ func TestEveryFormOfCredentialSignsIn(t *testing.T) {
 	}
 }
 
-func TestACertificateWarnsNearItsEndAndIsNotSentAfterIt(t *testing.T) {
+func TestSignIn_CertificateWarnsNearItsEndAndIsNotSentAfterIt(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	env := at(tenant).with(environment{"private_key_file": fixtures + "pkcs8.pem"})
@@ -136,12 +136,12 @@ func finish(t *testing.T, cmd *exec.Cmd) outcome {
 	return outcome{t: t, status: cmd.ProcessState.ExitCode(), stdout: string(output)}
 }
 
-func TestWithoutArgumentsTheBinaryIsAPlugin(t *testing.T) {
+func TestBinary_IsAPluginWithoutArguments(t *testing.T) {
 	t.Parallel()
 	finish(t, program(t, nil)).exits(1, "This binary is a plugin")
 }
 
-func TestARotatingTokenSurvivesAKill(t *testing.T) {
+func TestSignIn_RotatingTokenSurvivesAKill(t *testing.T) {
 	t.Parallel()
 	for moment, path := range map[string]string{"with the lock held": "/oauth/token", "just after the rotation": "/2/0/users/me"} {
 		t.Run(moment, func(t *testing.T) {
@@ -198,7 +198,7 @@ func tunnel(t *testing.T, target string) (url string, asked *sync.Map) {
 	return proxy.URL, asked
 }
 
-func TestTheEnvironmentsProxyIsUsedAndCAFileIsTrusted(t *testing.T) {
+func TestSignIn_EnvironmentsProxyIsUsedAndCAFileIsTrusted(t *testing.T) {
 	t.Parallel()
 	// Go sends localhost itself past any proxy, but not the names below it.
 	const host = "anaplan.localhost"

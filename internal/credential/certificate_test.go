@@ -58,7 +58,7 @@ func expectReference(t *testing.T, name string, certificate, key []byte) {
 	}
 }
 
-func TestEveryContainerYieldsTheSamePair(t *testing.T) {
+func TestCertificate_EveryContainerYieldsTheSamePair(t *testing.T) {
 	t.Parallel()
 	for _, key := range []string{"pkcs1.pem", "pkcs1.der", "pkcs1-aes.pem", "pkcs8.pem", "pkcs8.der", "pkcs8-aes.pem", "pkcs8-aes.der", "pkcs8-3des.pem", "pkcs8-des.pem", "modern.p12"} {
 		expectReference(t, key, fixture(t, "leaf.der"), fixture(t, key))
@@ -73,7 +73,7 @@ func TestEveryContainerYieldsTheSamePair(t *testing.T) {
 	expectReference(t, "DER with a newline", append(fixture(t, "leaf.der"), '\n'), append(fixture(t, "pkcs1.der"), '\n'))
 }
 
-func TestPEMSurvivesEditorsAndCIVariables(t *testing.T) {
+func TestCertificate_PEMSurvivesEditorsAndCIVariables(t *testing.T) {
 	t.Parallel()
 	lineEnd := func(end string) func(string) string {
 		return func(text string) string { return strings.ReplaceAll(text, "\n", end) }
@@ -96,7 +96,7 @@ func TestPEMSurvivesEditorsAndCIVariables(t *testing.T) {
 	}
 }
 
-func TestUnusableCredentialsNameCauseAndFix(t *testing.T) {
+func TestCertificate_UnusableCredentialsNameCauseAndFix(t *testing.T) {
 	t.Parallel()
 	leaf, key := fixture(t, "leaf.pem"), fixture(t, "pkcs8.pem")
 	var sealed encryptedKey
@@ -150,7 +150,7 @@ func TestUnusableCredentialsNameCauseAndFix(t *testing.T) {
 	}
 }
 
-func TestValidityIsCheckedAndItsEndAnnounced(t *testing.T) {
+func TestCertificate_ValidityIsCheckedAndItsEndAnnounced(t *testing.T) {
 	t.Parallel()
 	leaf, both := reference(t).Leaf, fixture(t, "leaf.pem", "pkcs8.pem")
 	for want, now := range map[string]time.Time{"expired on " + date(leaf.NotAfter): leaf.NotAfter.Add(time.Second), "not valid until": leaf.NotBefore.Add(-time.Second)} {
@@ -166,7 +166,7 @@ func TestValidityIsCheckedAndItsEndAnnounced(t *testing.T) {
 	}
 }
 
-func TestAmongRenewalsOfOneKeyTheValidCertificateWins(t *testing.T) {
+func TestCertificate_AmongRenewalsOfOneKeyTheValidCertificateWins(t *testing.T) {
 	t.Parallel()
 	pair := reference(t)
 	issue := func(from, until time.Time) []byte {
@@ -181,7 +181,7 @@ func TestAmongRenewalsOfOneKeyTheValidCertificateWins(t *testing.T) {
 	expectReference(t, "renewals", slices.Concat(issue(start.AddDate(-2, 0, 0), start.AddDate(-1, 0, 0)), issue(end, end.AddDate(1, 0, 0)), fixture(t, "leaf.pem")), fixture(t, "pkcs8.pem"))
 }
 
-func TestRootsVouchForWhatTheyIssued(t *testing.T) {
+func TestLoadRoots_TrustsWhatTheRootsIssued(t *testing.T) {
 	t.Parallel()
 	leaf := reference(t).Leaf
 	unreadable := pem.EncodeToMemory(&pem.Block{Type: labelCertificate, Bytes: []byte("old root")})
@@ -199,7 +199,7 @@ func TestRootsVouchForWhatTheyIssued(t *testing.T) {
 	}
 }
 
-func TestASecretGivenAsAPathIsNotRepeated(t *testing.T) {
+func TestCertificate_SecretGivenAsAPathIsNotRepeated(t *testing.T) {
 	t.Parallel()
 	for _, secret := range []string{string(fixture(t, "pkcs8.pem")), "v1.Mq3rLongRefreshTokenValue", "ab/cd+RefreshToken=="} {
 		if _, err := ReadFile(secret); err == nil || strings.Contains(err.Error(), secret) || !strings.Contains(err.Error(), "give a path") {

@@ -49,7 +49,7 @@ func mustRotate(t *testing.T, path string) {
 	}
 }
 
-func TestTokensAreReadWithoutWhatSurroundsThem(t *testing.T) {
+func TestRefreshToken_TokensAreReadWithoutWhatSurroundsThem(t *testing.T) {
 	t.Parallel()
 	for _, content := range []string{"abc", "abc\r\n", "\ufeff abc\n\n", `"abc"` + "\n", "Bearer abc", "\xff\xfea\x00b\x00c\x00\r\x00\n\x00"} {
 		path := tokenFile(t, content)
@@ -63,7 +63,7 @@ func TestTokensAreReadWithoutWhatSurroundsThem(t *testing.T) {
 	}
 }
 
-func TestRotationKeepsLinksAndMakesTheFilePrivate(t *testing.T) {
+func TestRefreshToken_RotationKeepsLinksAndMakesTheFilePrivate(t *testing.T) {
 	t.Parallel()
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows has no file modes")
@@ -83,7 +83,7 @@ func TestRotationKeepsLinksAndMakesTheFilePrivate(t *testing.T) {
 	}
 }
 
-func TestConcurrentExchangesNeverSpendATokenTwice(t *testing.T) {
+func TestRefreshToken_ConcurrentExchangesNeverSpendATokenTwice(t *testing.T) {
 	t.Parallel()
 	path := tokenFile(t, "t")
 	var group sync.WaitGroup
@@ -98,7 +98,7 @@ func TestConcurrentExchangesNeverSpendATokenTwice(t *testing.T) {
 	expectContent(t, path, "t++++++++\n")
 }
 
-func TestWaitingForTheLockStopsOnCancel(t *testing.T) {
+func TestRefreshToken_WaitingForTheLockStopsOnCancel(t *testing.T) {
 	t.Parallel()
 	path := tokenFile(t, "t")
 	err := exchange(t.Context(), path, func(string) (string, error) {
@@ -112,7 +112,7 @@ func TestWaitingForTheLockStopsOnCancel(t *testing.T) {
 	expectContent(t, path, "t\n")
 }
 
-func TestATokenIsNotSpentWhenItsSuccessorCannotBeKept(t *testing.T) {
+func TestRefreshToken_TokenIsNotSpentWhenItsSuccessorCannotBeKept(t *testing.T) {
 	t.Parallel()
 	path := tokenFile(t, "t")
 	// Unlike a read-only directory, this stops root too.
@@ -129,7 +129,7 @@ func TestATokenIsNotSpentWhenItsSuccessorCannotBeKept(t *testing.T) {
 	expectContent(t, path, "t")
 }
 
-func TestAFailedExchangeKeepsWhicheverTokenIsLive(t *testing.T) {
+func TestRefreshToken_FailedExchangeKeepsWhicheverTokenIsLive(t *testing.T) {
 	t.Parallel()
 	failure := errors.New("refused")
 	for next, want := range map[string]string{"": "t\n", "successor": "successor\n"} {
@@ -141,7 +141,7 @@ func TestAFailedExchangeKeepsWhicheverTokenIsLive(t *testing.T) {
 	}
 }
 
-func TestACrashDuringTheWriteLosesNothing(t *testing.T) {
+func TestRefreshToken_CrashDuringTheWriteLosesNothing(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
 		draft, want string
@@ -162,7 +162,7 @@ func TestACrashDuringTheWriteLosesNothing(t *testing.T) {
 	}
 }
 
-func TestANewTokenNeverOverwritesAnotherKindOfFile(t *testing.T) {
+func TestRefreshToken_NewTokenNeverOverwritesAnotherKindOfFile(t *testing.T) {
 	t.Parallel()
 	obtain := func() (string, error) { return "fresh", nil }
 	for _, path := range []string{filepath.Join(t.TempDir(), "new", "token"), tokenFile(t, "old\n"), tokenFile(t, "")} {

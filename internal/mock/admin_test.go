@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-func TestExceptionChangesAreRefusedAsDocumented(t *testing.T) {
+func TestExceptions_ChangesAreRefusedAsDocumented(t *testing.T) {
 	s, operator := sample(t)
 	admin, before := as(t, s, AdminID), s.Snapshot()
 	for _, test := range []struct {
@@ -34,7 +34,7 @@ func (c caller) exceptions(key, id string) []exceptionWorkspace {
 	return parse[adminList[exceptionWorkspace]](c.t, c.expect(200, "POST "+exceptionPath+"/search", `{"`+key+`":"`+id+`"}`)).Response
 }
 
-func TestTheExceptionSearchShowsOnlyTheCallersWorkspaces(t *testing.T) {
+func TestExceptions_SearchShowsOnlyTheCallersWorkspaces(t *testing.T) {
 	s, operator := sample(t)
 	request, body := exception("assign", VisitorID, FinanceID)
 	operator.expect(204, request, body)
@@ -56,7 +56,7 @@ func roleChange(op, role, constraint, id string) string {
 	return `{"op":"` + op + `","role":"` + role + `","constraints":` + constraints + `}`
 }
 
-func TestRolesChangeOneConstraintAtATime(t *testing.T) {
+func TestRoles_ChangeOneConstraintAtATime(t *testing.T) {
 	_, operator := sample(t)
 	for _, body := range []string{
 		roleChange("assign", "VIEW_ADMIN", "TENANT", TenantID),
@@ -75,7 +75,7 @@ func TestRolesChangeOneConstraintAtATime(t *testing.T) {
 	})
 }
 
-func TestRoleChangesFollowTheConsolesRules(t *testing.T) {
+func TestRoles_ChangesFollowTheConsolesRules(t *testing.T) {
 	s, operator := sample(t)
 	s.Update(func(t *Tenant) { t.User(AdminID).Deactivated = true })
 	before := s.Snapshot()
@@ -105,7 +105,7 @@ func TestRoleChangesFollowTheConsolesRules(t *testing.T) {
 	operator.expect(204, "PATCH /admin/1/0/roles/users/"+OperatorID, roleChange("unassign", "TENANT_ADMIN", "TENANT", TenantID))
 }
 
-func TestTheRolesAPICanBeAbsentOrOfAnotherShape(t *testing.T) {
+func TestRoles_APICanBeAbsentOrOfAnotherShape(t *testing.T) {
 	s, operator := sample(t)
 	s.Configure(func(o *Options) { o.RolesAPI = RolesAbsent })
 	operator.expect(404, "GET /admin/1/0/roles", "")
@@ -122,7 +122,7 @@ type directoryPage struct {
 	Admins     []personRow
 }
 
-func TestTheDirectoryHidesWhatTheCallerCannotReach(t *testing.T) {
+func TestDirectory_HidesWhatTheCallerCannotReach(t *testing.T) {
 	s, operator := sample(t)
 	plain := as(t, s, PlainID)
 	equal(t, "workspaces without an SSO exception", parse[directoryPage](t, plain.get("/2/0/workspaces")).Workspaces, []workspaceRow{{SandboxID, "Sandbox", true}})
@@ -135,7 +135,7 @@ func TestTheDirectoryHidesWhatTheCallerCannotReach(t *testing.T) {
 	equal(t, "an empty list has its key", strings.Contains(operator.get("/2/0/workspaces/"+SalesID+"/visitors"), `"visitors":`), false)
 }
 
-func TestPagesAreSmallerThanAskedAndTheirLinksMislead(t *testing.T) {
+func TestPaging_PagesAreSmallerThanAskedAndTheirLinksMislead(t *testing.T) {
 	t.Parallel()
 	operator := as(t, newServer(t, Generate(Size{Users: 4500})), OperatorID)
 	users := parse[directoryPage](t, operator.get("/2/0/users?limit=3000"))
@@ -144,7 +144,7 @@ func TestPagesAreSmallerThanAskedAndTheirLinksMislead(t *testing.T) {
 	equal(t, "unpaged administrators, and their total", []int{len(admins.Admins), admins.Meta.Paging.TotalSize}, []int{20, 23})
 }
 
-func TestTheAuditLogTellsOfChangesForThirtyDays(t *testing.T) {
+func TestAudit_KeepsChangesForThirtyDays(t *testing.T) {
 	s, operator := sample(t)
 	s.Update(func(t *Tenant) {
 		t.AuditEvents = []AuditEvent{{Time: time.Now().AddDate(0, 0, -31), Type: eventRoleGiven, Actor: AdminEmail}}

@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-func TestAFaultHitsOnlyTheChosenRequests(t *testing.T) {
+func TestFault_HitsOnlyTheChosenRequests(t *testing.T) {
 	s, operator := sample(t)
 	hits := s.Inject(Fault{Method: "GET", Path: "/users", Nth: 2, Times: 2, Effect: GatewayHTML(502)})
 	got := convert([]string{"/users", "/workspaces", "/users/me", "/users", "/users"}, func(path string) int {
@@ -41,7 +41,7 @@ func (c caller) overTheWire(ctx context.Context, request, body string) (read int
 	return io.Copy(io.Discard, io.LimitReader(answer.Body, 1<<20))
 }
 
-func TestEachEffectSaysWhetherTheWriteLands(t *testing.T) {
+func TestFault_EachEffectSaysWhetherTheWriteLands(t *testing.T) {
 	t.Parallel()
 	for name, test := range map[string]struct {
 		effect        Effect
@@ -65,7 +65,7 @@ func TestEachEffectSaysWhetherTheWriteLands(t *testing.T) {
 	}
 }
 
-func TestAnIgnoredWriteIsAnsweredAsDone(t *testing.T) {
+func TestFault_IgnoredWriteIsAnsweredAsDone(t *testing.T) {
 	s, operator := sample(t)
 	before := s.Snapshot()
 	s.Inject(Fault{When: func(r Request) bool { return r.IsWrite() && r.Method != http.MethodPut }, Times: Always, Effect: IgnoreWrite()})
@@ -74,7 +74,7 @@ func TestAnIgnoredWriteIsAnsweredAsDone(t *testing.T) {
 	equal(t, "tenant", s.Snapshot(), before)
 }
 
-func TestALaggingWriteShowsAfterSoManyReads(t *testing.T) {
+func TestFault_LaggingWriteShowsAfterSoManyReads(t *testing.T) {
 	s, operator := sample(t)
 	s.Inject(Fault{Effect: Lag(2)})
 	request, body := exception("assign", PlainID, FinanceID)
@@ -93,7 +93,7 @@ func TestALaggingWriteShowsAfterSoManyReads(t *testing.T) {
 	operator.get(usersPath + "/" + ID("new@example.com"))
 }
 
-func TestAHangEndsWhenTheCallerGivesUp(t *testing.T) {
+func TestFault_HangEndsWhenTheCallerGivesUp(t *testing.T) {
 	s, operator := sample(t)
 	ctx, giveUp := context.WithCancel(t.Context())
 	s.Inject(Fault{Effect: Hang(), When: func(Request) bool { giveUp(); return true }})
@@ -102,7 +102,7 @@ func TestAHangEndsWhenTheCallerGivesUp(t *testing.T) {
 	}
 }
 
-func TestEndlessAnswersGoOn(t *testing.T) {
+func TestFault_EndlessAnswersGoOn(t *testing.T) {
 	s, operator := sample(t)
 	s.Inject(Fault{Effect: EndlessBody()})
 	if read, err := operator.overTheWire(t.Context(), "GET /2/0/users", ""); read != 1<<20 {
@@ -115,7 +115,7 @@ func TestEndlessAnswersGoOn(t *testing.T) {
 	equal(t, "/2/0", []any{list.Meta.Paging.TotalSize, list.Users[0].Email}, []any{9200, "endless9000@example.com"})
 }
 
-func TestAHookCanChangeTheTenantInMidRun(t *testing.T) {
+func TestFault_HookCanChangeTheTenantInMidRun(t *testing.T) {
 	s, operator := sample(t)
 	s.Inject(Fault{Nth: 2, Effect: Hook(func(Request) {
 		s.Update(func(t *Tenant) { t.User(OperatorID).SetRole(userAdmin, "", false) })
@@ -124,7 +124,7 @@ func TestAHookCanChangeTheTenantInMidRun(t *testing.T) {
 	operator.expect(403, "GET "+usersPath, "")
 }
 
-func TestAllCallersAndAPIsShareTheRateLimit(t *testing.T) {
+func TestRateLimit_IsSharedByAllCallersAndAPIs(t *testing.T) {
 	s, operator := sample(t)
 	s.Configure(func(o *Options) { o.RequestsPerMinute, o.Burst = 1, 2 })
 	operator.get(usersPath)

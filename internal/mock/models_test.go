@@ -50,7 +50,7 @@ func (c caller) outcome(request string) string {
 	return "ran"
 }
 
-func TestOperationsNeedWhatThePermissionsPageSays(t *testing.T) {
+func TestModels_OperationsNeedWhatThePermissionsPageSays(t *testing.T) {
 	s, _ := sample(t)
 	roles := []string{"Loader", "Viewer", "Runner", FullAccess, "admin"}
 	s.Update(func(t *Tenant) {
@@ -94,7 +94,7 @@ func TestOperationsNeedWhatThePermissionsPageSays(t *testing.T) {
 	}
 }
 
-func TestNoAccessLooksLikeAMissingModelExceptOnOneRoute(t *testing.T) {
+func TestModels_NoAccessLooksLikeAMissingModelExceptOnOneRoute(t *testing.T) {
 	s, operator := sample(t)
 	operator.expect(404, "GET /2/0/models/"+strings.ToLower(BudgetID), "")
 	operator.expect(404, "GET /2/0/workspaces/"+SalesID+"/models/"+BudgetID+"/imports", "")
@@ -142,7 +142,7 @@ func TestUsersImport_EndsWithADocumentedType(t *testing.T) {
 	}
 }
 
-func TestAModelsStateRefusesAdministratorsToo(t *testing.T) {
+func TestModels_StateRefusesAdministratorsToo(t *testing.T) {
 	s, operator := sample(t)
 	for state, want := range map[ModelState]string{
 		StateBusy: "409 409 409", StateMoved: "410 410 410", StateArchived: "422 422 422",
@@ -154,7 +154,7 @@ func TestAModelsStateRefusesAdministratorsToo(t *testing.T) {
 	}
 }
 
-func TestAUsersImportSucceedsWhateverBecomesOfItsRows(t *testing.T) {
+func TestUsersImport_SucceedsWhateverBecomesOfItsRows(t *testing.T) {
 	s, operator := sample(t)
 	s.Update(func(t *Tenant) { t.Model(BudgetID).Action(UsersImport).IgnoreRows = []string{DeactivatedEmail} })
 	operator.uploadUsers("Email Address,Model Role\nPLANNER@example.com,Loader\n" + AnalystEmail + ",viewer\n" + DeactivatedEmail + ",Loader\n" + AdminEmail + ",Loader\n")
@@ -171,14 +171,14 @@ func TestAUsersImportSucceedsWhateverBecomesOfItsRows(t *testing.T) {
 	equal(t, "selective access after a mistyped role", s.User(AnalystID).SelectiveAccess, map[string][]string{ForecastID: {"North", "South"}})
 }
 
-func TestExtraColumnsInAUsersImportCreateUsersAndRewriteSSO(t *testing.T) {
+func TestUsersImport_ExtraColumnsCreateUsersAndRewriteSSO(t *testing.T) {
 	s, operator := sample(t)
 	operator.importUsers("Email Address,First Name,Last Name,Single Sign-on\nnew@example.com,A,B,true\n" + PlainEmail + ",,,false\n")
 	equal(t, "invitations", s.Invitations(), []string{"new@example.com"})
 	equal(t, "an exception user", s.User(PlainID).IsException(FinanceID), true)
 }
 
-func TestOverlappingImportsReadTheLastUpload(t *testing.T) {
+func TestUsersImport_OverlappingImportsReadTheLastUpload(t *testing.T) {
 	s, operator := sample(t)
 	operator.uploadUsers("Email Address,Model Role\n" + PlainEmail + ",Loader\n")
 	first := operator.start(importUsersPath)
@@ -188,7 +188,7 @@ func TestOverlappingImportsReadTheLastUpload(t *testing.T) {
 	equal(t, "overlaps", s.OverlappingImports(), 1)
 }
 
-func TestADownloadIsTheDefaultFileUntilTheCallersOwnExportIsComplete(t *testing.T) {
+func TestDownload_IsTheDefaultFileUntilTheCallersOwnExportIsComplete(t *testing.T) {
 	s, operator := sample(t)
 	const file = budgetPath + "/files/116000000001"
 	shared := Sample().Model(BudgetID).Action(UsersExport).Default
@@ -204,7 +204,7 @@ func TestADownloadIsTheDefaultFileUntilTheCallersOwnExportIsComplete(t *testing.
 	equal(t, "for another user", as(t, s, PlainID).get(file), shared)
 }
 
-func TestAUsersExportComesInEachEncodingAndLayout(t *testing.T) {
+func TestUsersExport_ComesInEachEncodingAndLayout(t *testing.T) {
 	s, operator := sample(t)
 	s.Configure(func(o *Options) { o.ChunkSize = 101 })
 	export := func(change func(*Action)) (content string) {

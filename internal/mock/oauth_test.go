@@ -14,7 +14,7 @@ func refresh(client, secret, token string) string {
 	return `{"grant_type":"refresh_token","client_id":"` + client + `","client_secret":"` + secret + `","refresh_token":"` + token + `"}`
 }
 
-func TestARotatingRefreshTokenWorksOnce(t *testing.T) {
+func TestOAuth_RotatingRefreshTokenWorksOnce(t *testing.T) {
 	s, _ := sample(t)
 	anyone := caller{t, s, ""}
 	first := parse[oauthTokens](t, anyone.expect(200, "POST /oauth/token", refresh(DeviceClientID, "", DeviceRefreshToken)))
@@ -26,7 +26,7 @@ func TestARotatingRefreshTokenWorksOnce(t *testing.T) {
 	signedIn.expect(401, "GET /token/validate", "")
 }
 
-func TestOnlyTheCodeGrantPassesSSOWithoutAnException(t *testing.T) {
+func TestOAuth_OnlyTheCodeGrantPassesSSOWithoutAnException(t *testing.T) {
 	s, password := sample(t)
 	s.Update(func(t *Tenant) { t.User(OperatorID).SetException(FinanceID, false) })
 	anyone := caller{t, s, ""}
@@ -59,7 +59,7 @@ func (d device) poll(status int) string {
 		`{"grant_type":"urn:ietf:params:oauth:grant-type:device_code","client_id":"`+DeviceClientID+`","device_code":"`+d.DeviceCode+`"}`)
 }
 
-func TestADeviceIsApprovedOnThePage(t *testing.T) {
+func TestDeviceGrant_IsApprovedOnThePage(t *testing.T) {
 	s, _ := sample(t)
 	s.Configure(func(o *Options) { o.DeviceInterval = time.Nanosecond })
 	d := startDevice(t, s)
@@ -74,11 +74,11 @@ func TestADeviceIsApprovedOnThePage(t *testing.T) {
 	contains(t, d.poll(403), "invalid_grant")
 }
 
-func TestADeviceGrantEndsAsItIsSettled(t *testing.T) {
+func TestDeviceGrant_PollReportsTheOutcome(t *testing.T) {
 	s, _ := sample(t)
 	s.Configure(func(o *Options) { o.DeviceInterval = time.Hour })
 	for _, test := range []struct {
-		settle func() bool
+		decide func() bool
 		status int
 		want   string
 	}{
@@ -88,9 +88,14 @@ func TestADeviceGrantEndsAsItIsSettled(t *testing.T) {
 		{s.SlowDownDevice, 400, "slow_down"},
 	} {
 		d := startDevice(t, s)
-		equal(t, "a grant was pending", test.settle(), true)
+		equal(t, "a grant was pending", test.decide(), true)
 		contains(t, d.poll(test.status), test.want)
 	}
+}
+
+func TestDeviceGrant_SlowsDownAHastyPoller(t *testing.T) {
+	s, _ := sample(t)
+	s.Configure(func(o *Options) { o.DeviceInterval = time.Hour })
 	hasty := startDevice(t, s)
 	hasty.poll(403)
 	contains(t, hasty.poll(400), "slow_down")

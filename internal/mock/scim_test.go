@@ -16,7 +16,7 @@ func (p scimPage) emails() []string {
 	return convert(p.Resources, func(u scimUser) string { return u.UserName })
 }
 
-func TestFiltersSelectUsers(t *testing.T) {
+func TestSCIM_FiltersSelectUsers(t *testing.T) {
 	s, operator := sample(t)
 	const odd = `o"b\r+é@example.com`
 	s.Update(func(t *Tenant) {
@@ -46,7 +46,7 @@ func TestFiltersSelectUsers(t *testing.T) {
 	}
 }
 
-func TestSCIMPagesHoldAtMost100(t *testing.T) {
+func TestSCIM_PagesHoldAtMost100(t *testing.T) {
 	t.Parallel()
 	operator := as(t, newServer(t, Generate(Size{Users: 145})), OperatorID)
 	first := parse[scimPage](t, operator.get(usersPath+"?count=1000"))
@@ -56,7 +56,7 @@ func TestSCIMPagesHoldAtMost100(t *testing.T) {
 	equal(t, "an empty page has its key", strings.Contains(operator.get(usersPath+"?startIndex=151"), "Resources"), false)
 }
 
-func TestSCIMRefusalsChangeNothing(t *testing.T) {
+func TestSCIM_RefusalsChangeNothing(t *testing.T) {
 	s, operator := sample(t)
 	before := s.Snapshot()
 	var many []string
@@ -82,7 +82,7 @@ func TestSCIMRefusalsChangeNothing(t *testing.T) {
 	equal(t, "tenant", s.Snapshot(), before)
 }
 
-func TestEntitlementWritesSetTheWholeSet(t *testing.T) {
+func TestSCIM_EntitlementWritesSetTheWholeSet(t *testing.T) {
 	s, operator := sample(t)
 	for _, step := range []struct {
 		method, body string
@@ -109,7 +109,7 @@ func TestSCIMPatch_AFilterThatMatchesNothingIsNoTarget(t *testing.T) {
 	equal(t, "workspaces", len(s.User(PlainID).Workspaces), 0)
 }
 
-func TestLeavingAWorkspaceLosesItsGrantsButDeactivationDoesNot(t *testing.T) {
+func TestSCIM_LeavingAWorkspaceLosesItsGrantsButDeactivationDoesNot(t *testing.T) {
 	s, operator := sample(t)
 	s.Update(func(t *Tenant) {
 		u := t.User(AnalystID)
@@ -126,7 +126,7 @@ func TestLeavingAWorkspaceLosesItsGrantsButDeactivationDoesNot(t *testing.T) {
 	equal(t, "removed from Finance", s.User(AnalystID), want)
 }
 
-func TestAUserIsSavedWhileWorkspacesFail(t *testing.T) {
+func TestSCIM_UserIsSavedWhileWorkspacesFail(t *testing.T) {
 	s, operator := sample(t)
 	operator.expect(207, "POST "+usersPath, newUser("new@example.com", FinanceID, strings.ToUpper(SalesID)))
 	equal(t, "workspaces", s.User("new@example.com").Workspaces, []string{FinanceID})

@@ -21,7 +21,7 @@ func withPassword(t *testing.T, s *Server, email, password string) caller {
 	return caller{t, s, "Basic " + base64.StdEncoding.EncodeToString([]byte(email+":"+password))}
 }
 
-func TestWrongPasswordsLockTheAccount(t *testing.T) {
+func TestSignIn_WrongPasswordsLockTheAccount(t *testing.T) {
 	s, _ := sample(t)
 	right, wrong := withPassword(t, s, "CI@example.com", OperatorPassword), withPassword(t, s, OperatorEmail, "wrong")
 	for range 2 {
@@ -37,7 +37,7 @@ func TestWrongPasswordsLockTheAccount(t *testing.T) {
 	equal(t, "locked", s.User(OperatorID).Locked, true)
 }
 
-func TestOnlyAnActiveUserWithAPasswordSignsIn(t *testing.T) {
+func TestSignIn_OnlyAnActiveUserWithAPasswordSignsIn(t *testing.T) {
 	s, operator := sample(t)
 	operator.expect(201, "POST "+usersPath, newUser("new@example.com"))
 	withPassword(t, s, "new@example.com", "").expect(401, signInRequest, "")
@@ -47,21 +47,27 @@ func TestOnlyAnActiveUserWithAPasswordSignsIn(t *testing.T) {
 	withPassword(t, s, DeactivatedEmail, "chosen").expect(401, signInRequest, "")
 }
 
-func TestATokenEndsWithItsLifetimeOrItsUser(t *testing.T) {
+func TestSignIn_ValidateNamesTheTokensUser(t *testing.T) {
+	_, operator := sample(t)
+	contains(t, operator.get("/token/validate"), `"userGuid":"`+OperatorID+`","userId":"ci@example.com","customerGuid":"`+TenantID)
+}
+
+func TestSignIn_TokenEndsWhenItsUserIsDeactivated(t *testing.T) {
 	s, operator := sample(t)
 	plain := as(t, s, PlainID)
-	contains(t, operator.get("/token/validate"), `"userGuid":"`+OperatorID+`","userId":"ci@example.com","customerGuid":"`+TenantID)
-
 	operator.expect(200, "PATCH "+usersPath+"/"+PlainID, patchOp("replace", "active", "false"))
 	plain.expect(401, "GET /2/0/users/me", "")
+}
 
+func TestSignIn_TokenEndsWithItsLifetime(t *testing.T) {
+	s, operator := sample(t)
 	s.Configure(func(o *Options) { o.TokenLifetime = -time.Second })
 	refreshed := parse[tokenBody](t, operator.expect(200, "POST /token/refresh", ""))
 	equal(t, "refreshed token", "AnaplanAuthToken "+refreshed.TokenInfo.Value, operator.authorization)
 	operator.expect(401, "GET /2/0/users/me", "")
 }
 
-func TestEachAPITakesItsOwnSchemes(t *testing.T) {
+func TestSignIn_EachAPITakesItsOwnSchemes(t *testing.T) {
 	s, _ := sample(t)
 	token := s.Token(OperatorID)
 	for authorization, want := range map[string][]int{
@@ -79,7 +85,7 @@ func TestEachAPITakesItsOwnSchemes(t *testing.T) {
 	}
 }
 
-func TestACertificateMustSignAFreshMessage(t *testing.T) {
+func TestSignIn_CertificateMustSignAFreshMessage(t *testing.T) {
 	s, _ := sample(t)
 	key, err := rsa.GenerateKey(rand.Reader, 2048)
 	if err != nil {

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-func TestTheSampleSurvivesEachWayOfSavingIt(t *testing.T) {
+func TestTenantFile_SampleSurvivesEachEncoding(t *testing.T) {
 	t.Parallel()
 	data, err := json.MarshalIndent(Sample(), "", "  ")
 	if err != nil {
@@ -26,7 +26,7 @@ func TestTheSampleSurvivesEachWayOfSavingIt(t *testing.T) {
 	}
 }
 
-func TestATenantFileNeedsNoIDs(t *testing.T) {
+func TestTenantFile_NeedsNoIDs(t *testing.T) {
 	t.Parallel()
 	tenant, err := ReadTenant(strings.NewReader(`{
 		"workspaces": [{"name": "Finance", "sso": true}],
@@ -41,7 +41,7 @@ func TestATenantFileNeedsNoIDs(t *testing.T) {
 	equal(t, "a module's ID", budget.Module("A").ID, "102000000001")
 }
 
-func TestABadTenantFileIsExplained(t *testing.T) {
+func TestTenantFile_MistakesAreExplained(t *testing.T) {
 	t.Parallel()
 	user := func(fields string) string {
 		return `{"workspaces":[{"name":"W"}],"models":[{"name":"M","workspace":"W"}],"users":[{"email":"a@example.com",` + fields + `}]}`
@@ -94,7 +94,7 @@ func FuzzATenantThatIsReadCanBeServed(f *testing.F) {
 	})
 }
 
-func TestUpdateDropsTheGrantsOfWhatIsGone(t *testing.T) {
+func TestTenant_UpdateDropsTheGrantsOfWhatIsGone(t *testing.T) {
 	s, _ := sample(t)
 	s.Update(func(t *Tenant) { t.Workspaces = t.Workspaces[1:] })
 	u := s.User(OperatorID)
@@ -102,7 +102,7 @@ func TestUpdateDropsTheGrantsOfWhatIsGone(t *testing.T) {
 	equal(t, "models and model roles", len(s.Snapshot().Models)+len(u.ModelRoles), 0)
 }
 
-func TestASnapshotIsACopy(t *testing.T) {
+func TestTenant_SnapshotIsACopy(t *testing.T) {
 	s, _ := sample(t)
 	snapshot := s.Snapshot()
 	snapshot.User(AnalystID).SelectiveAccess[BudgetID][0] = "West"
@@ -111,7 +111,7 @@ func TestASnapshotIsACopy(t *testing.T) {
 	equal(t, "tenant", s.Snapshot(), Sample())
 }
 
-func TestGenerateIsRepeatable(t *testing.T) {
+func TestGenerate_IsRepeatable(t *testing.T) {
 	t.Parallel()
 	size := Size{Users: 200, Workspaces: 4, Models: 2, WorkspacesPerUser: 3}
 	tenant := newServer(t, Generate(size)).Snapshot()
@@ -119,7 +119,7 @@ func TestGenerateIsRepeatable(t *testing.T) {
 	equal(t, "workspaces of a user", len(tenant.User("user00199@example.com").Workspaces), 3)
 }
 
-func TestTheMockSharesNoCodeWithTheProvider(t *testing.T) {
+func TestMock_SharesNoCodeWithTheProvider(t *testing.T) {
 	t.Parallel()
 	out, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{join .Imports "\n"}}`, ".").Output()
 	if err != nil {

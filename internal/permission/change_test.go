@@ -8,7 +8,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-func TestEachChangeNeedsItsRole(t *testing.T) {
+func TestCheckChange_EachChangeNeedsItsRole(t *testing.T) {
 	for change, want := range map[Change]string{
 		{Kind: anaplan.KindMembership}:                               "User Administrator",
 		{Kind: anaplan.KindException}:                                "Tenant Security Administrator",
@@ -22,7 +22,7 @@ func TestEachChangeNeedsItsRole(t *testing.T) {
 	}
 }
 
-func TestOnlyAKnownFactDeniesAChange(t *testing.T) {
+func TestCheckChange_OnlyAKnownFactDeniesAChange(t *testing.T) {
 	give, revoke := Change{Kind: anaplan.KindAdminRole, Role: anaplan.TenantAdmin}, Change{Kind: anaplan.KindAdminRole, Role: anaplan.TenantAdmin, Revokes: true}
 	for _, c := range []struct {
 		change   Change
@@ -42,7 +42,7 @@ func TestOnlyAKnownFactDeniesAChange(t *testing.T) {
 	}
 }
 
-func TestAdviceFollowsTheConsolesRules(t *testing.T) {
+func TestAdvise_FollowsTheConsolesRules(t *testing.T) {
 	holding := func(roles ...anaplan.Role) func(anaplan.Role) Fact {
 		return func(role anaplan.Role) Fact { return Known(slices.Contains(roles, role)) }
 	}

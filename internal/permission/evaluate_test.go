@@ -98,7 +98,7 @@ func adminOnly(requests ...Request) []outcome {
 	return outcomes
 }
 
-func TestEachPermissionLevelOpensWhatAnaplanSays(t *testing.T) {
+func TestEvaluate_EachPermissionLevelOpensWhatAnaplanSays(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"a token alone opens nothing": {
 			{member(anaplan.NoAccess), readSales, "denied/model/404"},
@@ -132,7 +132,7 @@ func TestEachPermissionLevelOpensWhatAnaplanSays(t *testing.T) {
 	})
 }
 
-func TestAdministrativeEndpointsTakeAWorkspaceAdministrator(t *testing.T) {
+func TestEvaluate_AdministrativeEndpointsTakeAWorkspaceAdministrator(t *testing.T) {
 	metadata := Request{Operation: ReadAdminMetadata, Module: "Sales"}
 	expectOutcomes(t, map[string][]outcome{
 		"closing and waking": adminOnly(do(CloseModel), do(WakeModel)),
@@ -151,7 +151,7 @@ func TestAdministrativeEndpointsTakeAWorkspaceAdministrator(t *testing.T) {
 	})
 }
 
-func TestTheModelRoleDecidesForOtherUsers(t *testing.T) {
+func TestEvaluate_ModelRoleDecidesForOtherUsers(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"starting a task takes the action": {
 			{member("Power"), purge, "allowed"},
@@ -183,7 +183,7 @@ func TestTheModelRoleDecidesForOtherUsers(t *testing.T) {
 	})
 }
 
-func TestARoleCountsWithinItsConstraint(t *testing.T) {
+func TestEvaluate_RoleCountsWithinItsConstraint(t *testing.T) {
 	outsider := func(role anaplan.Role) Account {
 		return member(anaplan.NoAccess, role).but(func(a *Account) { a.Member = No })
 	}
@@ -201,7 +201,7 @@ func TestARoleCountsWithinItsConstraint(t *testing.T) {
 	})
 }
 
-func TestEachFailureHasItsCause(t *testing.T) {
+func TestEvaluate_EachFailureHasItsCause(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"401 is the sign-in":               {{member(anaplan.FullAccess).but(func(a *Account) { a.Active = No }), readSales, "denied/sign-in/401"}},
 		"403 is a missing permission":      {{member(anaplan.FullAccess), do(ManageUsers), "denied/role/403"}},
@@ -213,7 +213,7 @@ func TestEachFailureHasItsCause(t *testing.T) {
 	})
 }
 
-func TestAuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
+func TestEvaluate_AuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
 	admin := member("Empty", anaplan.WorkspaceAdmin)
 	expectOutcomes(t, map[string][]outcome{
 		"an administrator's role still governs objects": {
@@ -263,7 +263,7 @@ func TestAuthorityAndExceptionsReachNoFurtherThanTheyShould(t *testing.T) {
 	})
 }
 
-func TestWhatIsNotKnownIsNeverGuessed(t *testing.T) {
+func TestEvaluate_WhatIsNotKnownIsNeverGuessed(t *testing.T) {
 	expectOutcomes(t, map[string][]outcome{
 		"facts": {
 			{member("Loader").but(func(a *Account) { a.SSO = Maybe }), loadSales, "unknown/sign-in"},
@@ -287,7 +287,7 @@ func TestWhatIsNotKnownIsNeverGuessed(t *testing.T) {
 	})
 }
 
-func TestAnswersExplainThemselves(t *testing.T) {
+func TestEvaluate_AnswersExplainThemselves(t *testing.T) {
 	for _, c := range []outcome{
 		{member("Starter"), loadSales, `Give the role "Starter" Write on the module "Sales"`},
 		{member("Loader"), Request{Operation: ReadModule, Module: "Sale"}, `Did you mean "Sales"?`},
@@ -300,7 +300,7 @@ func TestAnswersExplainThemselves(t *testing.T) {
 	}
 }
 
-func TestANameThatWouldNotBeCheckedIsRefused(t *testing.T) {
+func TestEvaluate_NameThatWouldNotBeCheckedIsRefused(t *testing.T) {
 	for want, request := range map[string]Request{
 		"action does not apply to read_module":    {Operation: ReadModule, Action: "Load"},
 		"module does not apply to run_process":    {Operation: RunProcess, Module: "Sales"},

@@ -66,7 +66,7 @@ func anyIs(verdict Verdict, account Account, requests []Request) bool {
 	return slices.ContainsFunc(requests, func(request Request) bool { return Evaluate(account, request).Verdict == verdict })
 }
 
-func TestRequiredAccessSufficesAndIsNoExcess(t *testing.T) {
+func TestRequire_SufficesAndIsNoExcess(t *testing.T) {
 	checkSeeded(t, func(t *rapid.T) {
 		requests, account := drawRequired(t)
 		if anyIs(Denied, account, requests) || anyIs(Unknown, account, requests) {
@@ -79,7 +79,7 @@ func TestRequiredAccessSufficesAndIsNoExcess(t *testing.T) {
 	})
 }
 
-func TestDroppingAnyPartOfRequiredAccessDeniesSomething(t *testing.T) {
+func TestRequire_DroppingAnyPartDeniesSomething(t *testing.T) {
 	checkSeeded(t, func(t *rapid.T) {
 		requests, account := drawRequired(t)
 		lesser := map[string]Account{}
@@ -133,7 +133,7 @@ func drawRequest(t *rapid.T) Request {
 	return request
 }
 
-func TestAFurtherGrantNeverTakesAccessAway(t *testing.T) {
+func TestEvaluate_FurtherGrantNeverTakesAccessAway(t *testing.T) {
 	checkSeeded(t, func(t *rapid.T) {
 		account, request := drawAccount(t), drawRequest(t)
 		before := Evaluate(account, request)
@@ -156,7 +156,7 @@ func TestAFurtherGrantNeverTakesAccessAway(t *testing.T) {
 	})
 }
 
-func TestAnUnreadableFactNeverFlipsAnAnswer(t *testing.T) {
+func TestEvaluate_UnreadableFactNeverFlipsAnAnswer(t *testing.T) {
 	checkSeeded(t, func(t *rapid.T) {
 		account, request := drawAccount(t), drawRequest(t)
 		truth := Evaluate(account, request)

@@ -11,7 +11,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-func TestRequiredAccessIsTheLeastThatWorks(t *testing.T) {
+func TestRequire_GivesTheLeastThatWorks(t *testing.T) {
 	for _, c := range []struct {
 		operations []Operation
 		method     Authentication
@@ -32,7 +32,7 @@ func TestRequiredAccessIsTheLeastThatWorks(t *testing.T) {
 	}
 }
 
-func TestExcessIsWhatIsHeldAndNotNeeded(t *testing.T) {
+func TestExcess_IsWhatIsHeldAndNotNeeded(t *testing.T) {
 	for name, c := range map[string]struct {
 		account  Account
 		requests []Request
@@ -67,7 +67,7 @@ func TestExcessIsWhatIsHeldAndNotNeeded(t *testing.T) {
 	}
 }
 
-func TestTheSmallestModelRoleSufficesOrSaysWhatItLacks(t *testing.T) {
+func TestSmallestModelRole_SufficesOrSaysWhatItLacks(t *testing.T) {
 	withoutPower := sampleModelRoles()
 	delete(withoutPower, "Power")
 	for name, c := range map[string]struct {

@@ -25,12 +25,12 @@ func oneOfEach() map[string]struct{ block, importID string } {
 		mock.FinanceID, mock.BudgetID, mock.PlainID)
 	return map[string]struct{ block, importID string }{
 		"anaplan_integration_user":      {relabelled(userBlock(etlEmail, "active = false", mock.FinanceID), "it"), etlID},
-		"anaplan_exception_user":        {grantCases[1].block(), grantCases[1].importID()},
+		"anaplan_exception_user":        {exceptionCase.block(), exceptionCase.importID()},
 		"anaplan_model_role_assignment": {modelRole, mock.FinanceID + "/" + mock.BudgetID + "/" + mock.PlainID},
 	}
 }
 
-func TestNoPlanDestroysOrCreatesWhatAnotherResourceHolds(t *testing.T) {
+func TestClaims_NoPlanDestroysOrCreatesWhatAnotherResourceHolds(t *testing.T) {
 	t.Parallel()
 	for kind, c := range oneOfEach() {
 		t.Run(kind, func(t *testing.T) {
@@ -46,7 +46,7 @@ func TestNoPlanDestroysOrCreatesWhatAnotherResourceHolds(t *testing.T) {
 	}
 }
 
-func TestTwoNewResourcesCannotShareAnAccount(t *testing.T) {
+func TestClaims_TwoNewResourcesCannotShareAnAccount(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "active = false", mock.FinanceID),
@@ -54,9 +54,9 @@ func TestTwoNewResourcesCannotShareAnAccount(t *testing.T) {
 	wantNoWrites(t, tenant)
 }
 
-func TestADestroyDoesNotUndoWhatTheSameApplyCreated(t *testing.T) {
+func TestClaims_DestroyDoesNotUndoWhatTheSameApplyCreated(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[1]
+	tenant, g := acctest.NewTenant(t), exceptionCase
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "active = false", mock.FinanceID), g.block())
 	cli.Apply().OK()
 	cli.Config(tenant.Provider(), userBlock(etlEmail, createFirst, mock.FinanceID), g.block(createFirst))
@@ -70,9 +70,9 @@ func TestADestroyDoesNotUndoWhatTheSameApplyCreated(t *testing.T) {
 	cli.Plan().OK()
 }
 
-func TestAPlanWarnsWhereAListAndAnotherResourceDisagree(t *testing.T) {
+func TestClaims_PlanWarnsWhereAListAndAnotherResourceDisagree(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[1]
+	tenant, g := acctest.NewTenant(t), exceptionCase
 	const disagree = "Resources disagree on an SSO exception"
 	with, without := g.listBlock(mock.OperatorID, mock.PlainID), g.listBlock(mock.OperatorID)
 	cli := acctest.NewCLI(t)
@@ -83,9 +83,9 @@ func TestAPlanWarnsWhereAListAndAnotherResourceDisagree(t *testing.T) {
 	cli.Config(tenant.Provider(), without).Plan().Changes().Lacks(disagree)
 }
 
-func TestAnExclusiveListGrantsAgainToAUserWhoWasReplaced(t *testing.T) {
+func TestExclusive_GrantsAgainToAUserWhoWasReplaced(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[1]
+	tenant, g := acctest.NewTenant(t), exceptionCase
 	list := strings.Replace(g.listBlock(mock.OperatorID, "new"), `"new"`, etlUser+".id", 1)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), list)
 	cli.Apply().OK()
@@ -97,7 +97,7 @@ func TestAnExclusiveListGrantsAgainToAUserWhoWasReplaced(t *testing.T) {
 	cli.Plan().OK()
 }
 
-func TestRevivingWarnsOfTheWorkspacesThatTheAccountKept(t *testing.T) {
+func TestIntegrationUser_RevivingWarnsOfTheWorkspacesThatTheAccountKept(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.DeactivatedID).ExternalID = "terraform:" + mock.DeactivatedEmail })
@@ -105,9 +105,9 @@ func TestRevivingWarnsOfTheWorkspacesThatTheAccountKept(t *testing.T) {
 		Plan().Changes("Model roles may wake with the account", `is still in "Finance", with`)
 }
 
-func TestARoleForAUserNotYetKnownMayBeTheCallers(t *testing.T) {
+func TestGrant_RoleForAUserNotYetKnownMayBeTheCallers(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[1]
+	tenant, g := acctest.NewTenant(t), exceptionCase
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("tenant_security_admin", "", false) })
 	acctest.NewCLI(t).Config(tenant.Provider(), g.block("depends_on = [anaplan_admin_role_assignment.own]"), `
 resource "terraform_data" "me" { input = "`+mock.OperatorID+`" }

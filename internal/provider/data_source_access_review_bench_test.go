@@ -20,7 +20,7 @@ func reviewEstate(tb testing.TB, users int) *acctest.Tenant {
 	return acctest.Serve(tb, mock.Generate(mock.Size{Users: users, Workspaces: users / 400, WorkspacesPerUser: 4}), mock.Options{})
 }
 
-func TestAccessReviewRequestsGrowWithPagesAndWorkspacesOnly(t *testing.T) {
+func TestAccessReview_RequestsGrowWithPagesAndWorkspacesOnly(t *testing.T) {
 	t.Parallel()
 	tenant := reviewEstate(t, 2_000)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(reviewUnthrottled), `

@@ -111,7 +111,7 @@ func reviewTenant(t *testing.T) *acctest.Tenant {
 	return acctest.Serve(t, sample, mock.Options{TaskPolls: 1})
 }
 
-func TestAccessReviewListsEveryGrantAndFindsWhatWasPlanted(t *testing.T) {
+func TestAccessReview_ListsEveryGrantAndFindsWhatWasPlanted(t *testing.T) {
 	t.Parallel()
 	tenant := reviewTenant(t)
 	tenant.Update(func(tenant *mock.Tenant) {
@@ -148,7 +148,7 @@ func TestAccessReviewListsEveryGrantAndFindsWhatWasPlanted(t *testing.T) {
 	reviewWants(t, "the tenant", tenant.Snapshot(), before)
 }
 
-func TestAccessReviewOfAnUnchangedTenantPlansNoChange(t *testing.T) {
+func TestAccessReview_UnchangedTenantPlansNoChange(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(reviewUnthrottled), reviewBlock())
@@ -160,7 +160,7 @@ func TestAccessReviewOfAnUnchangedTenantPlansNoChange(t *testing.T) {
 	cli.Plan().OK("No changes")
 }
 
-func TestAccessReviewTurnsEachRefusalIntoAGap(t *testing.T) {
+func TestAccessReview_TurnsEachRefusalIntoAGap(t *testing.T) {
 	t.Parallel()
 	hidden := []string{"workspace_visitors People", "sso_exceptions People"}
 	for name, test := range map[string]struct {
@@ -241,7 +241,7 @@ func TestAccessReviewTurnsEachRefusalIntoAGap(t *testing.T) {
 	}
 }
 
-func TestAccessReviewComparesWithItsOwnSignedOffCSV(t *testing.T) {
+func TestAccessReview_ComparesWithItsOwnSignedOffCSV(t *testing.T) {
 	t.Parallel()
 	tenant := reviewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(reviewUnthrottled), reviewBlock())
@@ -280,7 +280,7 @@ func reviewSignOff(csv string, revoke ...string) string {
 	return strings.Join(rows, "\r\n")
 }
 
-func TestAccessReviewRefusesBadInputBeforeAnyRequest(t *testing.T) {
+func TestAccessReview_RefusesBadInputBeforeAnyRequest(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t)
@@ -299,7 +299,7 @@ func TestAccessReviewRefusesBadInputBeforeAnyRequest(t *testing.T) {
 	reviewWants(t, "requests with a wrong password", len(tenant.Requests()), 1)
 }
 
-func TestApplyingTheImportBlocksChangesNothingInTheTenant(t *testing.T) {
+func TestAccessReview_ApplyingTheImportBlocksChangesNothingInTheTenant(t *testing.T) {
 	t.Parallel()
 	tenant := reviewTenant(t)
 	tenant.Update(func(tenant *mock.Tenant) {
@@ -337,7 +337,7 @@ func reviewExample(t *testing.T, tenant *acctest.Tenant, folder string) *acctest
 	return cli
 }
 
-func TestAccessReviewExampleReviewsTheSampleTenant(t *testing.T) {
+func TestAccessReview_ExampleReviewsTheSampleTenant(t *testing.T) {
 	t.Parallel()
 	cli := reviewExample(t, acctest.NewTenant(t), ".")
 	cli.Apply("-var-file=sample/sample.tfvars").OK()
@@ -345,7 +345,7 @@ func TestAccessReviewExampleReviewsTheSampleTenant(t *testing.T) {
 	reviewHas(t, reviewOutput[string](t, cli, "html"), "Régional Analyst")
 }
 
-func TestAccessReviewExampleRemovesWhatNobodyApproved(t *testing.T) {
+func TestAccessReview_ExampleRemovesWhatNobodyApproved(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	approved := tenant.Snapshot()

@@ -8,7 +8,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestAuditEventsTellWhoChangedAccessAndWhen(t *testing.T) {
+func TestAuditEvents_TellWhoChangedAccessAndWhen(t *testing.T) {
 	t.Parallel()
 	ago := func(days int) time.Time { return time.Now().UTC().Add(-time.Duration(days)*24*time.Hour + time.Hour) }
 	sample := mock.Sample()

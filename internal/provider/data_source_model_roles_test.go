@@ -6,7 +6,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestModelRolesJoinsTheGridsWithoutAskingTheTenant(t *testing.T) {
+func TestModelRoles_JoinsTheGridsWithoutAskingTheTenant(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLIWithBinary(t).Config(tenant.Provider(), `
@@ -28,7 +28,7 @@ output "roles" { value = data.anaplan_model_roles.m.roles }`)
 	}
 }
 
-func TestModelRolesNamesTheFileTheRowAndTheCause(t *testing.T) {
+func TestModelRoles_NamesTheFileTheRowAndTheCause(t *testing.T) {
 	t.Parallel()
 	cli := acctest.NewCLIWithBinary(t).Config(acctest.NewTenant(t).Provider(), `
 data "anaplan_model_roles" "m" {

@@ -8,7 +8,7 @@ import (
 	"terraform-provider-anaplan/internal/mock"
 )
 
-func TestModelDataSourcesReadTheTenant(t *testing.T) {
+func TestModelDataSources_ReadTheTenant(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) {
 		t.Model(mock.ForecastID).State = mock.StateDeployed
@@ -45,7 +45,7 @@ output "members" { value = length(data.anaplan_model_users.of["members"].users) 
 	}
 }
 
-func TestModelDataSourcesExplainWhatTheyCannotFind(t *testing.T) {
+func TestModelDataSources_ExplainWhatTheyCannotFind(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) { t.Model(mock.ForecastID).Name = "Budget" })
 	b.with(fmt.Sprintf(`

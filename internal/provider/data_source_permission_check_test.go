@@ -32,7 +32,7 @@ output %[1]q { value = [for r in local.%[1]s.results : join(" ", compact([r.verd
 `, name, mock.FinanceID, strings.ReplaceAll(arguments, ";", "\n"))
 }
 
-func TestThePermissionCheckAnswersFromTheTenantAndItsArguments(t *testing.T) {
+func TestPermissionCheck_AnswersFromTheTenantAndItsArguments(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(tenant *mock.Tenant) {
@@ -77,24 +77,31 @@ output "explanation" { value = local.viewer.explanation }`)
 	}
 }
 
-func TestWhatThePermissionCheckCannotReadIsUnknown(t *testing.T) {
+func uploadAndAuditCheck(email, model string) string {
+	return fmt.Sprintf(`email = %q; model_id = %q; authentication = "basic"; sso = true; operations = [{ operation = "upload_file" }, { operation = "read_audit" }]`, email, model)
+}
+
+func TestPermissionCheck_WhatTheCallerMayNotReadIsUnknown(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.PlainID).SetException(mock.FinanceID, true) })
-	about := func(email, model string) string {
-		return fmt.Sprintf(`email = %q; model_id = %q; authentication = "basic"; sso = true; operations = [{ operation = "upload_file" }, { operation = "read_audit" }]`, email, model)
-	}
 	cli := acctest.NewCLI(t)
 	cli.Config(tenant.ProviderAs(mock.PlainEmail, mock.PlainPassword),
-		permissionCheck("other", about(mock.OperatorEmail, mock.BudgetID)), permissionCheck("own", about(mock.PlainEmail, mock.BudgetID)),
+		permissionCheck("other", uploadAndAuditCheck(mock.OperatorEmail, mock.BudgetID)), permissionCheck("own", uploadAndAuditCheck(mock.PlainEmail, mock.BudgetID)),
 		`output "allowed" { value = local.other.all_allowed }`, `output "unread" { value = local.other.unread }`,
 	).Apply().OK("Not read: the account", "Not read: administration roles", "Not read: the model role")
 	permissionOutputs(t, cli, map[string]string{"other": `["unknown sign-in","unknown sign-in"]`, "own": `["unknown model","unknown role"]`, "allowed": "false"})
+}
 
+func TestPermissionCheck_WhatTheTenantDoesNotShowIsUnknown(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.PlainID).SetException(mock.FinanceID, true) })
 	tenant.Configure(func(options *mock.Options) { options.RolesAPI = mock.RolesAbsent })
+	cli := acctest.NewCLI(t)
 	cli.Config(tenant.Provider(),
-		permissionCheck("no_export", about(mock.PlainEmail, mock.LegacyID)),
-		permissionCheck("mistyped", about("nobody@example.com", mock.BudgetID)),
+		permissionCheck("no_export", uploadAndAuditCheck(mock.PlainEmail, mock.LegacyID)),
+		permissionCheck("mistyped", uploadAndAuditCheck("nobody@example.com", mock.BudgetID)),
 		permissionCheck("nobody", `email = "nobody@example.com"; sso = false; operations = [{ operation = "read_audit" }]`),
 		permissionCheck("admin", fmt.Sprintf(`email = %q; model_id = %q; sso = false; operations = [{ operation = "close_model" }]`, mock.OperatorEmail, mock.BudgetID)),
 	).Apply().OK("The user to check was not found")
@@ -102,11 +109,16 @@ func TestWhatThePermissionCheckCannotReadIsUnknown(t *testing.T) {
 		"no_export": `["unknown model","unknown role"]`, "admin": `["allowed"]`,
 		"mistyped": `["unknown sign-in","unknown sign-in"]`, "nobody": `["unknown sign-in"]`,
 	})
-
-	cli.Config(tenant.ProviderAs(mock.PlainEmail, "wrong"), permissionCheck("own", about(mock.PlainEmail, mock.BudgetID))).Plan().Fails("Layer: sign-in")
 }
 
-func TestRoleThatTheRolesAPIDoesNotListIsUnknownAndNeverGone(t *testing.T) {
+func TestPermissionCheck_FailsIfSignInFails(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	cli := acctest.NewCLI(t)
+	cli.Config(tenant.ProviderAs(mock.PlainEmail, "wrong"), permissionCheck("own", uploadAndAuditCheck(mock.PlainEmail, mock.BudgetID))).Plan().Fails("Layer: sign-in")
+}
+
+func TestRolesAPI_UnlistedRoleIsUnknownAndNeverGone(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	unlisted := regexp.MustCompile(`,\{[^{}]*"(TENANT_AUDITOR|WORKSPACE_ADMIN)"[^{}]*\}`)
@@ -128,7 +140,7 @@ func TestRoleThatTheRolesAPIDoesNotListIsUnknownAndNeverGone(t *testing.T) {
 	reviewWants(t, "unverified", reviewOutput[reviewed](t, cli, "r").Unverified.lines(), []string{"ci admin_role tenant_auditor"})
 }
 
-func TestValidateCatchesAMistakenPermissionCheck(t *testing.T) {
+func TestPermissionCheck_ValidateCatchesMistakes(t *testing.T) {
 	t.Parallel()
 	const user = `email = "a@example.com";`
 	acctest.NewCLI(t).Config(acctest.RequiredProviders,

@@ -9,7 +9,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestDataSourcesShowTheTenant(t *testing.T) {
+func TestDataSources_ShowTheTenant(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.Serve(t, mock.Sample(), mock.Options{PageLimit: 2})
 	cli := acctest.NewCLI(t)
@@ -63,7 +63,7 @@ data "anaplan_workspace_admins" "finance" { workspace_id = data.anaplan_workspac
 	}
 }
 
-func TestALookupThatIsAmbiguousOrBlindIsAnError(t *testing.T) {
+func TestDataSources_AmbiguousOrMissingObjectIsAnError(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(m *mock.Tenant) { m.Workspace(mock.SandboxID).Name = "Sales" })
@@ -79,8 +79,12 @@ data "anaplan_admin_role_assignments" "typo" { user_id = %[2]q }
 	cli.Plan().Fails("Their IDs are "+mock.SalesID+", "+mock.SandboxID, `The nearest name is "Finance"`, "with data.anaplan_user.visitor",
 		"with data.anaplan_users.typo", "with data.anaplan_exception_users.hidden", "with data.anaplan_workspace_admins.typo",
 		"with data.anaplan_admin_role_assignments.typo")
+}
 
-	cli.Config(tenant.ProviderAs(mock.PlainEmail, mock.PlainPassword), `data "anaplan_users" "all" {}`, `data "anaplan_admin_roles" "all" {}`,
+func TestDataSources_NameTheRoleThatTheCallerLacks(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	acctest.NewCLI(t).Config(tenant.ProviderAs(mock.PlainEmail, mock.PlainPassword), `data "anaplan_users" "all" {}`, `data "anaplan_admin_roles" "all" {}`,
 		fmt.Sprintf(`data "anaplan_workspace_admins" "a" { workspace_id = %q }`, mock.SandboxID),
 	).Plan().Fails("User Administrator role", "Tenant Administrator role", "without a tenant role", "HTTP 500")
 }

@@ -188,11 +188,11 @@ func TestModelDataLoss_IsNamedWhereverAPlanCanCauseIt(t *testing.T) {
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID, mock.SalesID), newMemberWithRole("Viewer"))
 	cli.Apply().OK()
-	for _, args := range [][]string{
-		{"-destroy", "-target=" + etlUser}, {"-destroy", "-target=anaplan_model_role_assignment.it"}, {"-replace=anaplan_workspace_member.it"},
-	} {
-		cli.Plan(args...).Changes("the Users dimension")
-	}
+	// destroy_warning shows in every destroy plan and names the Users dimension too; only the warning has this phrase.
+	const warning = "clears the cells that select the user"
+	cli.Plan("-destroy", "-target="+etlUser).Changes(warning)
+	cli.Plan("-destroy", "-target=anaplan_model_role_assignment.it").Changes(warning)
+	cli.Plan("-replace=anaplan_workspace_member.it").Changes("the Users dimension")
 	cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), newMemberWithRole("Viewer")).Plan().Changes("Anaplan then erases their role, deletes")
 	cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID, mock.SalesID), newMemberWithRole("Veiwer")).Plan().
 		Changes("Nobody holds this role yet", "No Access, which deletes the user's data in modules with the Users dimension")

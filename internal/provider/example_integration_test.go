@@ -45,7 +45,7 @@ func mockProgramVariables(t *testing.T) (variables []string) {
 	return variables
 }
 
-func TestTheIntegrationModulePassesItsOwnTests(t *testing.T) {
+func TestExample_IntegrationModulePassesItsOwnTests(t *testing.T) {
 	t.Parallel()
 	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), "modules/integration")
 	cli.Env = append(cli.Env, mockProgramVariables(t)...)
@@ -53,7 +53,7 @@ func TestTheIntegrationModulePassesItsOwnTests(t *testing.T) {
 	cli.Run("test").OK("8 passed, 0 failed")
 }
 
-func TestTheQuickstartGrantsOnlyWhatTheNightlyLoadNeeds(t *testing.T) {
+func TestExample_QuickstartGrantsOnlyWhatTheNightlyLoadNeeds(t *testing.T) {
 	t.Parallel()
 	const email = "svc-nightly-load@example.com"
 	tenant := acctest.NewTenant(t)

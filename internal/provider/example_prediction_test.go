@@ -119,7 +119,7 @@ output "predicted" {
 }`, integrations, mock.FinanceID, mock.BudgetID, operations.String())
 }
 
-func TestAnIntegrationIsAllowedAndRefusedAsPredicted(t *testing.T) {
+func TestExample_IntegrationIsAllowedAndRefusedAsPredicted(t *testing.T) {
 	t.Parallel()
 	sample := mock.Sample()
 	budget := sample.Model(mock.BudgetID)

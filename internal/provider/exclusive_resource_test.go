@@ -13,7 +13,7 @@ import (
 )
 
 // The operator holds each of these already, and Plain and Analyst can be given them.
-var exclusiveCases = []grantCase{grantCases[1], grantCases[2], grantCases[3]}
+var exclusiveCases = []grantCase{exceptionCase, tenantRoleCase, workspaceRoleCase}
 
 func (g grantCase) of(userID string) grantCase {
 	g.userID = userID
@@ -45,7 +45,7 @@ func (g grantCase) wantHolders(t *testing.T, tenant *acctest.Tenant, userIDs ...
 	}
 }
 
-func TestExclusiveLifeWithImportAndDrift(t *testing.T) {
+func TestExclusive_LifecycleWithImportAndDrift(t *testing.T) {
 	t.Parallel()
 	eachGrant(t, exclusiveCases, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		config := tenant.Provider() + g.listBlock(mock.OperatorID, mock.PlainID)
@@ -64,9 +64,9 @@ func TestExclusiveLifeWithImportAndDrift(t *testing.T) {
 	})
 }
 
-func TestAnExclusiveListRevokesOnlyWhomItsPlanNamed(t *testing.T) {
+func TestExclusive_RevokesOnlyWhomItsPlanNamed(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, exclusiveCases[:2], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		list := g.listBlock(strings.ToUpper(mock.OperatorID))
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), list)
 		cli.Plan("-out=early").Changes()
@@ -88,9 +88,9 @@ func TestAnExclusiveListRevokesOnlyWhomItsPlanNamed(t *testing.T) {
 	})
 }
 
-func TestAnExclusiveListGrantsBeforeItRevokes(t *testing.T) {
+func TestExclusive_GrantsBeforeItRevokes(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, exclusiveCases[:2], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.listBlock(mock.OperatorID, mock.PlainID))
 		cli.Apply().OK()
 		cli.Config(tenant.Provider(), g.listBlock(mock.OperatorID, mock.AnalystID))
@@ -108,9 +108,9 @@ func TestAnExclusiveListGrantsBeforeItRevokes(t *testing.T) {
 	})
 }
 
-func TestAnExclusiveListWorksBesideSingleGrantsInEitherOrder(t *testing.T) {
+func TestExclusive_WorksBesideSingleGrantsInEitherOrder(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, exclusiveCases[:2], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		list := g.listBlock(mock.OperatorID, mock.PlainID)
 		cli := acctest.NewCLI(t)
 		for _, config := range []string{
@@ -125,9 +125,9 @@ func TestAnExclusiveListWorksBesideSingleGrantsInEitherOrder(t *testing.T) {
 	})
 }
 
-func TestAnExclusiveListNamesWhoMayLoseWhileAnIDIsUnknown(t *testing.T) {
+func TestExclusive_NamesWhoMayLoseWhileAnIDIsUnknown(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[1]
+	tenant, g := acctest.NewTenant(t), exceptionCase
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), g.listBlock(mock.OperatorID, mock.PlainID))
 	cli.Apply().OK()
 	list := strings.Replace(g.listBlock(mock.OperatorID, "new"), `"new"`, etlUser+".id", 1)
@@ -136,15 +136,24 @@ func TestAnExclusiveListNamesWhoMayLoseWhileAnIDIsUnknown(t *testing.T) {
 	g.wantHolders(t, tenant, mock.OperatorID, etlID)
 }
 
-func TestAnExclusiveListNeedsTheRoleAndSightOfTheWorkspace(t *testing.T) {
+func TestExclusive_NeedsAVisibleWorkspace(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	people := grantCase{kind: "exception_user", workspaceID: mock.PeopleID}
 	typo := grantCase{kind: "admin_role_assignment", role: "workspace_admin", workspaceID: mock.ID("typo")}
 	cli := acctest.NewCLI(t)
 	cli.Config(tenant.Provider(), people.listBlock(), typo.listBlock()).Apply().Fails("Error: The workspace is gone or hidden")
+	wantManaged(t, cli)
+	wantNoWrites(t, tenant)
+}
+
+func TestExclusive_NeedsTheRole(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	people := grantCase{kind: "exception_user", workspaceID: mock.PeopleID}
+	cli := acctest.NewCLI(t)
 	cli.Config(tenant.ProviderAs(mock.AdminEmail, mock.AdminPassword), people.listBlock(mock.AdminID, mock.PlainID)).Plan().Fails("Tenant Security Administrator role")
-	cli.Config(tenant.ProviderAs(mock.PlainEmail, mock.PlainPassword), grantCases[2].listBlock()).Plan().Fails("Tenant Administrator role")
+	cli.Config(tenant.ProviderAs(mock.PlainEmail, mock.PlainPassword), tenantRoleCase.listBlock()).Plan().Fails("Tenant Administrator role")
 	wantManaged(t, cli)
 	wantNoWrites(t, tenant)
 }

@@ -51,13 +51,15 @@ type grantCase struct {
 	needs string
 }
 
-var grantCases = []grantCase{
-	{"membership", "workspace_member", mock.PlainID, mock.SalesID, "", "User Administrator"},
-	{"exception", "exception_user", mock.PlainID, mock.FinanceID, "", "Tenant Security Administrator"},
-	{"tenant role", "admin_role_assignment", mock.PlainID, "", "tenant_auditor", "Tenant Administrator"},
-	{"workspace role", "admin_role_assignment", mock.PlainID, mock.FinanceID, "workspace_admin", "Tenant Administrator"},
-	{"unconstrained role", "admin_role_assignment", mock.PlainID, "", "workflow_owner", "Tenant Administrator"},
-}
+var (
+	membershipCase        = grantCase{"membership", "workspace_member", mock.PlainID, mock.SalesID, "", "User Administrator"}
+	exceptionCase         = grantCase{"exception", "exception_user", mock.PlainID, mock.FinanceID, "", "Tenant Security Administrator"}
+	tenantRoleCase        = grantCase{"tenant role", "admin_role_assignment", mock.PlainID, "", "tenant_auditor", "Tenant Administrator"}
+	workspaceRoleCase     = grantCase{"workspace role", "admin_role_assignment", mock.PlainID, mock.FinanceID, "workspace_admin", "Tenant Administrator"}
+	unconstrainedRoleCase = grantCase{"unconstrained role", "admin_role_assignment", mock.PlainID, "", "workflow_owner", "Tenant Administrator"}
+
+	grantCases = []grantCase{membershipCase, exceptionCase, tenantRoleCase, workspaceRoleCase, unconstrainedRoleCase}
+)
 
 func eachGrant(t *testing.T, cases []grantCase, test func(*testing.T, grantCase, *acctest.Tenant)) {
 	t.Helper()

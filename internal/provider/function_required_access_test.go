@@ -16,7 +16,7 @@ func permissionOutputs(t *testing.T, cli *acctest.CLI, want map[string]string) {
 	}
 }
 
-func TestRequiredAccessNeedsNoTenant(t *testing.T) {
+func TestRequiredAccess_NeedsNoTenant(t *testing.T) {
 	t.Parallel()
 	cli := acctest.NewCLI(t).Config(acctest.RequiredProviders, `
 output "load" { value = provider::anaplan::required_access(["run_delete", "run_delete"], "basic", true) }
@@ -33,7 +33,7 @@ output "admin" {
 	})
 }
 
-func TestRequiredAccessOffersTheNearestName(t *testing.T) {
+func TestRequiredAccess_OffersTheNearestName(t *testing.T) {
 	t.Parallel()
 	acctest.NewCLI(t).Config(acctest.RequiredProviders, `
 output "a" { value = provider::anaplan::required_access(["run_imprt"], "basic", true) }

@@ -14,7 +14,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestGrantLifeWithImportAndDrift(t *testing.T) {
+func TestGrant_LifecycleWithImportAndDrift(t *testing.T) {
 	t.Parallel()
 	eachGrant(t, grantCases, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		config := tenant.Provider() + g.block()
@@ -37,9 +37,9 @@ func TestGrantLifeWithImportAndDrift(t *testing.T) {
 	})
 }
 
-func TestAnExistingGrantIsNeverTakenOverSilently(t *testing.T) {
+func TestGrant_ExistingGrantIsNeverTakenOverSilently(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, grantCases[:4], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{membershipCase, exceptionCase, tenantRoleCase, workspaceRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 		cli.Plan("-out=early").Changes()
 		g.set(tenant, true)
@@ -52,9 +52,9 @@ func TestAnExistingGrantIsNeverTakenOverSilently(t *testing.T) {
 	})
 }
 
-func TestAGrantCanReplaceItselfButNotBeforeItIsDestroyed(t *testing.T) {
+func TestGrant_CanReplaceItselfButNotBeforeItIsDestroyed(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, grantCases[:3], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{membershipCase, exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 		cli.Apply().OK()
 		replaced := cli.Apply("-replace="+g.address(), "-refresh=false").OK("1 added, 0 changed, 1 destroyed")
@@ -73,9 +73,9 @@ func TestAGrantCanReplaceItselfButNotBeforeItIsDestroyed(t *testing.T) {
 	})
 }
 
-func TestTheCaseOfAnIDIsNoChange(t *testing.T) {
+func TestGrant_CaseOfAnIDIsNoChange(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, []grantCase{grantCases[1], grantCases[3]}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{exceptionCase, workspaceRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		upper := g
 		upper.userID, upper.workspaceID = strings.ToUpper(g.userID), strings.ToUpper(g.workspaceID)
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), upper.block())
@@ -86,9 +86,9 @@ func TestTheCaseOfAnIDIsNoChange(t *testing.T) {
 	})
 }
 
-func TestACallerWithoutTheRoleIsRefusedAtPlan(t *testing.T) {
+func TestGrant_CallerWithoutTheRoleIsRefusedAtPlan(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, grantCases[:3], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{membershipCase, exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		email, password := mock.AdminEmail, mock.AdminPassword
 		if g.role != "" {
 			g.userID, email, password = mock.AnalystID, mock.PlainEmail, mock.PlainPassword
@@ -101,9 +101,9 @@ func TestACallerWithoutTheRoleIsRefusedAtPlan(t *testing.T) {
 	})
 }
 
-func TestARoleThatCannotBeReadFailsNoPlanAndIsExplainedAtApply(t *testing.T) {
+func TestGrant_RoleThatCannotBeReadFailsNoPlanAndIsExplainedAtApply(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[1]
+	tenant, g := acctest.NewTenant(t), exceptionCase
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).Roles = []mock.RoleGrant{{Role: "user_admin"}} })
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 	cli.Plan("-out=plan").Changes().Lacks("Warning")
@@ -114,7 +114,7 @@ func TestARoleThatCannotBeReadFailsNoPlanAndIsExplainedAtApply(t *testing.T) {
 	wantManaged(t, cli)
 }
 
-func TestEachRefusalSaysWhatToDo(t *testing.T) {
+func TestGrant_EachRefusalSaysWhatToDo(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	named := func(name string, g grantCase) string { return strings.Replace(g.block(), `"it"`, `"`+name+`"`, 1) }
@@ -129,18 +129,21 @@ func TestEachRefusalSaysWhatToDo(t *testing.T) {
 		"The user or workspace is gone or hidden", "as a visitor's does", "Warning: A deactivated user cannot be given a role",
 		"Anaplan refused the role change", "The e-mail address is taken")
 	wantManaged(t, cli)
+}
 
-	cli.Config(tenant.ProviderAs(mock.OperatorEmail, "wrong"), grantCases[1].block(), grantCases[2].block())
-	tenant.ClearRequests()
+func TestSignIn_RejectedPasswordIsSentOnce(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	cli := acctest.NewCLI(t).Config(tenant.ProviderAs(mock.OperatorEmail, "wrong"), exceptionCase.block(), tenantRoleCase.block())
 	cli.Plan().Fails("Anaplan rejected the password", "HTTP 401")
 	if len(tenant.Requests()) != 1 {
 		t.Fatalf("%d requests with a wrong password", len(tenant.Requests()))
 	}
 }
 
-func TestAGrantStaysInStateUnlessItIsProvenGone(t *testing.T) {
+func TestGrant_StaysInStateUnlessItIsProvenGone(t *testing.T) {
 	t.Parallel()
-	eachGrant(t, grantCases[:3], func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
+	eachGrant(t, []grantCase{membershipCase, exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 		cli.Apply().OK()
 		phrases := []string{"does not exist, or", "Its state is kept"}
@@ -160,9 +163,9 @@ func TestAGrantStaysInStateUnlessItIsProvenGone(t *testing.T) {
 	})
 }
 
-func TestAGrantThatCannotBeReadBackIsKeptInState(t *testing.T) {
+func TestGrant_IsKeptInStateIfItCannotBeReadBack(t *testing.T) {
 	t.Parallel()
-	tenant, g := acctest.NewTenant(t), grantCases[2]
+	tenant, g := acctest.NewTenant(t), tenantRoleCase
 	tenant.Inject(mock.Fault{When: mock.Request.IsWrite, Effect: mock.Lag(100)})
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 	cli.Apply().Fails("reading it back does not show it")
@@ -172,7 +175,7 @@ func TestAGrantThatCannotBeReadBackIsKeptInState(t *testing.T) {
 	g.want(t, tenant, true)
 }
 
-func TestAnExceptionInAHiddenWorkspaceIsNotGivenSilently(t *testing.T) {
+func TestGrant_ExceptionInAHiddenWorkspaceIsNotGivenSilently(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	g := grantCase{kind: "exception_user", userID: mock.AdminID, workspaceID: mock.PeopleID}
@@ -180,7 +183,7 @@ func TestAnExceptionInAHiddenWorkspaceIsNotGivenSilently(t *testing.T) {
 	g.want(t, tenant, true)
 }
 
-func TestTheCallersOwnGrantsAreNotRevoked(t *testing.T) {
+func TestGrant_CallersOwnGrantsAreNotRevoked(t *testing.T) {
 	t.Parallel()
 	own := []grantCase{
 		{name: "membership", kind: "workspace_member", userID: mock.OperatorID, workspaceID: mock.SalesID},
@@ -196,14 +199,14 @@ func TestTheCallersOwnGrantsAreNotRevoked(t *testing.T) {
 	})
 }
 
-func TestPrerequisitesThatTheSameApplySuppliesAreNoDenial(t *testing.T) {
+func TestGrant_PrerequisitesThatTheSameApplySuppliesAreNoDenial(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetRole("tenant_security_admin", "", false) })
 	exception := grantCase{kind: "exception_user", userID: mock.PlainID, workspaceID: mock.SalesID}
 	admin := grantCase{kind: "admin_role_assignment", userID: mock.PlainID, workspaceID: mock.SalesID, role: "workspace_admin"}
 	own := grantCase{kind: "admin_role_assignment", userID: mock.OperatorID, role: "tenant_security_admin"}
-	acctest.NewCLI(t).Config(tenant.Provider(), grantCases[0].block(), strings.Replace(own.block(), `"it"`, `"own"`, 1),
+	acctest.NewCLI(t).Config(tenant.Provider(), membershipCase.block(), strings.Replace(own.block(), `"it"`, `"own"`, 1),
 		admin.block("depends_on = [anaplan_workspace_member.it]"),
 		exception.block("depends_on = [anaplan_workspace_member.it, anaplan_admin_role_assignment.own]"),
 	).Apply().OK("4 added").Lacks("Warning")
@@ -211,40 +214,47 @@ func TestPrerequisitesThatTheSameApplySuppliesAreNoDenial(t *testing.T) {
 	admin.want(t, tenant, true)
 }
 
-func TestEverythingButRolesWorksWithoutTheRolesAPI(t *testing.T) {
+func TestRolesAPI_EverythingElseWorksWithoutIt(t *testing.T) {
 	t.Parallel()
 	for _, mode := range []mock.RolesAPI{mock.RolesAbsent, mock.RolesOtherShape} {
 		tenant := acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mode})
-		cli := acctest.NewCLI(t).Config(tenant.Provider(), grantCases[2].block())
+		cli := acctest.NewCLI(t).Config(tenant.Provider(), tenantRoleCase.block())
 		cli.Apply().Fails("provisional, and nothing was changed")
 		wantNoWrites(t, tenant)
-		cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), grantCases[0].block(), grantCases[1].block()).Apply().OK("3 added")
+		cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), membershipCase.block(), exceptionCase.block()).Apply().OK("3 added")
 		cli.Destroy().OK("3 destroyed")
-		grantCases[1].want(t, tenant, false)
+		exceptionCase.want(t, tenant, false)
 	}
 }
 
-func TestReadOnlyPlansAndRefusesToApply(t *testing.T) {
+func TestReadOnly_PlansAndRefusesToApply(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
-	cli := acctest.NewCLI(t).Config(tenant.Provider("read_only = true"), userBlock(etlEmail, ""), grantCases[0].block(), grantCases[1].block(), grantCases[2].block())
+	cli := acctest.NewCLI(t).Config(tenant.Provider("read_only = true"), userBlock(etlEmail, ""), membershipCase.block(), exceptionCase.block(), tenantRoleCase.block())
 	cli.Apply().Fails("4 to add", "The provider is read-only")
 	wantNoWrites(t, tenant)
 	wantManaged(t, cli)
 }
 
-func TestAnAPIKeyManagesGrantsAndSaysWhatItCannotDo(t *testing.T) {
-	t.Parallel()
-	tenant := acctest.NewTenant(t)
-	key := tenant.Provider("username = null", "password = null", `api_key = "`+mock.OperatorAPIKey+`"`)
-	cli := acctest.NewCLI(t).Config(key, userBlock(etlEmail, ""), grantCases[0].block(), grantCases[1].block(), grantCases[2].block())
-	cli.Apply().OK("4 added")
-	cli.Destroy().OK("4 destroyed", "Set api_key_owner", "Model roles will be lost for good")
-	grantCases[2].want(t, tenant, false)
-	cli.Config(key, `data "anaplan_workspaces" "all" {}`).Plan().Fails("An API key cannot do this")
+func withAPIKey(tenant *acctest.Tenant) string {
+	return tenant.Provider("username = null", "password = null", `api_key = "`+mock.OperatorAPIKey+`"`)
 }
 
-func TestValidateCatchesMistakesWithoutATenant(t *testing.T) {
+func TestAPIKey_ManagesGrants(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	cli := acctest.NewCLI(t).Config(withAPIKey(tenant), userBlock(etlEmail, ""), membershipCase.block(), exceptionCase.block(), tenantRoleCase.block())
+	cli.Apply().OK("4 added")
+	cli.Destroy().OK("4 destroyed", "Set api_key_owner", "Model roles will be lost for good")
+	tenantRoleCase.want(t, tenant, false)
+}
+
+func TestAPIKey_SaysWhatItCannotDo(t *testing.T) {
+	t.Parallel()
+	acctest.NewCLI(t).Config(withAPIKey(acctest.NewTenant(t)), `data "anaplan_workspaces" "all" {}`).Plan().Fails("An API key cannot do this")
+}
+
+func TestGrant_ValidateCatchesMistakesWithoutATenant(t *testing.T) {
 	t.Parallel()
 	role := func(name string, g grantCase) string {
 		g.kind, g.userID = "admin_role_assignment", mock.PlainID
@@ -257,12 +267,12 @@ func TestValidateCatchesMistakesWithoutATenant(t *testing.T) {
 		"This role takes no workspace_id", `Did you mean "tenant_auditor"?`, "one (and only one) of")
 }
 
-func TestAMalformedImportIDNamesTheRightForm(t *testing.T) {
+func TestGrant_MalformedImportIDNamesTheRightForm(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t)
-	cli.Config(tenant.Provider(), grantCases[1].block(), importBlock(grantCases[1].address(), mock.FinanceID),
-		grantCases[3].block(), importBlock(grantCases[3].address(), mock.PlainID+"/workspace_admin"),
+	cli.Config(tenant.Provider(), exceptionCase.block(), importBlock(exceptionCase.address(), mock.FinanceID),
+		workspaceRoleCase.block(), importBlock(workspaceRoleCase.address(), mock.PlainID+"/workspace_admin"),
 		userBlock(etlEmail, ""), importBlock(etlUser, "etl"),
 	).Plan().Fails("imported by workspace_id/user_id", "imported by user_id/role[/workspace_id]", "neither a user ID")
 }

@@ -12,16 +12,16 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestImportByIdentity(t *testing.T) {
+func TestIdentity_ImportsEachResource(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
-	exception, auditor := grantCases[1], grantCases[2]
-	admin := strings.Replace(grantCases[3].block(), `"it"`, `"workspace"`, 1)
-	config := tenant.Provider() + userBlock(etlEmail, "", mock.FinanceID) + grantCases[0].block() + exception.block() + auditor.block() + admin +
+	exception, auditor := exceptionCase, tenantRoleCase
+	admin := strings.Replace(workspaceRoleCase.block(), `"it"`, `"workspace"`, 1)
+	config := tenant.Provider() + userBlock(etlEmail, "", mock.FinanceID) + membershipCase.block() + exception.block() + auditor.block() + admin +
 		exception.listBlock(mock.OperatorID, mock.PlainID) + auditor.listBlock(mock.OperatorID, mock.PlainID)
 	steps := []resource.TestStep{{Config: config}}
 	for _, address := range []string{
-		etlUser, grantCases[0].address(), exception.address(), auditor.address(), fmt.Sprint("anaplan_", auditor.kind, ".workspace"),
+		etlUser, membershipCase.address(), exception.address(), auditor.address(), fmt.Sprint("anaplan_", auditor.kind, ".workspace"),
 		exception.listAddress(), auditor.listAddress(),
 	} {
 		steps = append(steps, resource.TestStep{Config: config, ResourceName: address, ImportState: true, ImportStateKind: resource.ImportBlockWithResourceIdentity})

@@ -83,7 +83,7 @@ func (s *listServer) list(name string, filter map[string]any, limit int64) (line
 	return lines
 }
 
-func TestEveryResourceHasAList(t *testing.T) {
+func TestList_EveryResourceHasAList(t *testing.T) {
 	t.Parallel()
 	schemas := listMust(acctest.NewProviderServer().GetProviderSchema(t.Context(), &tfprotov6.GetProviderSchemaRequest{}))
 	for name := range schemas.ResourceSchemas {
@@ -93,7 +93,7 @@ func TestEveryResourceHasAList(t *testing.T) {
 	}
 }
 
-func TestListedObjectsImportAsListed(t *testing.T) {
+func TestList_ResultsImportAsListed(t *testing.T) {
 	t.Parallel()
 	tenant := reviewTenant(t)
 	s := newListServer(t, tenant)
@@ -128,7 +128,7 @@ func TestListedObjectsImportAsListed(t *testing.T) {
 	}
 }
 
-func TestListWithoutTheRolesAPIIsAnErrorNotAnEmptyList(t *testing.T) {
+func TestList_WithoutTheRolesAPIIsAnErrorNotAnEmptyList(t *testing.T) {
 	t.Parallel()
 	s := newListServer(t, acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mock.RolesAbsent}))
 	reviewWants(t, "results", s.list("anaplan_admin_role_assignment", nil, 100), []string{"ERROR: The roles API does not match the provisional format"})

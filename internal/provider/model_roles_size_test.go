@@ -71,12 +71,12 @@ func (e modelEstate) report(b *testing.B) {
 	b.ReportMetric(float64(len(e.Requests())), "requests")
 }
 
-func TestModelRolesPlanWithOneExportAModel(t *testing.T) {
+func TestModelRoleAssignment_PlansWithOneExportPerModel(t *testing.T) {
 	t.Parallel()
 	newModelEstate(t, 3, 8, true, mock.Options{TaskPolls: 1}).plansWith(t, 3)
 }
 
-func TestModelRolesShareImports(t *testing.T) {
+func TestModelRoleAssignment_SharesImports(t *testing.T) {
 	t.Parallel()
 	e := newModelEstate(t, 1, 20, false, mock.Options{TaskPolls: 1})
 	e.appliesWith(t, 4)

@@ -23,7 +23,7 @@ func oauthBlock(tenant *acctest.Tenant, refreshToken string) string {
 	return tenant.Provider("username = null", "password = null", fmt.Sprintf("oauth_client_id = %q", mock.DeviceClientID), refreshToken)
 }
 
-func TestValidateCatchesMistakesInTheProviderBlock(t *testing.T) {
+func TestProviderConfig_ValidateCatchesMistakesInTheProviderBlock(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	acctest.NewCLI(t).Config(tenant.Provider(
@@ -35,7 +35,7 @@ func TestValidateCatchesMistakesInTheProviderBlock(t *testing.T) {
 	)
 }
 
-func TestAnUnknownSettingNeverFallsBackToTheEnvironment(t *testing.T) {
+func TestProviderConfig_UnknownSettingNeverFallsBackToTheEnvironment(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider("read_only = terraform_data.later.output"), `resource "terraform_data" "later" { input = true }`, callerAsOutput)
@@ -46,7 +46,7 @@ func TestAnUnknownSettingNeverFallsBackToTheEnvironment(t *testing.T) {
 	}
 }
 
-func TestTheBlocksCertificateBeatsTheEnvironmentsPassword(t *testing.T) {
+func TestProviderConfig_BlocksCertificateBeatsTheEnvironmentsPassword(t *testing.T) {
 	t.Parallel()
 	tenant, fixtures := acctest.NewTenant(t), filepath.Join(acctest.Root(), "internal", "credential", "testdata")
 	leaf, err := os.ReadFile(filepath.Join(fixtures, "leaf.pem"))
@@ -62,7 +62,7 @@ func TestTheBlocksCertificateBeatsTheEnvironmentsPassword(t *testing.T) {
 	cli.Plan().Changes(mock.OperatorEmail + " by certificate")
 }
 
-func TestARotatingTokenSurvivesPlanThenApplyWithTwoAliases(t *testing.T) {
+func TestProviderConfig_RotatingTokenSurvivesPlanThenApplyWithTwoAliases(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLIWithBinary(t).Config(oauthBlock(tenant, `oauth_refresh_token_file = "token"`), fmt.Sprintf(`
@@ -94,7 +94,7 @@ resource "anaplan_workspace_member" "second" {
 	}
 }
 
-func TestAnInlineTokenWarnsThatTheNextRunWillFail(t *testing.T) {
+func TestProviderConfig_InlineTokenWarnsThatTheNextRunWillFail(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(oauthBlock(tenant, fmt.Sprintf("oauth_refresh_token = %q", mock.DeviceRefreshToken)), callerAsOutput)
@@ -102,7 +102,7 @@ func TestAnInlineTokenWarnsThatTheNextRunWillFail(t *testing.T) {
 	cli.Plan().Fails("Anaplan rejected the refresh token")
 }
 
-func TestTheEphemeralTokenServesAnotherProviderAndIsNotKept(t *testing.T) {
+func TestEphemeralToken_ServesAnotherProviderAndIsNotKept(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLIWithBinary(t).Config(tenant.Provider(), fmt.Sprintf(`

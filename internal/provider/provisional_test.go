@@ -15,7 +15,7 @@ import (
 )
 
 // The endpoint has a name that is not loopback, and a proxy that leads every tunnel to the mock.
-func TestTheProvisionalFormatIsOneWarningAwayFromLoopback(t *testing.T) {
+func TestRolesAPI_ProvisionalFormatIsOneWarningAwayFromLoopback(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	secure := httptest.NewTLSServer(tenant.Server)
@@ -43,11 +43,11 @@ func TestTheProvisionalFormatIsOneWarningAwayFromLoopback(t *testing.T) {
 	remote := tenant.Provider(`endpoint = "https://example.com"`, `ca_file = "`+filepath.ToSlash(filepath.Join(cli.Dir, "ca.pem"))+`"`)
 	const warning = "wire format is provisional"
 
-	plan := cli.Config(remote, grantCases[2].block(), `data "anaplan_admin_roles" "all" {}`).Plan("-json").Changes()
+	plan := cli.Config(remote, tenantRoleCase.block(), `data "anaplan_admin_roles" "all" {}`).Plan("-json").Changes()
 	if got := strings.Count(plan.Output, `"summary":"The roles API's `+warning); got != 1 {
 		t.Fatalf("%d warnings:\n%s", got, plan.Output)
 	}
-	cli.Config(remote, grantCases[1].block()).Plan().Changes().Lacks(warning)
+	cli.Config(remote, exceptionCase.block()).Plan().Changes().Lacks(warning)
 }
 
 func TestRolesAPI_AFailureWarnsAndDoesNotKeepAnAccountActive(t *testing.T) {

@@ -24,7 +24,7 @@ resource "anaplan_integration_user" "etl" {
 `, purposeEmail, mock.FinanceID, strings.ReplaceAll(purpose, ";", "\n"))
 }
 
-func TestEachPlanWarnsWhileAnAccountHoldsMoreThanItNeeds(t *testing.T) {
+func TestIntegrationUser_EachPlanWarnsWhileAnAccountHoldsMoreThanItNeeds(t *testing.T) {
 	t.Parallel()
 	const (
 		warning   = purposeEmail + " holds more than it needs"
@@ -63,7 +63,7 @@ func TestEachPlanWarnsWhileAnAccountHoldsMoreThanItNeeds(t *testing.T) {
 	cli.Plan().OK().Lacks("Warning")
 }
 
-func TestRequiredAccessWaitsForOperationsThatAreNotKnownYet(t *testing.T) {
+func TestIntegrationUser_RequiredAccessWaitsForOperationsThatAreNotKnownYet(t *testing.T) {
 	t.Parallel()
 	cli := acctest.NewCLI(t).Config(acctest.NewTenant(t).Provider(), purposeUser(`operations = [terraform_data.work.output]`), `
 resource "terraform_data" "work" { input = "read_audit" }
@@ -73,7 +73,7 @@ output "exception_is_undecided" { value = anaplan_integration_user.etl.required_
 	permissionOutputs(t, cli, map[string]string{"roles": `["tenant_auditor"]`, "exception_is_undecided": "true"})
 }
 
-func TestTheExcessWarningCostsNoRequestPerUser(t *testing.T) {
+func TestIntegrationUser_ExcessWarningCostsNoRequestPerUser(t *testing.T) {
 	t.Parallel()
 	const users = 30
 	tenant := acctest.NewTenant(t)

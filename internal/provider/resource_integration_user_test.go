@@ -11,7 +11,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestIntegrationUserLifeWithImportAndDrift(t *testing.T) {
+func TestIntegrationUser_LifecycleWithImportAndDrift(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	user := func() *mock.User { return tenant.User(etlEmail) }
@@ -42,7 +42,7 @@ func TestIntegrationUserLifeWithImportAndDrift(t *testing.T) {
 	})
 }
 
-func TestARetiredUserIsRevivedWithAWarningOfItsRoles(t *testing.T) {
+func TestIntegrationUser_RetiredUserIsRevivedWithAWarningOfItsRoles(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID))
@@ -56,7 +56,7 @@ func TestARetiredUserIsRevivedWithAWarningOfItsRoles(t *testing.T) {
 	}
 }
 
-func TestAnExistingUserMustBeImportedAndKeepsItsExternalID(t *testing.T) {
+func TestIntegrationUser_ExistingUserMustBeImportedAndKeepsItsExternalID(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	tenant.Update(func(m *mock.Tenant) {
@@ -71,7 +71,7 @@ func TestAnExistingUserMustBeImportedAndKeepsItsExternalID(t *testing.T) {
 	}
 }
 
-func TestCaseAndOrderAreNoChangeButANewAddressIsANewUser(t *testing.T) {
+func TestIntegrationUser_CaseAndOrderAreNoChangeButANewAddressIsANewUser(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", strings.ToUpper(mock.FinanceID), mock.SalesID))
@@ -83,7 +83,7 @@ func TestCaseAndOrderAreNoChangeButANewAddressIsANewUser(t *testing.T) {
 	}
 }
 
-func TestAPartlyFailedWriteLeavesWhatLandedInState(t *testing.T) {
+func TestIntegrationUser_PartlyFailedWriteLeavesWhatWasWrittenInState(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t)
@@ -105,7 +105,7 @@ func TestAPartlyFailedWriteLeavesWhatLandedInState(t *testing.T) {
 	}
 }
 
-func TestAnUpdateRemovesOnlyTheWorkspacesThatItsPlanShowed(t *testing.T) {
+func TestIntegrationUser_UpdateRemovesOnlyTheWorkspacesThatItsPlanShowed(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID, mock.SalesID))
@@ -121,7 +121,7 @@ func TestAnUpdateRemovesOnlyTheWorkspacesThatItsPlanShowed(t *testing.T) {
 	cli.Plan().Changes(`from "Sandbox"`)
 }
 
-func TestAUserWhoCannotBeFoundStaysInState(t *testing.T) {
+func TestIntegrationUser_UserWhoCannotBeFoundStaysInState(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID))
@@ -132,7 +132,7 @@ func TestAUserWhoCannotBeFoundStaysInState(t *testing.T) {
 	wantManaged(t, cli, etlUser)
 }
 
-func TestTheCallersOwnAccountIsNotDeactivatedOrNarrowed(t *testing.T) {
+func TestIntegrationUser_CallersOwnAccountIsNotDeactivatedOrNarrowed(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	all := []string{mock.FinanceID, mock.SalesID, mock.SandboxID}
@@ -147,7 +147,7 @@ func TestTheCallersOwnAccountIsNotDeactivatedOrNarrowed(t *testing.T) {
 	wantNoWrites(t, tenant)
 }
 
-func TestACallerWithoutUserAdministratorCannotPlanAUser(t *testing.T) {
+func TestIntegrationUser_CallerWithoutUserAdministratorCannotPlanAUser(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	acctest.NewCLI(t).Config(tenant.ProviderAs(mock.AdminEmail, mock.AdminPassword), userBlock(etlEmail, "")).

@@ -66,7 +66,7 @@ func budgetImportHCL(name, userID string) string {
 	return fmt.Sprintf("import {\nto = anaplan_model_role_assignment.%s\nid = %q\n}\n", name, strings.ToLower(budgetRoleID(userID)))
 }
 
-func TestModelRoleAssignmentLifeAndDrift(t *testing.T) {
+func TestModelRoleAssignment_LifecycleAndDrift(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader")).Apply().OK("1 added").Lacks("Warning")
 	b.wantRole(mock.PlainID, "Loader")
@@ -82,7 +82,7 @@ func TestModelRoleAssignmentLifeAndDrift(t *testing.T) {
 	b.wantRole(mock.PlainID, mock.NoAccess)
 }
 
-func TestModelRoleAssignmentIsImportedAndRenamedWithoutAWrite(t *testing.T) {
+func TestModelRoleAssignment_IsImportedAndRenamedWithoutAWrite(t *testing.T) {
 	b := newBudgetTenant(t)
 	analyst := budgetRoleHCL("a", mock.AnalystID, "Viewer")
 	b.with(analyst).Plan().Fails("already has a role", budgetRoleID(mock.AnalystID))
@@ -93,7 +93,7 @@ func TestModelRoleAssignmentIsImportedAndRenamedWithoutAWrite(t *testing.T) {
 	b.wantNoUpload()
 }
 
-func TestModelRoleAssignmentUsesTheProvidersDefaults(t *testing.T) {
+func TestModelRoleAssignment_UsesTheProvidersDefaults(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) {
 		for _, name := range []string{mock.UsersImport, mock.UsersExport} {
@@ -106,7 +106,7 @@ func TestModelRoleAssignmentUsesTheProvidersDefaults(t *testing.T) {
 	b.wantRole(mock.AnalystID, mock.FullAccess)
 }
 
-func TestModelRoleAssignmentReplacementWarnsAndWorks(t *testing.T) {
+func TestModelRoleAssignment_ReplacementWarnsAndWorks(t *testing.T) {
 	b := newBudgetTenant(t)
 	const address = "anaplan_model_role_assignment.a"
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader")).Apply().OK()
@@ -121,7 +121,7 @@ func TestModelRoleAssignmentReplacementWarnsAndWorks(t *testing.T) {
 	b.wantRole(mock.PlainID, "Loader")
 }
 
-func TestModelRoleAssignmentRevokesOnlyWhatThePlanShowed(t *testing.T) {
+func TestModelRoleAssignment_RevokesOnlyWhatThePlanShowed(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader")).Apply().OK()
 	b.Plan("-destroy", "-out=plan").Changes()
@@ -133,7 +133,7 @@ func TestModelRoleAssignmentRevokesOnlyWhatThePlanShowed(t *testing.T) {
 	}
 }
 
-func TestModelRoleAssignmentFailsAloneAndStateHoldsWhatLanded(t *testing.T) {
+func TestModelRoleAssignment_FailsAloneAndStateHoldsWhatWasWritten(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) {
 		t.Model(mock.BudgetID).Action(mock.UsersImport).FailRows = []string{mock.VisitorEmail}
@@ -148,7 +148,7 @@ func TestModelRoleAssignmentFailsAloneAndStateHoldsWhatLanded(t *testing.T) {
 	}
 }
 
-func TestModelRoleAssignmentThatMayHaveLandedStaysInState(t *testing.T) {
+func TestModelRoleAssignment_StaysInStateIfTheOutcomeIsUnknown(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Inject(mock.Fault{Method: http.MethodPost, Path: "/imports/", Effect: mock.Lag(10)})
 	b.with(budgetRoleHCL("a", mock.PlainID, "Viewer")).Apply().Fails("does not show the change")
@@ -157,7 +157,7 @@ func TestModelRoleAssignmentThatMayHaveLandedStaysInState(t *testing.T) {
 	b.wantRole(mock.PlainID, mock.NoAccess)
 }
 
-func TestModelRoleAssignmentTellsNoAccessFromGone(t *testing.T) {
+func TestModelRoleAssignment_TellsNoAccessFromGone(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(budgetRoleHCL("a", mock.AnalystID, "Viewer"), budgetImportHCL("a", mock.AnalystID)).Apply().OK()
 	b.giveRole(mock.OperatorID, mock.NoAccess)
@@ -176,17 +176,25 @@ func TestModelRoleAssignmentTellsNoAccessFromGone(t *testing.T) {
 	}
 }
 
-func TestModelRoleAssignmentIsRefusedAtPlan(t *testing.T) {
+func TestModelRoleAssignment_ValidateCatchesMistakes(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(budgetRoleHCL("a", mock.PlainID, " no access"), budgetRoleHCL("b", mock.PlainID, "", `timeouts { create = "soon" }`)).
 		Run("validate").Fails("No Access cannot be assigned", "Malformed name", "soon")
+}
+
+func TestModelRoleAssignment_IsRefusedAtPlan(t *testing.T) {
+	b := newBudgetTenant(t)
 	b.with(modelRoleHCL("legacy", mock.LegacyID, mock.PlainID, "Loader"), modelRoleHCL("gone", mock.ID("no model"), mock.PlainID, "Loader"),
 		budgetRoleHCL("data", mock.PlainID, "Loader", `users_import = "Load sales"`), budgetRoleHCL("outsider", mock.AdminID, "Loader"),
 		budgetRoleHCL("own", mock.OperatorID, "Viewer"), budgetImportHCL("own", mock.OperatorID),
 		budgetRoleHCL("malformed", mock.VisitorID, "Viewer"), budgetImportHCL("malformed", "a/b")).Plan().
 		Fails("Error: The model has no saved Users import", "docs/guides/model-roles.md", "Error: The model does not exist", "not USERS",
 			"Warning: The user is not in the model's workspace", "Error: The caller would lock itself out", "Malformed import ID")
+	b.wantNoUpload()
+}
 
+func TestModelRoleAssignment_NeedsAWorkspaceAdministrator(t *testing.T) {
+	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) { t.User(mock.OperatorID).SetRole("workspace_admin", mock.FinanceID, false) })
 	plain := budgetRoleHCL("a", mock.PlainID, "Loader")
 	b.with(plain).Plan().Fails("The caller is no workspace administrator", "docs/guides/model-roles.md")
@@ -194,7 +202,7 @@ func TestModelRoleAssignmentIsRefusedAtPlan(t *testing.T) {
 	b.wantNoUpload()
 }
 
-func TestModelRoleAssignmentCountsOnWhatTheSameApplySupplies(t *testing.T) {
+func TestModelRoleAssignment_CountsOnWhatTheSameApplySupplies(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) { t.User(mock.OperatorID).SetRole("workspace_admin", mock.FinanceID, false) })
 	b.with(fmt.Sprintf(`
@@ -206,7 +214,7 @@ resource "anaplan_admin_role_assignment" "caller" {
 	b.wantRole(mock.PlainID, "Loader")
 }
 
-func TestModelRoleAssignmentFollowsANewMembership(t *testing.T) {
+func TestModelRoleAssignment_FollowsANewMembership(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(fmt.Sprintf(`
 resource "anaplan_workspace_member" "admin" {
@@ -231,7 +239,7 @@ resource "anaplan_model_role_assignment" "etl" {
 	b.wantRole(mock.AdminID, "Viewer")
 }
 
-func TestModelRoleAssignmentGivesUpOnABusyModelWithinItsTimeout(t *testing.T) {
+func TestModelRoleAssignment_GivesUpOnABusyModelWithinItsTimeout(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.Update(func(t *mock.Tenant) { t.Model(mock.BudgetID).State = mock.StateBusy })
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader", `timeouts { create = "500ms" }`)).Apply().Fails("Error: Timed out waiting for the model")
@@ -241,7 +249,7 @@ func TestModelRoleAssignmentGivesUpOnABusyModelWithinItsTimeout(t *testing.T) {
 }
 
 // Terraform 1.11 sends no identity, so this speaks the protocol itself.
-func TestModelRoleAssignmentIsImportedByIdentity(t *testing.T) {
+func TestModelRoleAssignment_IsImportedByIdentity(t *testing.T) {
 	t.Parallel()
 	identityType := tftypes.Object{AttributeTypes: map[string]tftypes.Type{"workspace_id": tftypes.String, "model_id": tftypes.String, "user_id": tftypes.String}}
 	identity := func(workspaceID, modelID string) tftypes.Value {

@@ -46,7 +46,7 @@ func changeLines(r *Review) (lines []string) {
 	return lines
 }
 
-func TestChangesSinceTheSignOff(t *testing.T) {
+func TestApproved_ListsChangesSinceTheSignOff(t *testing.T) {
 	rows := signedRows(cleanTenant(), "ada workspace_member Sales", "etl sso_exception Finance", "cy account")
 	rows[1][slices.Index(rows[0], columnDecision)] = ""
 	approved := must(ReadApproved(writeFile(t, "approved.csv", joinRows(rows, ','))))
@@ -66,7 +66,7 @@ func TestChangesSinceTheSignOff(t *testing.T) {
 	same(t, "all approved when nothing changed", New(*cleanTenant(), Options{Approved: signOff(t, cleanTenant())}).AllApproved(), true)
 }
 
-func TestGrantInAnUnreadSourceIsNeverGone(t *testing.T) {
+func TestApproved_GrantInAnUnreadSourceIsNeverGone(t *testing.T) {
 	approved := signOff(t, cleanTenant(), "etl sso_exception Finance")
 	for _, source := range []Source{SourceAccounts, SourceAdminRoles, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModelRoles} {
 		tenant := cleanTenant()
@@ -78,7 +78,7 @@ func TestGrantInAnUnreadSourceIsNeverGone(t *testing.T) {
 	}
 }
 
-func TestGrantOutOfScopeIsNeverGone(t *testing.T) {
+func TestApproved_GrantOutOfScopeIsNeverGone(t *testing.T) {
 	approved := signOff(t, cleanTenant(), "etl sso_exception Finance")
 	r := New(*cleanTenant(), Options{Approved: approved, WorkspaceIDs: []anaplan.WorkspaceID{sales}})
 	same(t, "gone", grantLines(r.Changes.Gone), nil)
@@ -94,7 +94,7 @@ func TestGrantOutOfScopeIsNeverGone(t *testing.T) {
 	same(t, "gone from a model that is no longer named", grantLines(New(*tenant, Options{Approved: approved}).Changes.Gone), nil)
 }
 
-func TestWorkspaceThatVanishedProvesOnlyItsMembershipsGone(t *testing.T) {
+func TestApproved_WorkspaceThatVanishedProvesOnlyItsMembershipsGone(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.Workspaces = tenant.Workspaces[:1]
 	tenant.account("ada").WorkspaceIDs, tenant.account("cy").WorkspaceIDs = []anaplan.WorkspaceID{finance}, nil
@@ -104,14 +104,14 @@ func TestWorkspaceThatVanishedProvesOnlyItsMembershipsGone(t *testing.T) {
 	})
 }
 
-func TestNewAddressDoesNotPassForARevocation(t *testing.T) {
+func TestApproved_NewAddressDoesNotPassForARevocation(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.account("cy").Email = email("cyril")
 	r := New(*tenant, Options{Approved: signOff(t, cleanTenant(), "cy workspace_member Sales")})
 	same(t, "changes", changeLines(r), []string{"not_revoked: cyril workspace_member Sales"})
 }
 
-func TestNextCSVCarriesTheDecisionsAndItsGapRowsAreNoGrants(t *testing.T) {
+func TestApproved_NextCSVCarriesTheDecisionsAndItsGapRowsAreNoGrants(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.lose(SourceVisitors)
 	next := New(*tenant, Options{Approved: signOff(t, cleanTenant(), "cy account")}).CSV()
@@ -119,7 +119,7 @@ func TestNextCSVCarriesTheDecisionsAndItsGapRowsAreNoGrants(t *testing.T) {
 	same(t, "changes", changeLines(r), []string{"not_revoked: cy account"})
 }
 
-func TestApprovedFileIsReadAsSpreadsheetsSaveIt(t *testing.T) {
+func TestApproved_IsReadAsSpreadsheetsSaveIt(t *testing.T) {
 	tenant := hostileTenant()
 	tenant.modelRole("cy", "001")
 	tenant.modelRole("left", "閲覧者")
@@ -157,7 +157,7 @@ func TestApprovedFileIsReadAsSpreadsheetsSaveIt(t *testing.T) {
 	}
 }
 
-func TestGuardKeepsWhatASpreadsheetWouldConvert(t *testing.T) {
+func TestCSV_EscapesWhatASpreadsheetWouldConvert(t *testing.T) {
 	for _, text := range []string{sales, "00000000000000000000000000000001", "001", "1-2", "3/4/26", "10%", "TRUE", "Mar 24", "1 May", "12:30", "'001"} {
 		same(t, "guarded", guard(text), "'"+text)
 		same(t, "read back", unguard(guard(text)), text)
@@ -167,7 +167,7 @@ func TestGuardKeepsWhatASpreadsheetWouldConvert(t *testing.T) {
 	}
 }
 
-func TestRowThatCouldHideARevocationIsRefused(t *testing.T) {
+func TestApproved_RowThatCouldHideARevocationIsRefused(t *testing.T) {
 	good := joinRows(signedRows(cleanTenant(), "ada workspace_member Sales"), ',')
 	byHand := "email,kind,role,decision,workspace_id,model_id\n"
 	for text, want := range map[string]string{
@@ -192,7 +192,7 @@ func TestRowThatCouldHideARevocationIsRefused(t *testing.T) {
 	}
 }
 
-func TestApprovedListsHaveOnlyKeptHoldersAndNoEntryForAGap(t *testing.T) {
+func TestApproved_ListsHaveOnlyKeptHoldersAndNoEntryForAGap(t *testing.T) {
 	approved := signOff(t, cleanTenant(), "bo admin_role tenant_admin")
 	tenant := cleanTenant()
 	tenant.exception("cy", sales)
@@ -221,7 +221,7 @@ func fixtureTenant() *Tenant {
 	return tenant
 }
 
-func TestFileSignedOffInFormatOneStillOpens(t *testing.T) {
+func TestApproved_FileSignedOffInFormatOneStillOpens(t *testing.T) {
 	r := New(*fixtureTenant(), Options{Approved: must(ReadApproved("testdata/approved-v1.csv"))})
 	same(t, "changes", changeLines(r), []string{"not_revoked: Zoë sso_exception Sales"})
 

@@ -42,7 +42,7 @@ var planted = map[string]func(*Tenant){
 	"integration_admin_without_workspace_admin cy": func(t *Tenant) { t.role("cy", anaplan.IntegrationAdmin, "") },
 }
 
-func TestEachPlantedFaultGivesItsFindingAndNoOther(t *testing.T) {
+func TestFindings_EachPlantedFaultGivesItsFindingAndNoOther(t *testing.T) {
 	found := map[RuleID]bool{}
 	for want, plant := range planted {
 		tenant := cleanTenant()
@@ -60,7 +60,7 @@ func TestEachPlantedFaultGivesItsFindingAndNoOther(t *testing.T) {
 	}
 }
 
-func TestCleanTenantYieldsNoFinding(t *testing.T) {
+func TestFindings_CleanTenantYieldsNoFinding(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.SignIns[anaplan.UserID(userID("ada"))] = asOf.AddDate(0, 0, -89)
 	tenant.SignIns[anaplan.UserID(userID("cy"))] = time.Time{} // Dormant, but not privileged.
@@ -77,13 +77,13 @@ func TestCleanTenantYieldsNoFinding(t *testing.T) {
 	same(t, "complete", r.Complete(), true)
 }
 
-func TestDeactivatedTenantAdministratorIsNoSecondOne(t *testing.T) {
+func TestFindings_DeactivatedTenantAdministratorIsNoSecondOne(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.account("bo").Active = false
 	same(t, "findings", findingLines(New(*tenant, Options{}).Findings), []string{"deactivated_with_grants bo", "single_tenant_admin ada"})
 }
 
-func TestPrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
+func TestFindings_PrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
 	tenant := cleanTenant()
 	delete(tenant.SignIns, anaplan.UserID(userID("cy")))
 	same(t, "complete without an ordinary user's sign-in", New(*tenant, everyRuleOn).Complete(), true)
@@ -93,7 +93,7 @@ func TestPrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
 	same(t, "partly checked rules", r.PartialRuleIDs(), []RuleID{RuleDormantPrivileged})
 }
 
-func TestGapNeverMakesAFinding(t *testing.T) {
+func TestFindings_GapNeverMakesAFinding(t *testing.T) {
 	for _, source := range sources {
 		tenant := cleanTenant()
 		tenant.role("ada", anaplan.IntegrationAdmin, "")
@@ -111,7 +111,7 @@ func TestGapNeverMakesAFinding(t *testing.T) {
 	same(t, "findings outside the workspace that she administers", findingLines(New(*tenant, Options{WorkspaceIDs: []anaplan.WorkspaceID{sales}}).Findings), nil)
 }
 
-func TestRuleThatAGapBlindsIsReportedAsPartlyChecked(t *testing.T) {
+func TestFindings_RuleThatNeedsAnUnreadSourceIsPartlyChecked(t *testing.T) {
 	for name, plant := range planted {
 		for _, source := range sources {
 			tenant := cleanTenant()
@@ -125,7 +125,7 @@ func TestRuleThatAGapBlindsIsReportedAsPartlyChecked(t *testing.T) {
 	}
 }
 
-func TestExemptionHoldsForItsRuleSubjectWorkspaceAndTime(t *testing.T) {
+func TestFindings_ExemptionHoldsForItsRuleSubjectWorkspaceAndTime(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.exception("ada", finance)
 	tenant.exception("ada", sales)

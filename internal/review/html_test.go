@@ -7,7 +7,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-func TestPageInChromium(t *testing.T) {
+func TestHTML_WorksInChromium(t *testing.T) {
 	t.Parallel()
 	b := startBrowser(t)
 	for _, test := range []struct {

@@ -12,7 +12,7 @@ func reviewAgainst(t *testing.T, tenant *Tenant, file string) *Review {
 	return New(*tenant, Options{Approved: must(ReadApproved(writeFile(t, "approved.csv", file)))})
 }
 
-func TestDecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
+func TestMatch_DecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
 	tenant := cleanTenant()
 	approved := signOff(t, tenant)
 	tenant.drop("etl", anaplan.KindException)
@@ -33,7 +33,7 @@ func TestDecisionDoesNotPassToWhoeverGetsTheAddress(t *testing.T) {
 	same(t, "still unverified in the next csv", grantLines(next.Changes.Unverified), nil)
 }
 
-func TestSomeoneElsesUserIDInARowApprovesNothingOfTheirs(t *testing.T) {
+func TestMatch_SomeoneElsesUserIDInARowApprovesNothingOfTheirs(t *testing.T) {
 	rows := signedRows(cleanTenant())
 	for _, row := range rows {
 		if slices.Contains(row, string(anaplan.KindException)) {
@@ -49,7 +49,7 @@ func TestSomeoneElsesUserIDInARowApprovesNothingOfTheirs(t *testing.T) {
 	same(t, "changes where a spreadsheet made a number of an ID", changeLines(reviewAgainst(t, cleanTenant(), mangled)), nil)
 }
 
-func TestRowWithLostLettersDecidesOnlyTheGrantThatItShows(t *testing.T) {
+func TestMatch_RowWithLostLettersDecidesOnlyTheGrantThatItShows(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.modelRole("cy", "閲覧者")
 	kept := strings.ReplaceAll(joinRows(signedRows(tenant), ','), "閲覧者", "???")
@@ -66,7 +66,7 @@ func TestRowWithLostLettersDecidesOnlyTheGrantThatItShows(t *testing.T) {
 		[]string{"new: cyril model_role 閲覧者 Finance", "unverified: cy model_role ??? Finance"})
 }
 
-func TestMistypedAddressIsNoRevocationDone(t *testing.T) {
+func TestMatch_MistypedAddressIsNoRevocationDone(t *testing.T) {
 	file := joinRows(signedRows(cleanTenant()), ',') + ",etl@exmaple.com,,,,sso_exception,,,,revoke,,," + finance + "\r\n"
 	for range 2 {
 		r := reviewAgainst(t, cleanTenant(), file)
@@ -76,7 +76,7 @@ func TestMistypedAddressIsNoRevocationDone(t *testing.T) {
 	}
 }
 
-func TestNextCSVKeepsTheDecisionsThatItCouldNotCheck(t *testing.T) {
+func TestMatch_NextCSVKeepsTheDecisionsThatItCouldNotCheck(t *testing.T) {
 	approved := signOff(t, cleanTenant(), "etl sso_exception Finance", "bo account")
 	blind := cleanTenant()
 	blind.lose(SourceSSOExceptions)
@@ -90,7 +90,7 @@ func TestNextCSVKeepsTheDecisionsThatItCouldNotCheck(t *testing.T) {
 	}
 }
 
-func TestRoleThatTheAPIDoesNotListIsNotGone(t *testing.T) {
+func TestMatch_RoleThatTheAPIDoesNotListIsNotGone(t *testing.T) {
 	before := cleanTenant()
 	before.role("cy", anaplan.TenantAuditor, "")
 	tenant := cleanTenant()
@@ -103,7 +103,7 @@ func TestRoleThatTheAPIDoesNotListIsNotGone(t *testing.T) {
 	contains(t, "json", must(r.JSON()), `"unlisted_roles": ["tenant_auditor"]`)
 }
 
-func TestRoleThatIsNotOursStaysTextInMarkdown(t *testing.T) {
+func TestMarkdown_UnknownRoleStaysText(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.role("left", "[x](//example.com) @team", "")
 	text := New(*tenant, Options{Approved: signOff(t, cleanTenant())}).Markdown()
@@ -111,7 +111,7 @@ func TestRoleThatIsNotOursStaysTextInMarkdown(t *testing.T) {
 	contains(t, "markdown", text, "`[x](//example.com) @team`")
 }
 
-func TestKindFromALaterReleaseIsRefused(t *testing.T) {
+func TestMatch_KindFromALaterReleaseIsRefused(t *testing.T) {
 	later := Grant{Kind: "selective_access", Email: email("cy")}
 	_, err := ReadApproved(writeFile(t, "approved.csv", "grant_id,email,kind,role,decision,workspace_id,model_id\n"+later.computeID()+",cy@example.com,selective_access,,revoke\n"))
 	if err == nil || !strings.Contains(err.Error(), `the kind is "selective_access"`) {
@@ -119,7 +119,7 @@ func TestKindFromALaterReleaseIsRefused(t *testing.T) {
 	}
 }
 
-func TestRowsSortedAboveTheHeaderAreNotDropped(t *testing.T) {
+func TestMatch_RowsSortedAboveTheHeaderAreNotDropped(t *testing.T) {
 	rows := signedRows(cleanTenant(), "bo account")
 	slices.SortStableFunc(rows, func(a, b []string) int { return strings.Compare(a[1], b[1]) })
 	_, err := ReadApproved(writeFile(t, "approved.csv", joinRows(rows, ',')))

@@ -17,7 +17,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-func TestEveryGrantIsListedOnce(t *testing.T) {
+func TestReview_EveryGrantIsListedOnce(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindAdminRole, Role: "workspace_admin", WorkspaceID: finance, Email: "ADA@Example.com"})
 	same(t, "grants", grantLines(slices.Collect(New(*tenant, Options{}).Grants())), []string{
@@ -30,7 +30,7 @@ func TestEveryGrantIsListedOnce(t *testing.T) {
 	})
 }
 
-func TestNarrowedReviewKeepsItsWorkspacesAndTheTenantRoles(t *testing.T) {
+func TestReview_NarrowedReviewKeepsItsWorkspacesAndTheTenantRoles(t *testing.T) {
 	r := New(*cleanTenant(), Options{WorkspaceIDs: []anaplan.WorkspaceID{sales}})
 	same(t, "grants", grantLines(slices.Collect(r.Grants())), []string{
 		"ada account", "ada admin_role tenant_admin", "ada workspace_member Sales", "bo account", "bo admin_role tenant_admin",
@@ -40,7 +40,7 @@ func TestNarrowedReviewKeepsItsWorkspacesAndTheTenantRoles(t *testing.T) {
 	contains(t, "markdown", r.Markdown(), "other workspaces were not reviewed")
 }
 
-func TestWorkspaceThatNobodyReadIsAGapInEveryFormat(t *testing.T) {
+func TestReview_WorkspaceThatNobodyReadIsAGapInEveryFormat(t *testing.T) {
 	const hidden = "cccccccccccccccccccccccccccccccc"
 	tenant := cleanTenant()
 	tenant.add("di", hidden)
@@ -54,7 +54,7 @@ func TestWorkspaceThatNobodyReadIsAGapInEveryFormat(t *testing.T) {
 	contains(t, "import blocks", out["import_blocks"], "The review is incomplete")
 }
 
-func TestUnchangedTenantGivesTheSameBytes(t *testing.T) {
+func TestReview_UnchangedTenantGivesTheSameBytes(t *testing.T) {
 	tenant := cleanTenant()
 	for _, plant := range planted {
 		plant(tenant)
@@ -78,7 +78,7 @@ func shuffle[T any](random *rand.Rand, items []T) {
 	random.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
 }
 
-func TestDigestFollowsAccessAndCoverageOnly(t *testing.T) {
+func TestReview_DigestFollowsAccessAndCoverageOnly(t *testing.T) {
 	base := New(*cleanTenant(), Options{}).Digest()
 	for name, test := range map[string]struct {
 		change  func(*Tenant)
@@ -108,7 +108,7 @@ func hostileTenant() *Tenant {
 	return tenant
 }
 
-func TestNamesStayText(t *testing.T) {
+func TestReview_NamesStayText(t *testing.T) {
 	out := outputs(New(*hostileTenant(), Options{Approved: signOff(t, cleanTenant())}))
 
 	for _, row := range must(csv.NewReader(strings.NewReader(out["csv"])).ReadAll()) {
@@ -140,7 +140,7 @@ func TestNamesStayText(t *testing.T) {
 	}
 }
 
-func TestMarkdownLiteralCannotBeClosedFromInside(t *testing.T) {
+func TestMarkdown_LiteralCannotBeClosedFromInside(t *testing.T) {
 	for text, want := range map[string]string{
 		"a*b*":      "`a*b*`",
 		"`a":        "`` `a ``",
@@ -153,7 +153,7 @@ func TestMarkdownLiteralCannotBeClosedFromInside(t *testing.T) {
 	}
 }
 
-func TestMarkdownFitsACommentWhateverTheTenant(t *testing.T) {
+func TestMarkdown_FitsACommentWhateverTheTenant(t *testing.T) {
 	long := strings.Repeat("長", 500)
 	build := func(generation string) *Tenant {
 		tenant := largeTenant(200, 40)
@@ -178,7 +178,7 @@ func TestMarkdownFitsACommentWhateverTheTenant(t *testing.T) {
 	contains(t, "markdown", text, "more in the full report")
 }
 
-func TestImportBlocksAreFormattedAndLeaveOutWhatCannotBeImported(t *testing.T) {
+func TestImportBlocks_AreFormattedAndLeaveOutWhatCannotBeImported(t *testing.T) {
 	tenant := cleanTenant()
 	tenant.Accounts = append(tenant.Accounts, Account{ID: anaplan.UserID(userID("odd")), Email: `"zoë ${x}"@example.com`, WorkspaceIDs: []anaplan.WorkspaceID{finance}})
 	tenant.Workspaces[1].Name = "finance!" // The same label as Finance.

@@ -29,7 +29,7 @@ func parse(text string, kind permission.GrantKind) (Grid, error) {
 	return fromTable(table, kind)
 }
 
-func TestAGridReadsTheSameHoweverItWasSaved(t *testing.T) {
+func TestGrid_ReadsTheSameHoweverItWasSaved(t *testing.T) {
 	want := Grid{Roles: map[string]column{
 		"Loader": {"Sales": permission.Write, "Costs, net": permission.None, "  Prévision": permission.None},
 		"Viewer": {"Sales": permission.Read, "Costs, net": permission.Read, "  Prévision": permission.None},
@@ -48,7 +48,7 @@ func TestAGridReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
-func TestSectionsAndProcessesAreNoActions(t *testing.T) {
+func TestGrid_SectionsAndProcessesAreNoActions(t *testing.T) {
 	want := Grid{Roles: map[string]column{"Loader": {"📈 Load sales": permission.Write}, "Viewer": {"📈 Load sales": permission.None}}}
 	for _, values := range []string{"true,false", "TRUE, False ", "WAHR,FALSCH"} {
 		got, err := parse(strings.Replace(actions, "true,false", values, 1), permission.GrantAction)
@@ -58,21 +58,21 @@ func TestSectionsAndProcessesAreNoActions(t *testing.T) {
 	}
 }
 
-func TestAnUnexpectedEmptyRowIsLeftOutAndReported(t *testing.T) {
+func TestGrid_UnexpectedEmptyRowIsLeftOutAndReported(t *testing.T) {
 	got, err := parse(actions+"Purge,,\n", permission.GrantAction)
 	if err != nil || len(got.Roles["Loader"]) != 1 || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 8: "Purge" has no value`) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
-func TestAnotherCodePageIsReported(t *testing.T) {
+func TestGrid_AnotherCodePageIsReported(t *testing.T) {
 	got, err := parse(",Loader\nSales,Read\n\xcf\xeb\xe0\xed,Read", permission.GrantModule)
 	if err != nil || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 3: "Ïëàí" was read as Windows-1252`) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
-func TestWhatIsAmbiguousIsRefusedWithItsRow(t *testing.T) {
+func TestGrid_WhatIsAmbiguousIsRefusedWithItsRow(t *testing.T) {
 	var roles strings.Builder
 	for i := range 1001 {
 		fmt.Fprint(&roles, ",r", i)
@@ -96,7 +96,7 @@ func TestWhatIsAmbiguousIsRefusedWithItsRow(t *testing.T) {
 	}
 }
 
-func TestAFileBeyondTheSizeLimitIsRefused(t *testing.T) {
+func TestGrid_FileBeyondTheSizeLimitIsRefused(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "grid.csv")
 	if err := os.WriteFile(path, []byte(modules+strings.Repeat("\n", MaxBytes)), 0o600); err != nil {
 		t.Fatal(err)
@@ -106,7 +106,7 @@ func TestAFileBeyondTheSizeLimitIsRefused(t *testing.T) {
 	}
 }
 
-func TestGridsJoinOnTheirRolesAndReportTheRest(t *testing.T) {
+func TestGrid_JoinsOthersOnTheirRolesAndReportsTheRest(t *testing.T) {
 	roles := permission.ModelRoles{}
 	first := Grid{Roles: map[string]column{"Loader": {}, "Old": {}}}.AddTo(roles, permission.GrantModule)
 	second := Grid{Roles: map[string]column{"LOADER": {}, "New": {}}}.AddTo(roles, permission.GrantList)

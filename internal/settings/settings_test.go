@@ -30,7 +30,7 @@ func mustResolve(t *testing.T, block Attributes, env environment) Resolved {
 	return resolved
 }
 
-func TestTheBlockBeatsTheEnvironmentWhichBeatsTheDefaults(t *testing.T) {
+func TestResolve_BlockBeatsTheEnvironmentWhichBeatsTheDefaults(t *testing.T) {
 	t.Parallel()
 	env := environment{
 		"token": "t\n", "region": "EU3", "endpoint": "https://env.example.com", "request_timeout": "90", "max_retries": "2",
@@ -64,7 +64,7 @@ func TestTheBlockBeatsTheEnvironmentWhichBeatsTheDefaults(t *testing.T) {
 	}
 }
 
-func TestTheBlockChoosesTheWayToSignIn(t *testing.T) {
+func TestResolve_BlockChoosesTheAuthenticationMethod(t *testing.T) {
 	t.Parallel()
 	env := environment{"username": "env@example.com", "password": " spaced \r\n", "token": "t", "certificate": "stale", "private_key_password": "open sesame\n", "api_key_owner": "o@example.com"}
 	if got, want := mustResolve(t, Attributes{Username: new("ci@example.com")}, env).Client.Credentials, (transport.Password{Username: "ci@example.com", Password: " spaced "}); got != want {
@@ -79,7 +79,7 @@ func TestTheBlockChoosesTheWayToSignIn(t *testing.T) {
 	}
 }
 
-func TestEachMistakeNamesItsAttributeAndSource(t *testing.T) {
+func TestResolve_EachMistakeNamesItsAttributeAndSource(t *testing.T) {
 	t.Parallel()
 	const secret = "hush-hush"
 	empty := filepath.Join(t.TempDir(), "empty.pem")
@@ -122,14 +122,14 @@ func TestEachMistakeNamesItsAttributeAndSource(t *testing.T) {
 	}
 }
 
-func TestValidationNeedsNeitherFilesNorCompleteCredentials(t *testing.T) {
+func TestValidate_NeedsNeitherFilesNorCompleteCredentials(t *testing.T) {
 	t.Parallel()
 	if got := Validate(Attributes{PrivateKeyFile: new("only/in/ci.pem"), CAFile: new("only/in/ci-ca.pem")}); got != nil {
 		t.Errorf("got %q", got)
 	}
 }
 
-func TestAnInlineTokenWarnsOnceAfterItRotated(t *testing.T) {
+func TestResolve_InlineTokenWarnsOnceAfterItRotated(t *testing.T) {
 	t.Parallel()
 	resolved := mustResolve(t, Attributes{}, environment{"oauth_client_id": "c", "oauth_refresh_token": "first\n"})
 	oauth, _ := resolved.Client.Credentials.(transport.OAuth)

@@ -60,7 +60,7 @@ func savedForms(t testing.TB) map[string]string {
 	}
 }
 
-func TestEveryWayOfSavingGivesTheSameRows(t *testing.T) {
+func TestParse_EveryWayOfSavingGivesTheSameRows(t *testing.T) {
 	want := [][]string{{"Costs, net €", "Prévision"}, {`5" disks`, `say "hi"`}}
 	for name, data := range savedForms(t) {
 		t.Run(name, func(t *testing.T) {
@@ -79,7 +79,7 @@ func TestEveryWayOfSavingGivesTheSameRows(t *testing.T) {
 	}
 }
 
-func TestRowsKnowTheirLineInTheFile(t *testing.T) {
+func TestParse_RowsKnowTheirLineInTheFile(t *testing.T) {
 	table, err := sheet.Parse("a.csv", []byte("sep=,\r\nTitle\r\n\r\nname,ROLE\r\n\"a\r\nb\",x\r\n\r\n  c\r\n"), people)
 	if err != nil {
 		t.Fatal(err)
@@ -94,7 +94,7 @@ func TestRowsKnowTheirLineInTheFile(t *testing.T) {
 	}
 }
 
-func TestFaultsNameTheFileTheRowAndTheCause(t *testing.T) {
+func TestParse_FaultsNameTheFileTheRowAndTheCause(t *testing.T) {
 	for data, want := range map[string]string{
 		"":                                "a.csv: the file is empty",
 		"Who,What\na,b":                   `a.csv: no header row was found: expected the columns Name and Role`,
@@ -116,7 +116,7 @@ func TestFaultsNameTheFileTheRowAndTheCause(t *testing.T) {
 	}
 }
 
-func TestAnUneditedLatin1FileMaySpellUTF8ByChance(t *testing.T) {
+func TestParse_UneditedLatin1FileMaySpellUTF8ByChance(t *testing.T) {
 	format := people
 	format.Unedited = true
 	table, err := sheet.Parse("a.csv", []byte(encode(t, charmap.ISO8859_1, "Name,Role\nRenÃ©,Prévision")), format)
@@ -125,7 +125,7 @@ func TestAnUneditedLatin1FileMaySpellUTF8ByChance(t *testing.T) {
 	}
 }
 
-func TestAHeadingMustNameExactlyOneColumn(t *testing.T) {
+func TestParse_HeadingMustNameExactlyOneColumn(t *testing.T) {
 	table, err := sheet.Parse("a.csv", []byte(",Name, role ,NAME"), people)
 	if err != nil {
 		t.Fatal(err)
@@ -140,7 +140,7 @@ func TestAHeadingMustNameExactlyOneColumn(t *testing.T) {
 	}
 }
 
-func TestAFileIsReadUpToItsSizeLimitAndNoFurther(t *testing.T) {
+func TestReadFile_StopsAtTheSizeLimit(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.csv")
 	if _, err := sheet.ReadFile(path, people); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("missing file: got %v", err)
@@ -159,7 +159,7 @@ func TestAFileIsReadUpToItsSizeLimitAndNoFurther(t *testing.T) {
 	}
 }
 
-func TestWrittenCellsAreNeverFormulas(t *testing.T) {
+func TestWriter_CellsAreNeverFormulas(t *testing.T) {
 	cells := []string{"=1+1", " @x", "-2", "'+3", "'t Hart", "a;=b", "a-b"}
 	var safe sheet.Writer
 	safe.Row(cells...)

@@ -2,7 +2,7 @@ package suggest
 
 import "testing"
 
-func TestNearestFindsTheNameThatWasMeant(t *testing.T) {
+func TestNearest_FindsTheNameThatWasMeant(t *testing.T) {
 	t.Parallel()
 	valid := []string{"eu1", "us1", "us9", "tenant_admin", "tenant_auditor", "tenant_security_admin", "user_admin", "workspace_admin", "Full Access"}
 	for word, want := range map[string]string{

@@ -38,7 +38,7 @@ func wantAtMost(t *testing.T, tenant *acctest.Tenant, most int, what string) {
 }
 
 // The bounds are those of a run in which no two lookups happen to arrive together and share a request.
-func TestRequestsGrowWithCollectionsAndNotWithResources(t *testing.T) {
+func TestRequests_GrowWithCollectionsAndNotWithResources(t *testing.T) {
 	t.Parallel()
 	e := estate{users: 30, exceptions: 50, roles: 20, workspaces: 4, tenantUsers: 500}
 	tenant := e.serve(t, mock.Options{})
@@ -71,7 +71,7 @@ func TestRequestsGrowWithCollectionsAndNotWithResources(t *testing.T) {
 	wantAtMost(t, tenant, 2+e.workspaces+1+12+1+3+lookups+pages, "a plan that looks for excess")
 }
 
-func TestASmallPlanDoesNotPayForALargeTenant(t *testing.T) {
+func TestRequests_SmallPlanDoesNotPayForALargeTenant(t *testing.T) {
 	t.Parallel()
 	tenant := tiny.serve(t, mock.Options{})
 	cli := acctest.NewCLI(t).Config(tenant.Provider(unpaced), tiny.hcl())

@@ -133,7 +133,7 @@ func breaks(released, current surface) []string {
 	return found
 }
 
-func TestTheSchemaStillTakesEveryReleasedConfiguration(t *testing.T) {
+func TestSchema_StillTakesEveryReleasedConfiguration(t *testing.T) {
 	var released surface
 	if err := json.Unmarshal([]byte(read(t, snapshotFile)), &released); err != nil {
 		t.Fatal(err)
@@ -157,7 +157,7 @@ func TestTheSchemaStillTakesEveryReleasedConfiguration(t *testing.T) {
 	}
 }
 
-func TestEachKindOfBreakIsNoticed(t *testing.T) {
+func TestSchema_EachKindOfBreakIsNoticed(t *testing.T) {
 	released := surface{"r": {}, "r.a": {"string", "optional"}, "r.b": {"string", "optional"}, "r.c": {"bool", "optional"}, "r.d": {"bool", "optional"}, "r.e": {"bool", "required"}}
 	current := surface{
 		"r": {}, "r.b": {"number", "optional"}, "r.c": {"bool", "required"}, "r.d": {"bool", "computed"}, "r.e": {"bool", "optional"},

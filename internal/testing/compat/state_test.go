@@ -21,7 +21,7 @@ func read(t *testing.T, file string) string {
 }
 
 // A release's folder holds a configuration, the state after applying it, and the tenant file as that left it.
-func TestReleasedStatePlansClean(t *testing.T) {
+func TestState_OfEachReleasePlansClean(t *testing.T) {
 	if *record != "" {
 		recordRelease(t, filepath.Join("testdata", *record))
 	}

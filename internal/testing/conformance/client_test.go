@@ -83,7 +83,7 @@ func selfSigned(t *testing.T) transport.Certificate {
 	return transport.Certificate{Leaf: leaf, Key: key}
 }
 
-func TestEachSignInFollowsTheFiles(t *testing.T) {
+func TestClient_EachSignInFollowsTheFiles(t *testing.T) {
 	SkipIfOff(t)
 	certificate := selfSigned(t)
 	for name, credentials := range map[string]transport.Credentials{
@@ -105,7 +105,7 @@ func TestEachSignInFollowsTheFiles(t *testing.T) {
 	}
 }
 
-func TestTheClientsReadsFollowTheFiles(t *testing.T) {
+func TestClient_ReadsFollowTheFiles(t *testing.T) {
 	c, _ := connect(t, password)
 	ctx := t.Context()
 	succeed(t,
@@ -123,7 +123,7 @@ func TestTheClientsReadsFollowTheFiles(t *testing.T) {
 	)
 }
 
-func TestTheClientsWritesFollowTheFiles(t *testing.T) {
+func TestClient_WritesFollowTheFiles(t *testing.T) {
 	c, server := connect(t, password)
 	ctx := t.Context()
 	account := client.Account{Email: "svc@example.com", FirstName: "Service", LastName: "Account", Active: true, WorkspaceIDs: []anaplan.WorkspaceID{mock.FinanceID}}
@@ -145,7 +145,7 @@ func TestTheClientsWritesFollowTheFiles(t *testing.T) {
 	}
 }
 
-func TestRefusalsFollowTheFiles(t *testing.T) {
+func TestClient_RefusalsFollowTheFiles(t *testing.T) {
 	plain, _ := connect(t, transport.Password{Username: mock.PlainEmail, Password: mock.PlainPassword})
 	stranger, _ := connect(t, transport.Password{Username: mock.PlainEmail, Password: "wrong"})
 	revoked, _ := connect(t, transport.OAuth{ClientID: mock.DeviceClientID, RefreshToken: fixedToken("revoked")})
@@ -167,7 +167,7 @@ func TestRefusalsFollowTheFiles(t *testing.T) {
 	}
 }
 
-func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
+func TestClient_ModelCallsFollowTheFiles(t *testing.T) {
 	c, server := connect(t, password)
 	ctx, budget := t.Context(), anaplan.NewModelRef(mock.FinanceID, mock.BudgetID)
 	makeLoader := func(userID string) error {
@@ -190,8 +190,8 @@ func TestTheClientsModelCallsFollowTheFiles(t *testing.T) {
 	}
 }
 
-func TestTheProbeAndTheDeviceGrantFollowTheFiles(t *testing.T) {
-	config, server := serve(t, password)
+func TestDoctor_FollowsTheFiles(t *testing.T) {
+	config, _ := serve(t, password)
 	env := map[string]string{
 		"ANAPLAN_ENDPOINT": config.Endpoint, "ANAPLAN_USERNAME": password.Username, "ANAPLAN_PASSWORD": password.Password, "ANAPLAN_REQUESTS_PER_MINUTE": "600",
 	}
@@ -200,7 +200,10 @@ func TestTheProbeAndTheDeviceGrantFollowTheFiles(t *testing.T) {
 	if status := doctor.Run(t.Context(), []string{"doctor", "-models", "3"}); status != 0 {
 		t.Errorf("doctor exited with %d:\n%s", status, &report)
 	}
+}
 
+func TestClient_DeviceGrantFollowsTheFiles(t *testing.T) {
+	config, server := serve(t, password)
 	c, err := transport.New(config)
 	if err != nil {
 		t.Fatal(err)

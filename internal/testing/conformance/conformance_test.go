@@ -53,7 +53,7 @@ func (e exchange) failures(t *testing.T) string {
 	return strings.Join(s.failures, "\n")
 }
 
-func TestTheCheckFailsOnlyWhatBreaksTheFiles(t *testing.T) {
+func TestCheck_FailsOnlyWhatBreaksTheFiles(t *testing.T) {
 	SkipIfOff(t)
 	const (
 		token  = "AnaplanAuthToken t"
@@ -85,7 +85,7 @@ func TestTheCheckFailsOnlyWhatBreaksTheFiles(t *testing.T) {
 	}
 }
 
-func TestNothingIsCheckedWithoutTheVariable(t *testing.T) {
+func TestCheck_NothingIsCheckedWithoutTheVariable(t *testing.T) {
 	t.Setenv(DirVariable, "")
 	if got := (exchange{request: "GET /2/0/groups", status: 200}).failures(t); got != "" {
 		t.Errorf("failures = %q, want none", got)

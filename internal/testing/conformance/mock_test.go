@@ -11,7 +11,7 @@ import (
 )
 
 // The client never calls these routes: they are for the integrations that it sets up.
-func TestTheMocksOperationRoutesFollowTheFiles(t *testing.T) {
+func TestMock_OperationRoutesFollowTheFiles(t *testing.T) {
 	SkipIfOff(t)
 	server, err := mock.New(mock.Sample(), mock.Options{TaskPolls: 1})
 	if err != nil {

@@ -19,7 +19,7 @@ const (
 // endlessPatience would let a run that does not refuse by itself go on for days.
 var endlessPatience = []string{`request_timeout = "24h"`, "max_retries = 100"}
 
-func TestAListThatShiftsBetweenPagesLosesNoRow(t *testing.T) {
+func TestLimits_ListThatShiftsBetweenPagesLosesNoRow(t *testing.T) {
 	t.Parallel()
 	newcomer := func(n int) *mock.User {
 		return &mock.User{Email: fmt.Sprintf("new%d@example.com", n), FirstName: "New", LastName: "Colleague"}
@@ -84,7 +84,7 @@ func applied(t *testing.T, c config) *world {
 	return w
 }
 
-func TestAListThatShiftsDropsNoResourceFromState(t *testing.T) {
+func TestLimits_ListThatShiftsDropsNoResourceFromState(t *testing.T) {
 	t.Parallel()
 	c := accounts("svc", 12)
 	w := applied(t, c)
@@ -97,7 +97,7 @@ func TestAListThatShiftsDropsNoResourceFromState(t *testing.T) {
 	}
 }
 
-func TestAnEndlessAnswerIsRefusedAtAStatedLimit(t *testing.T) {
+func TestLimits_EndlessAnswerIsRefusedAtAStatedLimit(t *testing.T) {
 	t.Parallel()
 	for _, test := range []struct {
 		name, config, path, limit string
@@ -128,7 +128,7 @@ func TestAnEndlessAnswerIsRefusedAtAStatedLimit(t *testing.T) {
 }
 
 // A refusal is quick only if a thousand resources do not each find out for themselves.
-func TestAHopelessServerIsNotAskedOnceForEachResource(t *testing.T) {
+func TestLimits_HopelessServerIsNotAskedOnceForEachResource(t *testing.T) {
 	t.Parallel()
 	c := accounts("svc", 30)
 	// Five failed lookups close the route. Each of the two optional listings fails once before that.

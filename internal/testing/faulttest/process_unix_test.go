@@ -38,7 +38,7 @@ func killableCLI(t *testing.T) (cli *acctest.CLI, kill func() error) {
 	}
 }
 
-func TestAProviderKilledWhileItsWriteLandsLeavesAWayOn(t *testing.T) {
+func TestProcess_KilledDuringAWriteCanRecover(t *testing.T) {
 	t.Parallel()
 	random := rand.New(rand.NewPCG(seed, 1))
 	c := &crowd{t: t, seats: cliSeats}
@@ -94,7 +94,7 @@ func interruptWhen(interrupt func(pid int) error, ready func() bool) func(*exec.
 }
 
 // Nothing but Ctrl-C can end these runs: the server never gives way, and the provider would wait for days.
-func TestCtrlCStopsEveryKindOfWait(t *testing.T) {
+func TestProcess_CtrlCStopsEveryKindOfWait(t *testing.T) {
 	t.Parallel()
 	const throttled = "Anaplan is throttling the tenant"
 	for _, test := range []struct {
@@ -141,7 +141,7 @@ func TestCtrlCStopsEveryKindOfWait(t *testing.T) {
 }
 
 // Resources that were waiting their turn are still planned after the stop, and must not start to wait anew.
-func TestAnInterruptedPlanSendsNothingMore(t *testing.T) {
+func TestProcess_InterruptedPlanSendsNothingMore(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, startingTenant())
 	tf := w.withCLI(t, acctest.NewCLIWithBinary(t))
@@ -153,7 +153,7 @@ func TestAnInterruptedPlanSendsNothingMore(t *testing.T) {
 	}
 }
 
-func TestTwoAppliesShareOneTenantsRateLimit(t *testing.T) {
+func TestProcess_TwoAppliesShareOneTenantsRateLimit(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, startingTenant())
 	configs := []config{accounts("finance", 4), accounts("sales", 4)}

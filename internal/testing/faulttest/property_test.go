@@ -169,7 +169,7 @@ func story(t *rapid.T) {
 	w.converge(j)
 }
 
-func TestAnyApplyMakesTheTenantEqualItsConfigurationAndTouchesNothingElse(t *testing.T) {
+func TestApply_MakesTheTenantEqualItsConfigurationAndTouchesNothingElse(t *testing.T) {
 	t.Parallel()
 	const strands = 60
 	c := &crowd{t: t, seats: engineSeats}

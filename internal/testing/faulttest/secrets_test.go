@@ -143,7 +143,7 @@ func (s signIn) traced(t *testing.T, tenant *acctest.Tenant) *acctest.CLI {
 
 var requestLine = regexp.MustCompile(`\[DEBUG\].*Anaplan request:.*`)
 
-func TestNoSecretShowsEvenInATrace(t *testing.T) {
+func TestSecrets_NeverShowEvenInATrace(t *testing.T) {
 	t.Parallel()
 	for _, s := range signIns() {
 		t.Run(s.name, func(t *testing.T) {

@@ -80,7 +80,7 @@ func (tr trial) failsWith(fault mock.Fault, phrase string) {
 	}
 }
 
-func TestOneFaultAtAnyRequestIsAbsorbed(t *testing.T) {
+func TestSweep_OneFaultAtAnyRequestIsAbsorbed(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
 		for _, m := range mishaps() {
@@ -89,7 +89,7 @@ func TestOneFaultAtAnyRequestIsAbsorbed(t *testing.T) {
 	})
 }
 
-func TestALastingFaultFromAnyRequestLeavesNothingBehind(t *testing.T) {
+func TestSweep_LastingFaultFromAnyRequestLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
 		reaches := []span{outage}
@@ -125,7 +125,7 @@ func (w *world) ending(failures problems) ending {
 	return e
 }
 
-func TestTheRealCLIEndsAsTheEngineDoes(t *testing.T) {
+func TestSweep_RealCLIEndsAsTheEngineDoes(t *testing.T) {
 	t.Parallel()
 	const casesPerScenario = 4
 	random := rand.New(rand.NewPCG(seed, 0))

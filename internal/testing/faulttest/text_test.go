@@ -9,7 +9,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestAwkwardNamesAndAddressesStayText(t *testing.T) {
+func TestText_AwkwardNamesAndAddressesStayText(t *testing.T) {
 	t.Parallel()
 	emails := []string{
 		"o'brien+etl/1@example.com", `"a\"b\\c"@example.com`, `"x,y;(z)"@example.com`, "zoë.müller@exämple.com",

@@ -18,7 +18,7 @@ func (r target) vouched() bool {
 	return strings.Contains(r.Path, "/exception-users/") && strings.Contains(r.Body, `"assign"`)
 }
 
-func TestWorkspacesThatFailWith207FailTheirResource(t *testing.T) {
+func TestWrites_WorkspacesThatFailWith207FailTheirResource(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
 		if !at.IsWrite() || !strings.HasPrefix(at.Path, "/scim/") {
@@ -39,7 +39,7 @@ func TestWorkspacesThatFailWith207FailTheirResource(t *testing.T) {
 	})
 }
 
-func TestAWriteThatReadsShowLateIsWaitedFor(t *testing.T) {
+func TestWrites_WriteThatReadsShowLateIsWaitedFor(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
 		if !at.changesAccess() {
@@ -56,7 +56,7 @@ func TestAWriteThatReadsShowLateIsWaitedFor(t *testing.T) {
 	})
 }
 
-func TestACallerWhoLosesAccessInMidRunLeavesNothingBehind(t *testing.T) {
+func TestWrites_CallerWhoLosesAccessInMidRunLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
 	losses := map[string]func(*mock.Tenant, *mock.User){
 		"user_admin":            func(_ *mock.Tenant, u *mock.User) { u.SetRole("user_admin", "", false) },
@@ -84,7 +84,7 @@ func TestACallerWhoLosesAccessInMidRunLeavesNothingBehind(t *testing.T) {
 	})
 }
 
-func TestAServerThatHangsAtAnyRequestEndsTheRun(t *testing.T) {
+func TestWrites_ServerThatHangsAtAnyRequestEndsTheRun(t *testing.T) {
 	t.Parallel()
 	eachRequest(t, func(at target, add func(string, func(trial))) {
 		// A model may hold a request for as long as timeouts allows, which the client's tests cover.
@@ -108,7 +108,7 @@ func TestAServerThatHangsAtAnyRequestEndsTheRun(t *testing.T) {
 }
 
 // Terraform ignores an import block for an address that is in state, so pasting it is not enough here.
-func TestAnEditThatMeetsAnExistingGrantSaysHowToGoOn(t *testing.T) {
+func TestWrites_EditThatMeetsAnExistingGrantSaysHowToGoOn(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, startingTenant())
 	w.withCLI(t, acctest.NewCLI(t))

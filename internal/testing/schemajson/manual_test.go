@@ -23,7 +23,7 @@ func describe(t *testing.T) *tfjson.ProviderSchema {
 	return schema
 }
 
-func TestEveryPageHasItsExamples(t *testing.T) {
+func TestManual_EveryPageHasItsExamples(t *testing.T) {
 	t.Parallel()
 	schema := describe(t)
 	expect := func(kind string, names iter.Seq[string], files ...string) {
@@ -43,7 +43,7 @@ func TestEveryPageHasItsExamples(t *testing.T) {
 	expect("functions", maps.Keys(schema.Functions), "function.tf")
 }
 
-func TestEveryAttributeIsDescribed(t *testing.T) {
+func TestManual_EveryAttributeIsDescribed(t *testing.T) {
 	t.Parallel()
 	var expect func(at string, attributes map[string]*tfjson.SchemaAttribute)
 	expect = func(at string, attributes map[string]*tfjson.SchemaAttribute) {

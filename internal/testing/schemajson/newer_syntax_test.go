@@ -52,7 +52,7 @@ func expectArguments(t *testing.T, block *hclsyntax.Block, given, valid map[stri
 	}
 }
 
-func TestIdentityExamplesFitTheSchema(t *testing.T) {
+func TestExamples_IdentityExamplesFitTheSchema(t *testing.T) {
 	t.Parallel()
 	identities := describe(t).ResourceIdentitySchemas
 	eachBlock(t, "resources/*/import-by-identity.tf", "import", func(name string, block *hclsyntax.Block) {
@@ -72,7 +72,7 @@ func TestIdentityExamplesFitTheSchema(t *testing.T) {
 	})
 }
 
-func TestListExamplesFitTheSchema(t *testing.T) {
+func TestExamples_ListExamplesFitTheSchema(t *testing.T) {
 	t.Parallel()
 	lists := describe(t).ListResourceSchemas
 	eachBlock(t, "list-resources/*/*.tfquery.hcl", "list", func(_ string, block *hclsyntax.Block) {

@@ -13,7 +13,7 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestTheDescriptionIsWhatTheCLIPrints(t *testing.T) {
+func TestDescribe_MatchesWhatTheCLIPrints(t *testing.T) {
 	t.Parallel()
 	output, err := acctest.NewCLI(t).Config(acctest.RequiredProviders).Command("providers", "schema", "-json").Output()
 	if err != nil {
