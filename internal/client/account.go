@@ -177,11 +177,11 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 	}
 	if seen == nil {
 		c.directory.invalidate(want, false)
-		c.recordJoins(anaplan.User{}, want, anaplan.User{})
+		c.defaults.RecordJoins(anaplan.User{}, want, anaplan.User{})
 		return want, err
 	}
 	want.ID = seen.ID
-	c.recordJoins(anaplan.User{}, want, *seen)
+	c.defaults.RecordJoins(anaplan.User{}, want, *seen)
 	c.invalidateUser(anaplan.User{}, *seen, err == nil)
 	return *seen, describeDifferences(err, want, *seen)
 }
@@ -287,7 +287,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 		},
 	})
 	if err == nil || errors.Is(err, anaplan.ErrUnconfirmed) {
-		c.recordJoins(before, want, seen)
+		c.defaults.RecordJoins(before, want, seen)
 	}
 	c.invalidateUser(before, seen, err == nil)
 	return seen, describeDifferences(err, want, seen)

@@ -13,6 +13,7 @@ import (
 
 	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/cache"
+	"terraform-provider-anaplan/internal/client/defaultaccess"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/client/userstab"
 )
@@ -23,6 +24,8 @@ type Client struct {
 	api   *api.Client
 	tabs  *userstab.Tabs
 	locks cache.Locks
+	// defaults knows whom this run has added to which workspace.
+	defaults *defaultaccess.Checker
 
 	caller     callerCache
 	directory  directory
@@ -30,7 +33,6 @@ type Client struct {
 	exceptions exceptionCache
 	roles      roleCache
 	models     modelCache
-	joins      joinLog
 	// failedAdvice holds the names of the failed reads that serve only advice.
 	failedAdvice sync.Map
 }
@@ -44,6 +46,7 @@ func New(config transport.Config) (*Client, error) {
 	c := &Client{conn: conn}
 	c.api = api.New(conn, c.CallerLabel)
 	c.tabs = userstab.New(conn, c.api, tabAccounts{c}, c.explainInModel)
+	c.defaults = defaultaccess.New(conn, c.tabs, defaultsTenant{c})
 	return c, nil
 }
 

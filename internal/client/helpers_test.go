@@ -6,8 +6,8 @@ import (
 	"sync"
 	"testing"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/client/transport"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func with(credentials transport.Credentials) func(*transport.Config) {

@@ -3,7 +3,6 @@ package client
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"strings"
 
@@ -81,24 +80,14 @@ func (c *Client) SetModelRole(ctx context.Context, change ModelRoleChange) (held
 	}
 	ctx, cancel := withModelTimeout(ctx)
 	defer cancel()
-	membership := c.newMembership(change.WorkspaceID, change.UserID)
-	if membership == nil || change.To == anaplan.NoAccess {
+	if !c.defaults.Joined(change.Grant) || change.To == anaplan.NoAccess {
 		return c.setModelRole(ctx, change, false)
 	}
-	unlock, err := c.lockModelRole(ctx, change)
-	if err != nil {
-		return "", explainModelTimeout(err)
-	}
-	defer unlock()
-	if held, err = c.setModelRole(ctx, change, true); err == nil {
-		membership.assigned.Store(change.ModelID, true)
-	}
+	err = c.defaults.Assign(ctx, change.Grant, func() (err error) {
+		held, err = c.setModelRole(ctx, change, true)
+		return err
+	})
 	return held, err
-}
-
-// lockModelRole keeps the removal of a default role from undoing an assignment.
-func (c *Client) lockModelRole(ctx context.Context, change ModelRoleChange) (unlock func(), err error) {
-	return c.locks.Lock(ctx, fmt.Sprint(change.Grant))
 }
 
 // setModelRole with replacesDefault treats Full Access as the default that Anaplan gave a new member, and replaces it.
@@ -144,7 +133,7 @@ func (c *Client) CheckPlannedModelRole(ctx context.Context, plan Plan, change Mo
 	}
 	user, member, err := c.tabs.Find(ctx, view, change.UserID)
 	switch {
-	case err == nil && user.Role == anaplan.FullAccess && c.newMembership(change.WorkspaceID, change.UserID) != nil:
+	case err == nil && user.Role == anaplan.FullAccess && c.defaults.Joined(change.Grant):
 		return nil
 	case err == nil && user.Role != anaplan.NoAccess:
 		return userstab.Change(change).ErrHeld(user.Role)

@@ -40,7 +40,7 @@ func readUsers(ctx context.Context, d *providerData, model *usersModel, diags *d
 		users = slices.DeleteFunc(users, func(u anaplan.User) bool { return !u.InWorkspace(workspaceID) })
 		if len(users) == 0 {
 			// A mistyped ID must not pass for a workspace without members.
-			_, err = d.client.Workspace(ctx, workspaceID)
+			err = d.client.ProveWorkspaceExists(ctx, workspaceID)
 		}
 	}
 	if d.failed(diags, listing, err) {

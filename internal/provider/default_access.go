@@ -9,7 +9,11 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/defaultaccess"
 )
+
+const assignmentsReplaceDefault = "An anaplan_model_role_assignment that this apply creates replaces the default role. " +
+	"One that was already in state is set right by the next apply."
 
 // warnDefaultAccessLeft names, in one warning, the models in which an integration user may still have Anaplan's
 // default role. An error would taint the account, and replacing it would give the role again.
@@ -24,8 +28,8 @@ func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Di
 		summary = email + " keeps access that Anaplan gave it by default"
 	}
 	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+
-		strings.Join(lines, "\n")+"\nIn the Users tab of each such model, set the account to No Access, unless an anaplan_model_role_assignment gives it "+
-		"a role there. A later apply does not check again. The provider does this itself where the caller is a workspace administrator with a role "+
+		strings.Join(lines, "\n")+"\n"+assignmentsReplaceDefault+" In the Users tab of each other such model, set the account to No Access: "+
+		"a later apply does not check again. The provider does this itself where the caller is a workspace administrator with a role "+
 		"in the model, and the model has the saved Users import (docs/guides/model-roles.md).")
 }
 
@@ -41,14 +45,14 @@ func (d *providerData) warnDefaultAccessGiven(ctx context.Context, diags *diag.D
 		summary = fmt.Sprintf("%s can now open models in %s", user, workspace)
 	}
 	diags.AddWarning(summary, fmt.Sprintf("Anaplan can give a new member of a workspace Full Access in every model there, and this resource "+
-		"takes nothing from %s:\n%s\nAn anaplan_model_role_assignment in this apply replaces that role. In the other models, set the right "+
-		"role, or No Access, in the Users tab.", user, strings.Join(lines, "\n")))
+		"takes nothing from %s:\n%s\n%s In the other models, set the right role in the Users tab. Setting No Access there %s.",
+		user, strings.Join(lines, "\n"), assignmentsReplaceDefault, modelDataLoss))
 }
 
 // describeDefaultAccess gives a line for each cause, and reports whether the user is known to have access somewhere.
 func (d *providerData) describeDefaultAccess(ctx context.Context, found ...client.DefaultAccess) (lines []string, open bool) {
 	for _, access := range found {
-		add := func(what string, outcomes []client.ModelOutcome) {
+		add := func(what string, outcomes []defaultaccess.Outcome) {
 			var causes []string
 			models := map[string][]string{}
 			for _, outcome := range outcomes {

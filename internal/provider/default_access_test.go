@@ -96,7 +96,7 @@ func TestDefaultAccess_WhatStaysIsOneWarningAndTaintsNothing(t *testing.T) {
 			tenant := fullAccessTenant(t)
 			test.arrange(tenant)
 			cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), etlIsLoader)
-			if output := cli.Apply().OK(test.want, "set the account to No Access").Output; strings.Count(output, "Warning:") != 1 {
+			if output := cli.Apply().OK(test.want, "set the account to No Access", "set right by the next apply").Output; strings.Count(output, "Warning:") != 1 {
 				t.Errorf("want one warning:\n%s", output)
 			}
 			wantModelRoles(t, tenant, etlEmail, map[string]string{mock.BudgetID: "Loader", mock.LegacyID: mock.FullAccess})
@@ -166,7 +166,8 @@ func TestDefaultAccess_PersonKeepsItWithAWarningAndAnAssignmentReplacesIt(t *tes
 		t.Run(role, func(t *testing.T) {
 			tenant := fullAccessTenant(t)
 			cli := acctest.NewCLI(t).Config(tenant.Provider(), newMemberWithRole(role))
-			cli.Apply().OK(mock.AdminEmail+" can now open models", `Can open "Budget", "Forecast", "Legacy Plan"`)
+			cli.Apply().OK(mock.AdminEmail+" can now open models", `Can open "Budget", "Forecast", "Legacy Plan"`,
+				"that this apply creates replaces the default role", "set right by the next apply", "No Access there deletes the user's data in modules with the Users dimension")
 			wantModelRoles(t, tenant, mock.AdminID, map[string]string{mock.BudgetID: role, mock.ForecastID: mock.FullAccess, mock.LegacyID: mock.FullAccess})
 			cli.Plan().OK()
 		})
@@ -181,6 +182,32 @@ func TestDefaultAccess_MistypedRoleDoesNotBringItBack(t *testing.T) {
 		t.Fatalf("the user holds %s", role)
 	}
 	cli.Config(tenant.Provider(), newMemberWithRole("Viewer")).Apply().OK("1 added")
+}
+
+func TestDefaultAccess_AssignmentInStateIsSetRightByTheNextApply(t *testing.T) {
+	tenant := fullAccessTenant(t)
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), newMemberWithRole("Viewer"))
+	cli.Apply().OK()
+	cli.Apply("-replace=anaplan_workspace_member.it").OK("set right by the next apply")
+	cli.Apply().OK("1 changed")
+	wantModelRoles(t, tenant, mock.AdminID, map[string]string{mock.BudgetID: "Viewer", mock.ForecastID: mock.FullAccess, mock.LegacyID: mock.FullAccess})
+	cli.Plan().OK()
+}
+
+func TestUsers_WorkspaceOfVisitorsAloneIsEmptyAndAMistypedOneFails(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	tenant.Update(func(m *mock.Tenant) {
+		m.User(mock.AdminID).SetMember(mock.PeopleID, false)
+		m.User(mock.VisitorID).SetMember(mock.PeopleID, true)
+		m.User(mock.VisitorID).SetRole("workspace_admin", mock.PeopleID, true)
+	})
+	members := func(workspaceID string) string {
+		return fmt.Sprintf("data \"anaplan_users\" \"in\" { workspace_id = %q }\noutput \"n\" { value = length(data.anaplan_users.in.users) }", workspaceID)
+	}
+	cli := acctest.NewCLI(t)
+	cli.Config(tenant.Provider(), members(mock.PeopleID)).Apply().OK("n = 0")
+	cli.Config(tenant.Provider(), members(mock.ID("mistyped"))).Plan().Fails("gone or hidden")
 }
 
 func TestModelDataLoss_IsNamedWhereverAPlanCanCauseIt(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"terraform-provider-anaplan/internal/client/api"
 )
 
-// unknownRole is the role of a user in the Users dimension, which shows only that it is not No Access.
-const unknownRole = "a role other than No Access"
+// UnknownRole is the role of a user in the Users dimension, which shows only that it is not No Access.
+const UnknownRole = "a role other than No Access"
 
 // viewDimension reads who can open a model that has no saved export.
 func (t *Tabs) viewDimension(ctx context.Context, ref anaplan.ModelRef) (View, error) {
@@ -41,7 +41,7 @@ func newDimensionRoster(names []string) *roster {
 	users := &roster{byID: map[anaplan.UserID]int{}, byEmail: map[string]int{}, omitsNoAccess: true}
 	for _, name := range names {
 		users.byEmail[anaplan.Fold(name)] = len(users.users)
-		users.users = append(users.users, anaplan.ModelUser{Email: name, Role: unknownRole})
+		users.users = append(users.users, anaplan.ModelUser{Email: name, Role: UnknownRole})
 	}
 	return users
 }

@@ -134,31 +134,22 @@ func (t *Tabs) Find(ctx context.Context, view View, id anaplan.UserID) (user ana
 	return t.findInModel(ctx, view, id, t.accounts.User)
 }
 
-// NewMemberRole exports again while the export lacks the member, since a model may list a new one late.
-func (t *Tabs) NewMemberRole(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, user anaplan.User) (role string, err error) {
-	err = t.conn.Retry(ctx, t.api.ModelWait(ref, "the export to show a new member"), func(retries int) (bool, error) {
+// ViewWithNewMembers reads again, a few times, while the view lacks any of the users, since a model may list a new member late.
+func (t *Tabs) ViewWithNewMembers(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, users []anaplan.User) (view View, err error) {
+	err = t.conn.Retry(ctx, t.api.ModelWait(ref, "the model to show a new member"), func(retries int) (_ bool, err error) {
 		if retries > 0 {
 			t.open(ref).exports.ForgetAll()
 		}
-		view, err := t.View(ctx, ref, actions)
-		if err != nil {
+		if view, err = t.View(ctx, ref, actions); err != nil {
 			return true, err
 		}
-		switch row, listed := view.LookUp(user.ID, user.Email); {
-		case listed:
-			role = row.Role
-		case view.omitsNoAccess && user.Active:
-			role = anaplan.NoAccess
-		case view.omitsNoAccess:
-			err = &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Summary: "The Users dimension may leave out a deactivated account"}
-		case retries >= min(t.conn.Config().MaxRetries, api.QuickPolls):
-			err = view.Lacks(user.Email)
-		default:
-			return false, nil
-		}
-		return true, err
+		lacksOne := slices.ContainsFunc(users, func(user anaplan.User) bool {
+			_, listed := view.LookUp(user.ID, user.Email)
+			return !listed
+		})
+		return !lacksOne || retries >= max(1, min(t.conn.Config().MaxRetries, api.QuickPolls)), nil
 	})
-	return role, err
+	return view, err
 }
 
 // findInModel finds a user's row. One who has none is at No Access only if account proves them outside the workspace.

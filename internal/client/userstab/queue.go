@@ -47,6 +47,8 @@ type changeQueue struct {
 	mu       sync.Mutex
 	pending  []*queuedChange
 	arrivals int
+	// imports counts, for each user, the imports that may have carried a row of theirs.
+	imports map[anaplan.UserID]int
 	// stop ends the worker, and is nil while there is none.
 	stop context.CancelFunc
 }
@@ -89,6 +91,14 @@ func (t *Tabs) Set(ctx context.Context, change Change, replacesDefault bool) (he
 		q.abort(ctx.Err(), entry)
 	}
 	return entry.held, entry.err
+}
+
+// ImportsFor counts the imports that this run has sent for one user in one model.
+func (t *Tabs) ImportsFor(role anaplan.Grant) int {
+	q := &t.open(role.Model()).queue
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.imports[role.UserID]
 }
 
 // serve runs one import at a time until the queue is empty, which cancels ctx.
@@ -151,8 +161,12 @@ func (q *changeQueue) commit(entries []*queuedChange) bool {
 	if slices.ContainsFunc(entries, func(entry *queuedChange) bool { return !slices.Contains(q.pending, entry) }) {
 		return false
 	}
+	if q.imports == nil {
+		q.imports = map[anaplan.UserID]int{}
+	}
 	for _, entry := range entries {
 		entry.imports++
+		q.imports[entry.UserID]++
 	}
 	return true
 }
@@ -163,6 +177,7 @@ func (q *changeQueue) uncommit(entries []*queuedChange) {
 	defer q.mu.Unlock()
 	for _, entry := range entries {
 		entry.imports--
+		q.imports[entry.UserID]--
 	}
 }
 
