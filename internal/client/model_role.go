@@ -115,7 +115,7 @@ func (c *Client) checkNotOwnRole(ctx context.Context, change ModelRoleChange) er
 	if own != permission.Yes {
 		return err
 	}
-	return api.Denial(permission.CheckChange(permission.Change{Kind: anaplan.KindModelRole, Revokes: true}, permission.Standing{TargetIsCaller: own}), nil)
+	return api.Denial(permission.CheckChange(permission.Change{Kind: anaplan.KindModelRole, Revokes: true}, permission.CallerFacts{TargetIsCaller: own}), nil)
 }
 
 // CheckPlannedModelRole gives the known denial of a planned change, whose IDs are empty while they are

@@ -67,7 +67,7 @@ func (c *Client) authorize(ctx context.Context, change permission.Change, who ta
 }
 
 // callerFacts gathers the facts for a change. readErr is a temporary failure that left a lock-out fact unknown.
-func (c *Client) callerFacts(ctx context.Context, change permission.Change, who target) (facts permission.Standing, readErr error) {
+func (c *Client) callerFacts(ctx context.Context, change permission.Change, who target) (facts permission.CallerFacts, readErr error) {
 	facts.HoldsNeededRole = c.CallerHolds(ctx, change.Needs())
 	facts.TargetIsCaller, readErr = c.isCaller(ctx, who.userID)
 	if facts.TargetIsCaller == permission.Maybe && readErr == nil && c.KnowsCaller() && change.Revokes && change.Kind == anaplan.KindAdminRole {

@@ -145,7 +145,7 @@ func parseCertificate(der []byte) (*x509.Certificate, error) {
 	return certificate, nil
 }
 
-// lacks says what blocks hold in place of the thing wanted.
+// lacks is the error for blocks without the wanted item. It says what they hold instead.
 func lacks(wanted string, blocks []*pem.Block) error {
 	instead := "check that it is the right file"
 	for _, block := range blocks {

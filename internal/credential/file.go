@@ -43,7 +43,7 @@ func ExpandHome(path string) string {
 	return path
 }
 
-// unreadable repeats the path only if it is one: people paste the secret itself in its place.
+// unreadable quotes the path only if it looks like a path: people paste the secret itself in its place.
 func unreadable(path string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err

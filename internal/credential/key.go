@@ -14,7 +14,7 @@ import (
 	"software.sslmate.com/src/go-pkcs12"
 )
 
-// Errors that private_key_password cures.
+// Errors that the right private_key_password resolves.
 var (
 	ErrPassphraseNeeded = errors.New("it is encrypted; give its passphrase in private_key_password or ANAPLAN_PRIVATE_KEY_PASSWORD")
 	ErrWrongPassphrase  = errors.New("the passphrase is wrong; correct private_key_password or ANAPLAN_PRIVATE_KEY_PASSWORD")
@@ -87,7 +87,7 @@ func parsePlainKey(der []byte) (crypto.PrivateKey, error) {
 	return nil, errDamagedKey
 }
 
-// parseDecryptedKey blames the passphrase for noise: these ciphers have no integrity check.
+// parseDecryptedKey reports a key that does not parse as a wrong passphrase: these ciphers have no integrity check.
 func parseDecryptedKey(der []byte, err error) (crypto.PrivateKey, error) {
 	if err != nil && !errors.Is(err, x509.IncorrectPasswordError) {
 		return nil, errKeyCipher

@@ -40,7 +40,7 @@ func (f *TokenFile) Exchange(ctx context.Context, redeem func(current string) (s
 		if err != nil {
 			return fmt.Errorf("the refresh token file cannot be used: %w", err)
 		}
-		// Redeeming may spend the token, so first prove that its successor can be kept.
+		// Redeeming may spend the token, so first check that the new token can be saved.
 		if err := replace(path, current); err != nil {
 			return notWritable(path, err)
 		}
@@ -68,7 +68,7 @@ func CreateTokenFile(ctx context.Context, path string, obtain func() (string, er
 		return notWritable(path, err)
 	}
 	// The lock is not held while a person approves, which would stall every run meanwhile.
-	if err := withLock(ctx, path, proveWritable); err != nil {
+	if err := withLock(ctx, path, checkWritable); err != nil {
 		return err
 	}
 	token, err := obtain()
@@ -78,7 +78,7 @@ func CreateTokenFile(ctx context.Context, path string, obtain func() (string, er
 	return withLock(context.WithoutCancel(ctx), path, func(path string) error { return replace(path, token) })
 }
 
-func proveWritable(path string) error {
+func checkWritable(path string) error {
 	probe, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path))
 	if err != nil {
 		return notWritable(path, err)
@@ -142,16 +142,16 @@ func readToken(path string) (string, error) {
 	return token, nil
 }
 
-func draftOf(path string) string { return path + ".new" }
+func tempPath(path string) string { return path + ".new" }
 
-// latestToken first finishes the replacement of a run that crashed with its draft complete,
+// latestToken first finishes the replacement of a run that crashed after it had written NAME.new,
 // unless someone has put a newer token in place since.
 func latestToken(path string) (string, error) {
-	draft, draftErr := os.Lstat(draftOf(path))
+	temp, tempErr := os.Lstat(tempPath(path))
 	file, fileErr := os.Stat(path)
-	if draftErr == nil && fileErr == nil && draft.Mode().IsRegular() && !draft.ModTime().Before(file.ModTime()) {
-		if data, err := ReadFile(draftOf(path)); err == nil && bytes.HasSuffix(data, []byte("\n")) {
-			if err := os.Rename(draftOf(path), path); err != nil {
+	if tempErr == nil && fileErr == nil && temp.Mode().IsRegular() && !temp.ModTime().Before(file.ModTime()) {
+		if data, err := ReadFile(tempPath(path)); err == nil && bytes.HasSuffix(data, []byte("\n")) {
+			if err := os.Rename(tempPath(path), path); err != nil {
 				return "", notWritable(path, err)
 			}
 		}
@@ -161,18 +161,18 @@ func latestToken(path string) (string, error) {
 
 // replace leaves either the old token or the new one at path, whenever it is interrupted.
 func replace(path, token string) error {
-	if err := os.Remove(draftOf(path)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := os.Remove(tempPath(path)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	draft, err := os.OpenFile(draftOf(path), os.O_WRONLY|os.O_CREATE|os.O_EXCL, ownerOnly)
+	temp, err := os.OpenFile(tempPath(path), os.O_WRONLY|os.O_CREATE|os.O_EXCL, ownerOnly)
 	if err != nil {
 		return err
 	}
-	_, err = draft.WriteString(token + "\n")
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+	_, err = temp.WriteString(token + "\n")
+	if err := errors.Join(err, temp.Sync(), temp.Close()); err != nil {
 		return err
 	}
-	if err := os.Rename(draft.Name(), path); err != nil {
+	if err := os.Rename(temp.Name(), path); err != nil {
 		return err
 	}
 	// Windows cannot sync a directory, and the rename has been done either way.

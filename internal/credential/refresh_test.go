@@ -116,7 +116,7 @@ func TestRefreshToken_TokenIsNotSpentWhenItsSuccessorCannotBeKept(t *testing.T) 
 	t.Parallel()
 	path := tokenFile(t, "t")
 	// Unlike a read-only directory, this stops root too.
-	if err := os.MkdirAll(filepath.Join(draftOf(path), "in the way"), 0o700); err != nil {
+	if err := os.MkdirAll(filepath.Join(tempPath(path), "in the way"), 0o700); err != nil {
 		t.Fatal(err)
 	}
 	err := exchange(t.Context(), path, func(string) (string, error) {
@@ -144,8 +144,8 @@ func TestRefreshToken_FailedExchangeKeepsWhicheverTokenIsLive(t *testing.T) {
 func TestRefreshToken_CrashDuringTheWriteLosesNothing(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
-		draft, want string
-		age         time.Duration
+		temp, want string
+		age        time.Duration
 	}{
 		"before the rename":        {"successor\n", "successor+\n", 0},
 		"with the draft half done": {"succ", "t+\n", 0},
@@ -153,7 +153,7 @@ func TestRefreshToken_CrashDuringTheWriteLosesNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := tokenFile(t, "t\n")
-			if err := os.Chtimes(write(t, draftOf(path), c.draft), time.Time{}, time.Now().Add(-c.age)); err != nil {
+			if err := os.Chtimes(write(t, tempPath(path), c.temp), time.Time{}, time.Now().Add(-c.age)); err != nil {
 				t.Fatal(err)
 			}
 			mustRotate(t, path)

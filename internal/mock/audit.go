@@ -218,7 +218,7 @@ func (s *Server) listEvents(c *call, r auditRange) reply {
 			rows = append(rows, s.auditRow(i, e))
 		}
 	}
-	// Newest first is the harsher order: an open-ended query shifts while it is being paged.
+	// Newest first is the harder order for a client: an open-ended query shifts while it is being paged.
 	slices.SortFunc(rows, func(a, b auditRow) int { return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(b.ID, a.ID)) })
 
 	page := auditPage{Response: append([]auditRow{}, window(rows, offset, min(limit, s.options.PageLimit))...)}

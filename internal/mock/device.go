@@ -15,7 +15,7 @@ const (
 	approvalPath        = "/oauth/activate"
 	deviceGrantLifetime = 15 * time.Minute
 	slowDownStep        = 5 * time.Second
-	// pollTolerance forgives a poll that left on time but met less delay than the one before.
+	// pollTolerance accepts a poll that was sent on time but arrives early because of network jitter.
 	pollTolerance = 250 * time.Millisecond
 )
 
@@ -34,28 +34,30 @@ func (g *deviceGrant) pending() bool {
 
 // ApproveDevice approves every pending device grant as the user, and reports whether there was one.
 func (s *Server) ApproveDevice(idOrEmail string) bool {
-	return s.settleDevices(func(g *deviceGrant) { g.approvedBy = s.mustLookUp(idOrEmail).ID })
+	return s.updatePendingDevices(func(g *deviceGrant) { g.approvedBy = s.mustLookUp(idOrEmail).ID })
 }
 
 // DenyDevice denies every pending device grant, and reports whether there was one.
-func (s *Server) DenyDevice() bool { return s.settleDevices(func(g *deviceGrant) { g.denied = true }) }
+func (s *Server) DenyDevice() bool {
+	return s.updatePendingDevices(func(g *deviceGrant) { g.denied = true })
+}
 
 // ExpireDevice expires every pending device grant, and reports whether there was one.
 func (s *Server) ExpireDevice() bool {
-	return s.settleDevices(func(g *deviceGrant) { g.expires = time.Time{} })
+	return s.updatePendingDevices(func(g *deviceGrant) { g.expires = time.Time{} })
 }
 
 // SlowDownDevice answers the next poll of every pending device grant with slow_down, and reports whether there was one.
 func (s *Server) SlowDownDevice() bool {
-	return s.settleDevices(func(g *deviceGrant) { g.slowDown = true })
+	return s.updatePendingDevices(func(g *deviceGrant) { g.slowDown = true })
 }
 
-func (s *Server) settleDevices(settle func(*deviceGrant)) bool {
+func (s *Server) updatePendingDevices(update func(*deviceGrant)) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	pending := keep(s.deviceGrants, (*deviceGrant).pending)
 	for _, g := range pending {
-		settle(g)
+		update(g)
 	}
 	return len(pending) > 0
 }

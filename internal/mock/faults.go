@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// FaultHeader is set on every answer that an injected fault had a hand in.
+// FaultHeader is set on every answer that an injected fault affected.
 const FaultHeader = "X-Mock-Fault"
 
 // Always is the Times of a fault that never runs out.
@@ -131,7 +131,7 @@ func LandThen(next Effect) Effect {
 	}
 }
 
-func spoilWrite(fault writeFault) Effect {
+func withWriteFault(fault writeFault) Effect {
 	return func(c *call) {
 		c.change.fault = fault
 		c.send(c.answer())
@@ -139,16 +139,16 @@ func spoilWrite(fault writeFault) Effect {
 }
 
 // IgnoreWrite answers as if the write had been made, and changes no user. It also works on the start of an import.
-func IgnoreWrite() Effect { return spoilWrite(writeFault{ignore: true}) }
+func IgnoreWrite() Effect { return withWriteFault(writeFault{ignore: true}) }
 
 // FailWorkspaces saves a SCIM write except for joining or leaving these workspaces, and then answers 207.
-func FailWorkspaces(ids ...string) Effect { return spoilWrite(writeFault{failWorkspaces: ids}) }
+func FailWorkspaces(ids ...string) Effect { return withWriteFault(writeFault{failWorkspaces: ids}) }
 
 // Lag makes the write, but the next so many reads of the same API (after an import: exports) do not show it.
-func Lag(reads int) Effect { return spoilWrite(writeFault{lagReads: reads}) }
+func Lag(reads int) Effect { return withWriteFault(writeFault{lagReads: reads}) }
 
 // LagFor makes the write, but reads do not show it for this long.
-func LagFor(d time.Duration) Effect { return spoilWrite(writeFault{lagFor: d}) }
+func LagFor(d time.Duration) Effect { return withWriteFault(writeFault{lagFor: d}) }
 
 // Hang never answers, and does not carry out the request.
 func Hang() Effect {

@@ -7,7 +7,7 @@ import (
 )
 
 // routeOperations serves one route for each kind of operation that an integration performs.
-// The permission checks are real; the mock holds no cells, so the data is a token of the right shape.
+// The permission checks are real; the mock holds no cells, so the data is a placeholder of the right shape.
 func (s *Server) routeOperations() {
 	modules := func(r rights) []*Object { return keep(r.model.Modules, r.readsModule) }
 	same := func(o *Object) *Object { return o }

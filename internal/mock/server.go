@@ -1,7 +1,7 @@
 // Package mock is a stateful Anaplan tenant behind HTTP.
 //
 // It imports no other package of this module: it is a second reading of Anaplan's rules, so that one
-// mistake cannot pass on both sides. Where the sources leave room, it takes the harsher reading.
+// mistake cannot pass on both sides. Where the sources leave room, it takes the reading that is harder for a client.
 package mock
 
 import (

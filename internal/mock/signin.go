@@ -171,7 +171,7 @@ func (s *Server) authenticate(c *call) (refusal reply, ok bool) {
 	return reply{}, true
 }
 
-// passesSSO reports whether the caller's way of signing in is let into the workspace.
+// passesSSO reports whether the caller's authentication method is let into the workspace.
 func (s *Server) passesSSO(c *call, w *Workspace) bool {
 	return !w.SSO || c.caller.IsException(w.ID) || c.session.method == byOAuthCode ||
 		c.session.method == byCertificate && s.options.CertificateSkipsSSO

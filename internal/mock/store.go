@@ -10,7 +10,7 @@ import (
 
 const maxSelections = 256
 
-// store holds the tenant and its indexes. Writes see the truth; reads may lag behind it.
+// store holds the tenant and its indexes. Writes see the current state; reads may lag behind it.
 type store struct {
 	tenant     *Tenant
 	users      map[string]*User
@@ -92,7 +92,7 @@ func (s *store) shown(u *User) *User {
 	return u
 }
 
-// selectUsers lists the matching users as reads show them. The key names the question.
+// selectUsers lists the matching users as reads show them. The key identifies the query, for caching.
 func (s *store) selectUsers(key string, match func(*User) bool) []*User {
 	selected, known := s.selections[key]
 	if known {
@@ -110,7 +110,7 @@ func (s *store) selectUsers(key string, match func(*User) bool) []*User {
 	return selected
 }
 
-// touch must come before a write to the user.
+// touch saves the user's state for lagging reads and the audit log. Call it before each write to the user.
 func (ch *change) touch(u *User) { ch.edits = append(ch.edits, edit{u, u.clone()}) }
 
 func (s *store) create(ch *change, u *User) {

@@ -110,7 +110,7 @@ func (s *Server) listTasks(c *call, r rights, a *Action) reply {
 		}
 	}
 	slices.SortFunc(tasks, func(a, b *task) int { return a.created.Compare(b.created) })
-	// A caller that watches the list is waiting for what is in it.
+	// Listing counts as a poll, since a caller may wait for a task by listing.
 	for _, t := range tasks {
 		s.advance(t)
 	}

@@ -234,7 +234,7 @@ func (k *checker) oauthClient(where string, c *OAuthClient) {
 	}
 }
 
-// auditEvent leaves unknown references as they are: history outlives what it tells of.
+// auditEvent leaves unknown references as they are: an event may name a user or workspace that is gone.
 func (k *checker) auditEvent(where string, e *AuditEvent) {
 	if e.Time.IsZero() || e.Type == "" || e.Actor == "" {
 		k.report(where, "time, type and actor are required")

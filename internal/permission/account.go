@@ -5,7 +5,7 @@ import "terraform-provider-anaplan/internal/anaplan"
 // Authentication is how an integration signs in. The zero value is unknown.
 type Authentication string
 
-// The ways for an integration to sign in.
+// The authentication methods.
 const (
 	AuthBasic       Authentication = "basic"
 	AuthCertificate Authentication = "certificate"
@@ -13,7 +13,7 @@ const (
 	AuthOAuthDevice Authentication = "oauth_device"
 )
 
-// Authentications lists every way to sign in.
+// Authentications lists every authentication method.
 func Authentications() []Authentication {
 	return []Authentication{AuthBasic, AuthCertificate, AuthOAuth, AuthOAuthDevice}
 }

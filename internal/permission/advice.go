@@ -12,7 +12,7 @@ type Holding struct {
 	// Member says whether the user belongs to the workspace of a workspace role.
 	Member         Fact
 	InAnyWorkspace Fact
-	// Holds is asked only for the roles that the advice turns on, since each may cost a request.
+	// Holds is asked only for the roles that the advice depends on, since each may cost a request.
 	Holds func(anaplan.Role) Fact
 }
 

@@ -28,8 +28,8 @@ func (c Change) Needs() anaplan.Role {
 	return anaplan.TenantAdmin
 }
 
-// Standing is what is known of the caller and of the change's target.
-type Standing struct {
+// CallerFacts is what is known of the caller and of the change's target.
+type CallerFacts struct {
 	// Caller names the caller in reasons.
 	Caller          string
 	HoldsNeededRole Fact
@@ -47,25 +47,25 @@ type ChangeDecision struct {
 }
 
 // CheckChange decides whether the caller may make a change.
-func CheckChange(change Change, standing Standing) ChangeDecision {
+func CheckChange(change Change, facts CallerFacts) ChangeDecision {
 	switch {
-	case standing.HoldsNeededRole == No:
-		return MissingRole(change, standing.Caller)
-	case standing.TargetIsCaller == Yes && change.Revokes:
+	case facts.HoldsNeededRole == No:
+		return MissingRole(change, facts.Caller)
+	case facts.TargetIsCaller == Yes && change.Revokes:
 		return ChangeDecision{Summary: "The caller would lock itself out", LocksOut: true, Decision: Decision{
 			Verdict: Denied, Layer: anaplan.LayerTenant,
 			Reason: "That takes access away from the account that this run signs in with.",
 			Remedy: "Have another administrator apply this change.",
 		}}
-	case standing.TargetIsCaller == Yes && change.Kind == anaplan.KindException:
+	case facts.TargetIsCaller == Yes && change.Kind == anaplan.KindException:
 		return OwnException()
-	case standing.LeavesNoTenantAdmin == Yes && change.Revokes:
+	case facts.LeavesNoTenantAdmin == Yes && change.Revokes:
 		return ChangeDecision{Summary: "The tenant would have no Tenant Administrator", LocksOut: true, Decision: Decision{
 			Verdict: Denied, Layer: anaplan.LayerTenant,
 			Reason: "No active Tenant Administrator would remain, and nobody could appoint a new one.",
 			Remedy: "Give tenant_admin to another active user first, in an apply of its own.",
 		}}
-	case standing.HoldsNeededRole == Maybe:
+	case facts.HoldsNeededRole == Maybe:
 		return ChangeDecision{Decision: Decision{
 			Verdict: Unknown, Layer: anaplan.LayerRole,
 			Reason: fmt.Sprintf("That needs the %s role, and the caller's roles could not be read.", change.Needs().Title()),

@@ -15,7 +15,7 @@ func TestCheckChange_EachChangeNeedsItsRole(t *testing.T) {
 		{Kind: anaplan.KindAdminRole, Role: anaplan.WorkspaceAdmin}:  "Tenant Administrator",
 		{Kind: anaplan.KindAdminRole, Role: anaplan.EncryptionAdmin}: "Encryption Administrator",
 	} {
-		got := CheckChange(change, Standing{Caller: "ci", HoldsNeededRole: No})
+		got := CheckChange(change, CallerFacts{Caller: "ci", HoldsNeededRole: No})
 		if got.Verdict != Denied || got.AnaplanError != "403" || !strings.Contains(got.Reason, "the "+want+" role") {
 			t.Errorf("%+v: %+v", change, got)
 		}
@@ -25,19 +25,19 @@ func TestCheckChange_EachChangeNeedsItsRole(t *testing.T) {
 func TestCheckChange_OnlyAKnownFactDeniesAChange(t *testing.T) {
 	give, revoke := Change{Kind: anaplan.KindAdminRole, Role: anaplan.TenantAdmin}, Change{Kind: anaplan.KindAdminRole, Role: anaplan.TenantAdmin, Revokes: true}
 	for _, c := range []struct {
-		change   Change
-		standing Standing
-		want     Verdict
+		change Change
+		facts  CallerFacts
+		want   Verdict
 	}{
-		{revoke, Standing{}, Unknown},
-		{revoke, Standing{HoldsNeededRole: Yes}, Allowed},
-		{revoke, Standing{TargetIsCaller: Yes}, Denied},
-		{revoke, Standing{HoldsNeededRole: Yes, LeavesNoTenantAdmin: Yes}, Denied},
-		{give, Standing{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Allowed},
-		{Change{Kind: anaplan.KindException}, Standing{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Denied},
+		{revoke, CallerFacts{}, Unknown},
+		{revoke, CallerFacts{HoldsNeededRole: Yes}, Allowed},
+		{revoke, CallerFacts{TargetIsCaller: Yes}, Denied},
+		{revoke, CallerFacts{HoldsNeededRole: Yes, LeavesNoTenantAdmin: Yes}, Denied},
+		{give, CallerFacts{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Allowed},
+		{Change{Kind: anaplan.KindException}, CallerFacts{HoldsNeededRole: Yes, TargetIsCaller: Yes}, Denied},
 	} {
-		if got := CheckChange(c.change, c.standing); got.Verdict != c.want {
-			t.Errorf("%+v with %+v: %+v", c.change, c.standing, got)
+		if got := CheckChange(c.change, c.facts); got.Verdict != c.want {
+			t.Errorf("%+v with %+v: %+v", c.change, c.facts, got)
 		}
 	}
 }

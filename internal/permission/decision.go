@@ -38,8 +38,8 @@ type Decision struct {
 	Layer   anaplan.Layer
 	Reason  string
 	// AnaplanError is what Anaplan would answer: an HTTP status such as "403", or a task
-	// failure such as "notAuthorised". It is empty where the refusal is ours alone.
+	// failure such as "notAuthorised". It is empty where only this provider refuses.
 	AnaplanError string
-	// Remedy is the smallest change that lifts a denial or settles an unknown.
+	// Remedy is the smallest change that lifts a denial, or that makes an unknown answer known.
 	Remedy string
 }

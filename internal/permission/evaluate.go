@@ -8,8 +8,8 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-// passed is one layer's answer when it has nothing against a request.
-var passed = Decision{Verdict: Allowed}
+// noObjection is one layer's answer when it has nothing against a request.
+var noObjection = Decision{Verdict: Allowed}
 
 func refused(layer anaplan.Layer, anaplanError, reason, remedy string) Decision {
 	return Decision{Verdict: Denied, Layer: layer, AnaplanError: anaplanError, Reason: reason, Remedy: remedy}
@@ -19,11 +19,11 @@ func undecided(layer anaplan.Layer, reason, remedy string) Decision {
 	return Decision{Verdict: Unknown, Layer: layer, Reason: reason, Remedy: remedy}
 }
 
-// decide picks by the fact: passed if it holds, the denial if it does not, and otherwise unknown at the denial's layer.
+// decide returns noObjection if the fact holds, the denial if it does not, and otherwise unknown at the denial's layer.
 func decide(holds Fact, denial Decision, question, remedy string) Decision {
 	switch holds {
 	case Yes:
-		return passed
+		return noObjection
 	case No:
 		return denial
 	default:
@@ -38,7 +38,7 @@ func strictest(decisions []Decision) Decision {
 			return decisions[i]
 		}
 	}
-	return passed
+	return noObjection
 }
 
 func anyFact(facts ...Fact) Fact {
@@ -91,7 +91,7 @@ func (a Account) checkActive() Decision {
 func (a Account) checkException(rule operationRule) Decision {
 	switch needed := a.Authentication.needsException(a.SSO); {
 	case needed == No, a.Exception == Yes:
-		return passed
+		return noObjection
 	case needed == Maybe:
 		return undecided(anaplan.LayerSignIn, "Whether the sign-in needs an SSO exception depends on its method and on whether the workspace uses SSO, which no API tells.",
 			"Set authentication and sso.")
@@ -99,7 +99,7 @@ func (a Account) checkException(rule operationRule) Decision {
 		return undecided(anaplan.LayerSignIn, "The workspace uses SSO, and the user is no exception user there. "+caveatTenantSSO,
 			"Make the user an exception user in the workspace (anaplan_exception_user), or sign in with oauth.")
 	case rule.anyRole == nil && a.Member == No:
-		return passed // Only a member can be given the exception, so the workspace layer has the remedy.
+		return noObjection // Only a member can be given the exception, so the workspace layer has the remedy.
 	}
 	denial := refused(anaplan.LayerSignIn, errUnauthorized,
 		fmt.Sprintf("The workspace uses SSO, which refuses %s sign-in to anyone who is not an exception user.", a.Authentication),
@@ -172,14 +172,14 @@ func checkModelState(s anaplan.ModelState, rule operationRule) Decision {
 		return undecided(anaplan.LayerModelState, "The model is deployed, so it accepts this only for production data.",
 			"Confirm that the target is production data, or make the change in the development model.")
 	case s == anaplan.StateStandard, s == anaplan.StateDeployed:
-		return passed
+		return noObjection
 	}
 	return undecided(anaplan.LayerModelState, "It is not known which state the model is in.", "Set model_id or model_state.")
 }
 
 func (a Account) checkAuthority(rule operationRule) Decision {
 	if rule.admin != adminRequired {
-		return passed
+		return noObjection
 	}
 	denial := refused(anaplan.LayerRole, errForbidden,
 		rule.withCaveat(fmt.Sprintf("Only a Workspace Administrator may %s, and the user is not one.", rule.doing)),
@@ -192,9 +192,9 @@ func (a Account) checkModelRole(rule operationRule, request Request) Decision {
 	if rule.admin == adminSuffices {
 		exempt = a.Roles[anaplan.WorkspaceAdmin]
 	}
-	// An unknown role was answered at the model layer.
+	// checkModelAccess has already reported an unknown role.
 	if exempt == Yes || a.ModelRole == "" {
-		return passed
+		return noObjection
 	}
 	var decisions []Decision
 	for _, n := range request.needs() {
@@ -229,7 +229,7 @@ func (a Account) checkFile(request Request) Decision {
 	case request.File == "" && request.Operation == DownloadFile:
 		return undecided(anaplan.LayerFile, "The answer depends on whose file it is.", `Set file_access; a file that the integration exported itself is "own".`)
 	}
-	return passed
+	return noObjection
 }
 
 func (a Account) explainAllowed(rule operationRule, request Request) string {

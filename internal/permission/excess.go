@@ -57,7 +57,7 @@ func runsAction(operation Operation) bool {
 	return rule.action
 }
 
-// neededRoles is what Require asks for, or the held role that serves in its place and is no broader.
+// neededRoles is what Require asks for, or a held role that does the same and is no broader.
 func neededRoles(held map[anaplan.Role]Fact, operations []Operation) []anaplan.Role {
 	required := Require(operations, "", Maybe)
 	needed := required.AdminRoles
@@ -73,7 +73,7 @@ func neededRoles(held map[anaplan.Role]Fact, operations []Operation) []anaplan.R
 	return needed
 }
 
-// ExcessException is the surplus, if any, of an SSO exception that is held. For a certificate it is in doubt, and so none.
+// ExcessException is the surplus, if any, of an SSO exception that is held. A certificate may need the exception, so it has no surplus.
 func ExcessException(authentication Authentication, sso Fact) []Surplus {
 	switch {
 	case authentication == AuthOAuth:

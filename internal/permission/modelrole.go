@@ -102,7 +102,7 @@ func (roles ModelRoles) meets(roleName string, n need) Decision {
 	grid := roles[key][n.kind]
 	switch {
 	case SameName(roleName, anaplan.FullAccess):
-		return passed
+		return noObjection
 	case n.kind == grantSteps:
 		return undecided(anaplan.LayerAction, "A process has no permission of its own: the model role must allow each action in it.", "List its actions in steps.")
 	case n.name == "":
@@ -128,7 +128,7 @@ func (roles ModelRoles) meets(roleName string, n need) Decision {
 		return refused(layer, cmp.Or(n.failure, status), fmt.Sprintf("The model role %q lacks %s.", key, n),
 			fmt.Sprintf("Give the role %q %s in the model's %s grid.", key, n, n.kind.gridTitle()))
 	}
-	return passed
+	return noObjection
 }
 
 // size counts a role's permissions. Writing a module or version counts twice, as it includes reading.

@@ -15,7 +15,7 @@ type RequiredAccess struct {
 	ModelRole bool
 	// AdminRoles are tenant roles, in order of name.
 	AdminRoles []anaplan.Role
-	// SSOException is Maybe where the way of signing in, or the use of SSO, is not known.
+	// SSOException is Maybe where the authentication method, or the use of SSO, is not known.
 	SSOException Fact
 	// Reasons has a sentence or two for each operation, and for the exception.
 	Reasons []string
@@ -32,7 +32,7 @@ func Require(operations []Operation, authentication Authentication, sso Fact) Re
 			required.AdminRoles = append(required.AdminRoles, rule.anyRole[0])
 		}
 	}
-	// An operation that any authority allows adds a role only if the others brought none.
+	// An operation that any authority allows adds a role only if no other operation requires one.
 	for _, rule := range rules {
 		if rule.anyRole != nil && !required.WorkspaceAdmin && len(required.AdminRoles) == 0 {
 			required.AdminRoles = append(required.AdminRoles, rule.anyRole[0])

@@ -126,7 +126,7 @@ func readRoleGrids(_ context.Context, _ *providerData, model *roleGridsModel, di
 			diags.AddAttributeError(attribute, "The Roles grid cannot be read", err.Error()+".")
 			continue
 		}
-		if doubts := grid.Doubts; len(doubts) > 0 {
+		if doubts := grid.Warnings; len(doubts) > 0 {
 			const shown = 5
 			if len(doubts) > shown {
 				doubts = append(doubts[:shown:shown], fmt.Sprintf("And %d more", len(doubts)-shown))

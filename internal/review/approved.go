@@ -11,7 +11,7 @@ import (
 	"terraform-provider-anaplan/internal/sheet"
 )
 
-// Decision is the reviewer's word on a grant. It is empty where they gave none.
+// Decision is what the reviewer decided for a grant. It is empty if they decided nothing.
 type Decision string
 
 // The decisions.
@@ -46,7 +46,7 @@ func ReadApproved(path string) (*Approved, error) {
 		return nil, err
 	}
 	for i, heading := range table.Header.Cells {
-		table.Header.Cells[i] = strings.ReplaceAll(sheet.Fold(heading), " ", "_") // "Workspace ID" will do.
+		table.Header.Cells[i] = strings.ReplaceAll(sheet.Fold(heading), " ", "_") // Accepts "Workspace ID" for workspace_id.
 	}
 	columns := map[string]int{}
 	for _, heading := range slices.Concat(requiredColumns, optionalColumns) {
@@ -63,7 +63,7 @@ func ReadApproved(path string) (*Approved, error) {
 	}
 	approved, seen := &Approved{}, make(map[string]firstRow, len(table.Rows))
 	for _, row := range table.Rows {
-		cell := func(heading string) string { return unguard(row.Cell(columns[heading])) }
+		cell := func(heading string) string { return unescapeCell(row.Cell(columns[heading])) }
 		if sheet.Fold(cell(columnKind)) == kindNotRead && cell(columnEmail) == "" {
 			continue
 		}
@@ -91,7 +91,7 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 		Role:     cell(columnRole),
 		Place:    Place{anaplan.CanonicalID[anaplan.WorkspaceID](cell(columnWorkspaceID)), cell(columnWorkspace), anaplan.CanonicalID[anaplan.ModelID](cell(columnModelID)), cell(columnModel)},
 		Decision: Decision(sheet.Fold(cell(columnDecision))),
-		Comment:  strings.Clone(cell(columnComment)), // A slice would keep the whole file in memory.
+		Comment:  strings.Clone(cell(columnComment)), // A substring would keep the whole file in memory.
 	}
 	if grant.Kind == anaplan.KindAdminRole {
 		grant.Role = sheet.Fold(grant.Role)
@@ -117,10 +117,10 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	}
 	switch {
 	case written == "":
-		grant.byHand, grant.UserID = true, "" // A row written by hand is often a copy of someone else's.
+		grant.addedByHand, grant.UserID = true, "" // A row written by hand is often a copy of someone else's.
 	case strings.Contains(grant.Email+grant.Role, "?") && len(written) == len(grant.ID):
 		// Excel's plain CSV format writes "?" for the letters that its code page lacks.
-		grant.lostLetters, grant.ID = true, written
+		grant.garbled, grant.ID = true, written
 	default:
 		return nil, errors.New("the email, kind, role, workspace_id or model_id is not the one that the grant_id was written for. " +
 			"If you changed the row on purpose, empty its grant_id; otherwise start again from the review's csv, sort whole rows only, and save as CSV UTF-8")

@@ -159,31 +159,31 @@ func TestApproved_IsReadAsSpreadsheetsSaveIt(t *testing.T) {
 
 func TestCSV_EscapesWhatASpreadsheetWouldConvert(t *testing.T) {
 	for _, text := range []string{sales, "00000000000000000000000000000001", "001", "1-2", "3/4/26", "10%", "TRUE", "Mar 24", "1 May", "12:30", "'001"} {
-		same(t, "guarded", guard(text), "'"+text)
-		same(t, "read back", unguard(guard(text)), text)
+		same(t, "guarded", escapeCell(text), "'"+text)
+		same(t, "read back", unescapeCell(escapeCell(text)), text)
 	}
 	for _, text := range []string{finance, budget, "", "Finance", "2026 Budget", "1@example.com", "May", "'t Hooft"} {
-		same(t, "left alone", unguard(text)+guard(text), text+text)
+		same(t, "left alone", unescapeCell(text)+escapeCell(text), text+text)
 	}
 }
 
 func TestApproved_RowThatCouldHideARevocationIsRefused(t *testing.T) {
 	good := joinRows(signedRows(cleanTenant(), "ada workspace_member Sales"), ',')
-	byHand := "email,kind,role,decision,workspace_id,model_id\n"
+	addedByHand := "email,kind,role,decision,workspace_id,model_id\n"
 	for text, want := range map[string]string{
-		strings.Replace(good, "'"+sales, "8.18109E+31", 1):                    `row 7: the workspace_id "8.18109e+31" is not 32 hexadecimal digits`,
-		strings.Replace(good, "revoke", "remove", 1):                          `row 7: the decision is "remove"`,
-		strings.Replace(good, "cy@", "bo@", 1):                                "row 11: the email, kind, role, workspace_id or model_id is not the one",
-		strings.Replace(good, "g1-", "g2-", 1):                                "upgrade the provider",
-		strings.Replace(good, "decision", "verdict", 1):                       `no column "decision"`,
-		strings.Replace(good, "comment", "Decision", 1):                       "both headed",
-		good + ",ada@example.com,,,,account,,,,revoke\n":                      "row 18: row 2 lists the same grant with another decision",
-		byHand + "a@example.com,member,,revoke," + finance:                    `the kind is "member"`,
-		byHand + "Ada,account,,revoke":                                        "not an e-mail address",
-		byHand + "a@example.com,admin_role,Tenant Administrator,revoke":       `the role is "tenant administrator"`,
-		byHand + "a@example.com,admin_role,workspace_admin,revoke":            "the workspace_id is empty",
-		byHand + "a@example.com,admin_role,tenant_admin,revoke," + finance:    "takes none",
-		byHand + "a@example.com,model_role,,revoke," + finance + "," + budget: "the role is empty",
+		strings.Replace(good, "'"+sales, "8.18109E+31", 1):                         `row 7: the workspace_id "8.18109e+31" is not 32 hexadecimal digits`,
+		strings.Replace(good, "revoke", "remove", 1):                               `row 7: the decision is "remove"`,
+		strings.Replace(good, "cy@", "bo@", 1):                                     "row 11: the email, kind, role, workspace_id or model_id is not the one",
+		strings.Replace(good, "g1-", "g2-", 1):                                     "upgrade the provider",
+		strings.Replace(good, "decision", "verdict", 1):                            `no column "decision"`,
+		strings.Replace(good, "comment", "Decision", 1):                            "both headed",
+		good + ",ada@example.com,,,,account,,,,revoke\n":                           "row 18: row 2 lists the same grant with another decision",
+		addedByHand + "a@example.com,member,,revoke," + finance:                    `the kind is "member"`,
+		addedByHand + "Ada,account,,revoke":                                        "not an e-mail address",
+		addedByHand + "a@example.com,admin_role,Tenant Administrator,revoke":       `the role is "tenant administrator"`,
+		addedByHand + "a@example.com,admin_role,workspace_admin,revoke":            "the workspace_id is empty",
+		addedByHand + "a@example.com,admin_role,tenant_admin,revoke," + finance:    "takes none",
+		addedByHand + "a@example.com,model_role,,revoke," + finance + "," + budget: "the role is empty",
 		"": "approved.csv",
 	} {
 		if _, err := ReadApproved(writeFile(t, "approved.csv", text)); err == nil || !strings.Contains(err.Error(), want) {

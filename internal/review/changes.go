@@ -8,7 +8,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-// Changes holds the tenant against the approved file. No grant is in two of the lists.
+// Changes compares the tenant with the approved file. No grant is in two of the lists.
 type Changes struct {
 	// New grants are held and not in the file.
 	New []*Grant
@@ -18,7 +18,7 @@ type Changes struct {
 	NotRevoked []*Grant
 	// Gone grants are in the file, and proven absent from the tenant.
 	Gone []*Grant
-	// Unverified grants are in the file, and their source was not read or is out of scope, or their row is in doubt.
+	// Unverified grants are in the file, and their source was not read or is out of scope, or their row is ambiguous.
 	Unverified []*Grant
 }
 
@@ -39,7 +39,7 @@ func (c *Changes) Lists() []ChangeList {
 	}
 }
 
-// AllApproved reports whether all in scope was read, all that is held is marked keep, and no revocation is in doubt.
+// AllApproved reports whether all in scope was read, all that is held is marked keep, and no revocation is unverified.
 func (r *Review) AllApproved() bool {
 	c := r.Changes
 	return c != nil && r.Complete() && len(c.New)+len(c.Undecided)+len(c.NotRevoked) == 0 &&
@@ -66,21 +66,21 @@ func (r *Review) compare(approved *Approved) {
 		missing := *row
 		missing.Workspace = cmp.Or(r.workspaceNames[row.WorkspaceID], row.Workspace)
 		missing.Model = cmp.Or(r.modelNames[row.ModelID], row.Model)
-		if !ambiguous && !r.namesNobody(row) && r.provesAbsence(row) {
+		if !ambiguous && !r.hasUnknownEmail(row) && r.provesAbsence(row) {
 			r.Changes.Gone = append(r.Changes.Gone, &missing)
 			continue
 		}
 		r.Changes.Unverified = append(r.Changes.Unverified, &missing)
-		// What an ambiguous row may mean is listed as new, and so gets a fresh decision.
+		// A grant that only an ambiguous row matches is listed as new, so that it gets a fresh decision.
 		if !ambiguous {
-			r.carry(&missing)
+			r.carryForward(&missing)
 		}
 	}
-	r.sortOutHeld()
+	r.classifyHeld()
 	for _, list := range r.Changes.Lists() {
 		slices.SortFunc(list.Grants, compareChanges)
 	}
-	slices.SortFunc(r.carried, compareChanges)
+	slices.SortFunc(r.carriedForward, compareChanges)
 }
 
 // compareChanges puts revocations first, so that a short report shows those that could not be verified.
@@ -89,14 +89,14 @@ func compareChanges(a, b *Grant) int {
 		strings.Compare(anaplan.Fold(a.Email), anaplan.Fold(b.Email)), compareGrants(a, b), strings.Compare(a.ID, b.ID))
 }
 
-// carry keeps for the next CSV the reviewer's word on a grant that this review does not list.
-func (r *Review) carry(grant *Grant) {
+// carryForward copies to the next CSV the decision on a grant that this review does not list.
+func (r *Review) carryForward(grant *Grant) {
 	if grant.Decision != "" || grant.Comment != "" {
-		r.carried = append(r.carried, grant)
+		r.carriedForward = append(r.carriedForward, grant)
 	}
 }
 
-func (r *Review) sortOutHeld() {
+func (r *Review) classifyHeld() {
 	for grant := range r.Grants() {
 		switch {
 		case !grant.inApprovedFile:
@@ -112,7 +112,7 @@ func (r *Review) sortOutHeld() {
 				r.Changes.NotRevoked = append(r.Changes.NotRevoked, grant)
 			}
 			if !r.lists(person) {
-				r.carry(grant)
+				r.carryForward(grant)
 			}
 		}
 	}

@@ -77,8 +77,8 @@ func (g *Grant) source() coverageKey {
 	}
 }
 
-// cover starts from everything in scope as not read, so that a source which the collector forgot is a gap.
-func (r *Review) cover(reported []Coverage) {
+// buildCoverage starts from everything in scope as not read, so that a source with no entry is a gap.
+func (r *Review) buildCoverage(reported []Coverage) {
 	r.coverage = map[coverageKey]Coverage{}
 	expect := func(source Source, workspaceID anaplan.WorkspaceID, modelID anaplan.ModelID) {
 		entry := Coverage{Source: source, Place: r.place(workspaceID, modelID), Reason: "It was not requested from Anaplan."}
@@ -111,8 +111,8 @@ func (r *Review) cover(reported []Coverage) {
 	})
 }
 
-// reopen makes a gap of a tenant-wide source that turns out to be incomplete.
-func (r *Review) reopen(source Source, reason string) {
+// markIncomplete records a gap for a tenant-wide source that was read but turns out to be incomplete.
+func (r *Review) markIncomplete(source Source, reason string) {
 	gap := Coverage{Source: source, Reason: reason}
 	r.coverage[gap.key()] = gap
 	r.Coverage[slices.IndexFunc(r.Coverage, func(c Coverage) bool { return c.Source == source })] = gap

@@ -38,7 +38,7 @@ func (r *Review) CSV() string {
 	var w sheet.Writer
 	row := func(cells ...string) {
 		for i, cell := range cells {
-			cells[i] = guard(cell)
+			cells[i] = escapeCell(cell)
 		}
 		w.Row(cells...)
 	}
@@ -50,8 +50,8 @@ func (r *Review) CSV() string {
 	}
 	grantRow := func(person *Person, g *Grant) {
 		id := g.ID
-		if g.byHand {
-			id = "" // A checksum would vouch for an address that may be mistyped.
+		if g.addedByHand {
+			id = "" // A grant_id would make a mistyped address look verified.
 		}
 		row(id, g.Email, person.Name, string(person.Status), string(person.Type), string(g.Kind), g.Role, cmp.Or(g.Workspace, string(g.WorkspaceID)), g.Model,
 			string(g.Decision), g.Comment, string(g.UserID), string(g.WorkspaceID), string(g.ModelID))
@@ -61,7 +61,7 @@ func (r *Review) CSV() string {
 			grantRow(person, g)
 		}
 	}
-	for _, g := range r.carried {
+	for _, g := range r.carriedForward {
 		grantRow(&Person{Status: statusUnverified}, g)
 	}
 	return byteOrderMark + w.String()
@@ -74,21 +74,21 @@ var convertible = regexp.MustCompile(`(?i)^'*\s*(true|false|` +
 	`(\d+[\s./-]*)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s.,/-]*\d[\d\s.,/-]*|` +
 	`\d+[\s./-]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\s*$`)
 
-// isConvertible spares the pattern the many cells that cannot match it.
+// isConvertible skips the regular expression for the many cells that cannot match it.
 func isConvertible(cell string) bool {
 	return cell != "" && !strings.ContainsAny(cell, "@_") && convertible.MatchString(cell)
 }
 
-// guard puts an apostrophe before convertible text.
-func guard(cell string) string {
+// escapeCell puts an apostrophe before convertible text.
+func escapeCell(cell string) string {
 	if isConvertible(cell) {
 		return "'" + cell
 	}
 	return cell
 }
 
-// unguard undoes guard and the sheet's own guard against formulas.
-func unguard(cell string) string {
+// unescapeCell undoes escapeCell and sheet.Escape.
+func unescapeCell(cell string) string {
 	if isConvertible(cell) {
 		return strings.TrimPrefix(cell, "'")
 	}

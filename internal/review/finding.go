@@ -11,7 +11,7 @@ import (
 	"terraform-provider-anaplan/internal/sheet"
 )
 
-// Finding is one breach of a rule by one person. A finding rests on what was read, never on a gap.
+// Finding is one breach of a rule by one person. Findings come only from sources that were read.
 type Finding struct {
 	Rule
 	// Subject is the person's e-mail address.
@@ -76,7 +76,7 @@ func (r *Review) findDormant(person *Person, signIns map[anaplan.UserID]time.Tim
 	case !listed:
 		// Anaplan does not list visitors' sign-ins, but it should list every account's.
 		if person.account != nil && r.wasRead(SourceSignIns) {
-			r.reopen(SourceSignIns, "Anaplan's list of sign-ins lacks "+person.Email+", a privileged account, and perhaps others.")
+			r.markIncomplete(SourceSignIns, "Anaplan's list of sign-ins lacks "+person.Email+", a privileged account, and perhaps others.")
 		}
 	case last.IsZero():
 		r.report(RuleDormantPrivileged, person, Place{}, fmt.Sprintf("No sign-in is on record. Holds %s.", held))
@@ -190,11 +190,11 @@ func (r *Review) FindingCount(severity Severity) int {
 
 // byRule splits sorted findings into one list for each rule.
 func byRule(findings []Finding) [][]Finding {
-	return runs(findings, func(a, b Finding) bool { return a.ID == b.ID })
+	return groupAdjacent(findings, func(a, b Finding) bool { return a.ID == b.ID })
 }
 
-// runs splits a list where neighbours stop being alike.
-func runs[T any](items []T, alike func(a, b T) bool) [][]T {
+// groupAdjacent splits a list into runs of adjacent items that are alike.
+func groupAdjacent[T any](items []T, alike func(a, b T) bool) [][]T {
 	var groups [][]T
 	for start, i := 0, 1; i <= len(items); i++ {
 		if i == len(items) || !alike(items[start], items[i]) {

@@ -12,7 +12,7 @@ import (
 	"terraform-provider-anaplan/internal/sheet"
 )
 
-// kinds is in the order of the listing. A deactivated account is no anaplan.KindAccount: deactivating is how that grant is revoked.
+// kinds is in the order of the listing. A deactivated account holds no account grant: deactivating revokes it.
 var kinds = []anaplan.GrantKind{anaplan.KindAccount, anaplan.KindAdminRole, anaplan.KindMembership, anaplan.KindVisitor, anaplan.KindException, anaplan.KindModelRole}
 
 // kindTitle is the kind in a reviewer's words.
@@ -61,8 +61,8 @@ type Grant struct {
 	Comment  string   `json:"comment,omitempty"`
 
 	inApprovedFile, unmanageable bool
-	// byHand and lostLetters mark a row of the approved file that has no grant_id, or has "?" for some letters.
-	byHand, lostLetters bool
+	// In the approved file, a row is addedByHand if it has no grant_id, and garbled if it has "?" for some letters.
+	addedByHand, garbled bool
 }
 
 // grantIDPrefix carries the version of the CSV format, and keeps a spreadsheet from reading an ID as a number.
@@ -87,14 +87,14 @@ func (g *Grant) Title() string {
 	}
 }
 
-// hasOwnRole reports whether the role's name is one of ours, rather than text from the tenant.
-func (g *Grant) hasOwnRole() bool {
+// hasKnownRole reports whether the role is one that the provider knows, so that its name is not text from the tenant.
+func (g *Grant) hasKnownRole() bool {
 	return g.Kind == anaplan.KindAdminRole && anaplan.Role(g.Role).Known()
 }
 
 // plainTitle is the title without any text from the tenant.
 func (g *Grant) plainTitle() string {
-	if g.hasOwnRole() {
+	if g.hasKnownRole() {
 		return g.Title()
 	}
 	return kindTitle(g.Kind)

@@ -138,5 +138,5 @@ func (page) InListing(list ChangeList) bool {
 
 // CoverageRows groups the coverage by place.
 func (p page) CoverageRows() [][]Coverage {
-	return runs(p.Coverage, func(a, b Coverage) bool { return a.Place == b.Place })
+	return groupAdjacent(p.Coverage, func(a, b Coverage) bool { return a.Place == b.Place })
 }

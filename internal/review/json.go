@@ -11,7 +11,7 @@ import (
 // jsonFormatVersion rises only if a field goes or changes its meaning. Fields may be added within a version.
 const jsonFormatVersion = 1
 
-// jsonBytesPerGrant is a guess that spares a large document most of its regrowing.
+// jsonBytesPerGrant is an estimate for preallocating the buffer.
 const jsonBytesPerGrant = 200
 
 // JSON is the whole review, one record to a line so that a diff of two reviews can be read.

@@ -66,7 +66,7 @@ func (md *markdown) changes(changes *Changes) {
 		md.line("**%s: %s.** %s\n", list.Title, number(len(list.Grants)), list.Meaning)
 		bullets(md, list.Grants, markdownRows, func(g *Grant) string {
 			what := g.plainTitle()
-			if g.Role != "" && !g.hasOwnRole() {
+			if g.Role != "" && !g.hasKnownRole() {
 				what += " " + literalName(g.Role)
 			}
 			text := literalName(g.Email) + ": " + what + in(g.Where())
@@ -119,12 +119,12 @@ func literal(text string, limit int) string {
 		return "`" + text + "`"
 	}
 	// The fence must be a run of backticks whose length the text does not have.
-	runs := map[int]bool{}
+	groupAdjacent := map[int]bool{}
 	for _, run := range strings.FieldsFunc(text, func(r rune) bool { return r != '`' }) {
-		runs[len(run)] = true
+		groupAdjacent[len(run)] = true
 	}
 	fence := "`"
-	for runs[len(fence)] {
+	for groupAdjacent[len(fence)] {
 		fence += "`"
 	}
 	return fence + " " + text + " " + fence

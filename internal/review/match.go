@@ -16,7 +16,7 @@ func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambigu
 	if grant = held[row.ID]; grant != nil {
 		// The address may since have gone to another account.
 		otherAccount := row.UserID != "" && row.UserID != grant.UserID && (grant.UserID != "" || byID != nil)
-		if otherAccount || row.lostLetters && (!row.resembles(grant) || !sameSkeleton(row.Email, grant.Email)) {
+		if otherAccount || row.garbled && (!row.resembles(grant) || !sameASCII(row.Email, grant.Email)) {
 			return nil, true
 		}
 		return grant, false
@@ -25,7 +25,7 @@ func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambigu
 		return nil, false
 	}
 	// The holder has a new address, which revokes nothing.
-	if row.lostLetters {
+	if row.garbled {
 		return nil, slices.ContainsFunc(byID.Grants, row.resembles)
 	}
 	renamed := *row
@@ -38,12 +38,12 @@ func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambigu
 
 // resembles reports whether two grants may be the same thing in the same place, whoever holds them.
 func (g *Grant) resembles(other *Grant) bool {
-	return g.Kind == other.Kind && g.WorkspaceID == other.WorkspaceID && g.ModelID == other.ModelID && sameSkeleton(g.Role, other.Role)
+	return g.Kind == other.Kind && g.WorkspaceID == other.WorkspaceID && g.ModelID == other.ModelID && sameASCII(g.Role, other.Role)
 }
 
-// sameSkeleton compares the letters that survive every code page.
-func sameSkeleton(a, b string) bool {
-	skeleton := func(text string) string {
+// sameASCII compares only the ASCII characters, which survive every code page.
+func sameASCII(a, b string) bool {
+	ascii := func(text string) string {
 		return strings.Map(func(r rune) rune {
 			if r == '?' || r > unicode.MaxASCII {
 				return -1
@@ -51,10 +51,10 @@ func sameSkeleton(a, b string) bool {
 			return r
 		}, sheet.Fold(text))
 	}
-	return skeleton(a) == skeleton(b)
+	return ascii(a) == ascii(b)
 }
 
-// namesNobody catches a mistyped address in a row that has no checksum. Only a visitor can leave without a trace.
-func (r *Review) namesNobody(row *Grant) bool {
-	return row.byHand && row.Kind != anaplan.KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
+// hasUnknownEmail catches a mistyped address in a row without a grant_id. Accounts are never deleted, so only a visitor can vanish.
+func (r *Review) hasUnknownEmail(row *Grant) bool {
+	return row.addedByHand && row.Kind != anaplan.KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
 }

@@ -38,8 +38,8 @@ type Review struct {
 	// byEmail and byUserID also know the accounts that a narrowed review leaves out.
 	byEmail  map[string]*Person
 	byUserID map[anaplan.UserID]*Person
-	// carried are the signed-off rows that the CSV passes on although the review does not list them.
-	carried []*Grant
+	// carriedForward are the signed-off rows that the CSV passes on although the review does not list them.
+	carriedForward []*Grant
 }
 
 // New reviews a tenant.
@@ -52,14 +52,14 @@ func New(tenant Tenant, options Options) *Review {
 		}
 	}
 	r.listPlaces(tenant)
-	r.cover(tenant.Coverage)
+	r.buildCoverage(tenant.Coverage)
 	r.addAccounts(tenant.Accounts)
 	r.addHoldings(tenant.Holdings)
 	r.listPeople()
 	r.find(tenant.SignIns)
 	if options.Approved != nil {
 		r.compare(options.Approved)
-		r.options.Approved = nil // It is as large as the tenant, and the reports do not need it.
+		r.options.Approved = nil // Frees the approved file, which is as large as the tenant and which the reports do not need.
 	}
 	return r
 }
@@ -186,7 +186,7 @@ func (r *Review) listPeople() {
 		}
 	}
 	for _, person := range r.byEmail {
-		person.settleGrants()
+		person.normalizeGrants()
 		if r.lists(person) {
 			r.People = append(r.People, person)
 		}
@@ -207,8 +207,8 @@ func (r *Review) lists(person *Person) bool {
 	return !r.Narrowed() || slices.ContainsFunc(person.Grants, func(g *Grant) bool { return g.Kind != anaplan.KindAccount })
 }
 
-// settleGrants sorts and names the grants, and merges those that two sources both reported.
-func (p *Person) settleGrants() {
+// normalizeGrants sorts and names the grants, and merges those that two sources both reported.
+func (p *Person) normalizeGrants() {
 	slices.SortFunc(p.Grants, compareGrants)
 	merged := p.Grants[:0]
 	for _, grant := range p.Grants {

@@ -12,7 +12,7 @@ const (
 	Low    Severity = "low"
 )
 
-// RuleID names a rule for good: exemptions refer to it.
+// RuleID names a rule. It never changes, since exemptions refer to it.
 type RuleID string
 
 // The rules.
@@ -42,7 +42,7 @@ type Rule struct {
 	needs []Source
 }
 
-// dataLoss goes with any advice that may end in No Access.
+// dataLoss is appended to any advice that may lead to No Access.
 const dataLoss = "Removing a model role or a workspace deletes the user's data in modules with the Users dimension, " +
 	"clears cells that select the user, and wipes their selective access."
 

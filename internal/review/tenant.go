@@ -16,7 +16,7 @@ type Tenant struct {
 	Models     []Model
 	// Coverage has an entry for each source in scope. A source without one counts as not read.
 	Coverage []Coverage
-	// UnlistedRoles are those of our roles that the roles API answers without. It says nothing of their holders.
+	// UnlistedRoles are the known roles that the roles API does not list, so their holders are unknown.
 	UnlistedRoles []anaplan.Role
 	// SignIns has each listed user's last sign-in by user ID: the zero time if there was none.
 	SignIns map[anaplan.UserID]time.Time
@@ -27,7 +27,7 @@ type Account struct {
 	ID                         anaplan.UserID
 	Email, FirstName, LastName string
 	Active                     bool
-	// Marked says that this provider created the account.
+	// Marked says that the account has the external ID that this provider gives to those it creates.
 	Marked bool
 	// WorkspaceIDs is the whole set, even where the review is narrowed.
 	WorkspaceIDs []anaplan.WorkspaceID
@@ -67,7 +67,7 @@ type Options struct {
 	AsOf time.Time
 	// DormantDays turns the dormancy rule on. It needs AsOf.
 	DormantDays int
-	// IntegrationAccounts are the e-mail addresses of integration accounts that lack our mark.
+	// IntegrationAccounts are the e-mail addresses of integration accounts that lack this provider's external ID.
 	IntegrationAccounts []string
 	ForbiddenPairs      [][2]anaplan.Role
 	// Exemptions need AsOf.

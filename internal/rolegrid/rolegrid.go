@@ -34,8 +34,8 @@ var format = sheet.Format{
 // Grid is one exported file: for each role, its access to each object.
 type Grid struct {
 	Roles map[string]map[string]permission.Access
-	// Doubts are the rows that were left out or may be misread, each with its cause.
-	Doubts []string
+	// Warnings are the rows that were left out or may be misread, each with its cause.
+	Warnings []string
 }
 
 // Read reads the grid of actions, modules, lists or versions at path.
@@ -71,7 +71,7 @@ func fromTable(table *sheet.Table, kind permission.GrantKind) (Grid, error) {
 			return Grid{}, err
 		}
 	}
-	r.doubtCodePage()
+	r.warnOfCodePage()
 	maps.DeleteFunc(r.grid.Roles, func(role string, _ map[string]permission.Access) bool {
 		return permission.SameName(role, anaplan.FullAccess) || permission.SameName(role, anaplan.NoAccess)
 	})
@@ -132,27 +132,27 @@ func (r *reader) skipEmptyRow(row sheet.Row) {
 	case r.kind == permission.GrantAction && slices.Contains(actionSections, name):
 		r.inProcesses = name == "processes"
 	case !r.inProcesses:
-		r.doubt(row, "%q has no value for any role, so it was taken for a heading and left out", row.Cell(0))
+		r.warn(row, "%q has no value for any role, so it was taken for a heading and left out", row.Cell(0))
 	}
 }
 
 // garbled matches what other code pages look like in Windows-1252, and Western names do not.
 var garbled = regexp.MustCompile(`[^[:ascii:]]{3}|[^[:ascii:]\pL]{2}`)
 
-func (r *reader) doubtCodePage() {
+func (r *reader) warnOfCodePage() {
 	if r.table.Encoding != sheet.Windows1252 {
 		return
 	}
 	for _, row := range append([]sheet.Row{r.table.Header}, r.table.Rows...) {
 		if i := slices.IndexFunc(row.Cells, garbled.MatchString); i >= 0 {
-			r.doubt(row, `%q was read as Windows-1252; if that is not the name, save the file as "CSV UTF-8"`, row.Cell(i))
+			r.warn(row, `%q was read as Windows-1252; if that is not the name, save the file as "CSV UTF-8"`, row.Cell(i))
 			return
 		}
 	}
 }
 
-func (r *reader) doubt(row sheet.Row, format string, args ...any) {
-	r.grid.Doubts = append(r.grid.Doubts, r.table.Errorf(row, format, args...).Error())
+func (r *reader) warn(row sheet.Row, format string, args ...any) {
+	r.grid.Warnings = append(r.grid.Warnings, r.table.Errorf(row, format, args...).Error())
 }
 
 var levels = map[string]permission.Access{"none": permission.None, "read": permission.Read, "write": permission.Write}

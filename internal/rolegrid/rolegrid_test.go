@@ -60,14 +60,14 @@ func TestGrid_SectionsAndProcessesAreNoActions(t *testing.T) {
 
 func TestGrid_UnexpectedEmptyRowIsLeftOutAndReported(t *testing.T) {
 	got, err := parse(actions+"Purge,,\n", permission.GrantAction)
-	if err != nil || len(got.Roles["Loader"]) != 1 || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 8: "Purge" has no value`) {
+	if err != nil || len(got.Roles["Loader"]) != 1 || len(got.Warnings) != 1 || !strings.HasPrefix(got.Warnings[0], `grid.csv, row 8: "Purge" has no value`) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
 func TestGrid_AnotherCodePageIsReported(t *testing.T) {
 	got, err := parse(",Loader\nSales,Read\n\xcf\xeb\xe0\xed,Read", permission.GrantModule)
-	if err != nil || len(got.Doubts) != 1 || !strings.HasPrefix(got.Doubts[0], `grid.csv, row 3: "Ïëàí" was read as Windows-1252`) {
+	if err != nil || len(got.Warnings) != 1 || !strings.HasPrefix(got.Warnings[0], `grid.csv, row 3: "Ïëàí" was read as Windows-1252`) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"terraform-provider-anaplan/internal/suggest"
 )
 
-// Upper bounds that only a slip of the keyboard exceeds.
+// Upper bounds that only a typing mistake exceeds.
 const (
 	MaxRetriesLimit        = 100
 	RequestsPerMinuteLimit = 10_000_000

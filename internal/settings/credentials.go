@@ -13,7 +13,7 @@ import (
 	"terraform-provider-anaplan/internal/credential"
 )
 
-// method is one way to sign in. Setting any of its values chooses it.
+// method is an authentication method. Setting any of its values chooses it.
 type method struct {
 	name   string
 	values []value
@@ -92,7 +92,7 @@ func (r *resolver) require(method string, anyOf ...value) bool {
 // textOrFile is a secret that may be given itself or by its path.
 type textOrFile struct{ text, file value }
 
-// pick returns the form in use. The block's beats the environment's; two in one place are an error.
+// pick returns the text or the path, whichever is set. The block overrides the environment; both in one place are an error.
 func (r *resolver) pick(forms textOrFile) (chosen value, isFile, ok bool) {
 	text, file := forms.text, forms.file
 	if text.isSet() && file.isSet() && text.inBlock == file.inBlock {

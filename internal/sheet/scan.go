@@ -16,8 +16,8 @@ type scanner struct {
 	line      int
 	separator byte
 	scratch   []string
-	// passed has the rows that seek went past.
-	passed []Row
+	// skipped has the rows that seek went past.
+	skipped []Row
 }
 
 // next returns the next row that is not blank, or one without cells at the end.
@@ -131,7 +131,7 @@ func (s *scanner) seek(isHeader func(Row) bool) (Row, bool) {
 		case isHeader(row):
 			return row, true
 		default:
-			s.passed = append(s.passed, row)
+			s.skipped = append(s.skipped, row)
 		}
 	}
 	return Row{}, false

@@ -174,7 +174,7 @@ func parse(data []byte, format Format) (*Table, *Error) {
 	if fault != nil {
 		return nil, fault
 	}
-	for _, row := range rest.passed {
+	for _, row := range rest.skipped {
 		if format.IsData != nil && format.IsData(header, row) {
 			return nil, faultf(row.Line, "this row stands above the header in row %d, and would be left out; move the header to the top", header.Line)
 		}

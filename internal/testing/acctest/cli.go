@@ -34,7 +34,7 @@ func NewCLI(tb testing.TB) *CLI {
 	ready, stopped, failed := make(chan *plugin.ReattachConfig, 1), make(chan struct{}), make(chan error, 1)
 	go func() {
 		failed <- tf6server.Serve(provider.Address, NewProviderServer, tf6server.WithDebug(tb.Context(), ready, stopped),
-			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithLoggingSink(sink{tb}), tf6server.WithoutLogStderrOverride())
+			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithLoggingSink(logSink{tb}), tf6server.WithoutLogStderrOverride())
 	}()
 	select {
 	case err := <-failed:
@@ -48,10 +48,10 @@ func NewCLI(tb testing.TB) *CLI {
 	return c
 }
 
-// sink lets a benchmark stand where the plugin server wants a test.
-type sink struct{ testing.TB }
+// logSink lets a benchmark stand where the plugin server wants a test.
+type logSink struct{ testing.TB }
 
-func (sink) Parallel() {}
+func (logSink) Parallel() {}
 
 // NewCLIWithBinary runs the provider as a program of its own, as users do.
 func NewCLIWithBinary(tb testing.TB) *CLI {

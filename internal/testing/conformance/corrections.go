@@ -12,7 +12,7 @@ const (
 	inModel   = "/workspaces/{workspaceId}/models/{modelId}"
 )
 
-// correction is a place where the OpenAPI files are wrong or silent. It mends the loaded file, so that
+// correction is a place where the OpenAPI files are wrong or silent. It patches the loaded file, so that
 // the rest of the route is still checked, or it exempts a path that no file describes.
 type correction struct {
 	reason      string
