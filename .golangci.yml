@@ -33,17 +33,152 @@ linters:
     - wastedassign
   settings:
     depguard:
+      # Each layer lists the packages of this module that it may import. An entry is a prefix unless it ends in $.
       rules:
-        mock-is-independent:
+        leaves:
+          list-mode: lax
+          files: ["**/internal/anaplan/*.go", "**/internal/sheet/*.go", "**/internal/suggest/*.go", "!$test"]
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: these packages import nothing else of this module
+        mock:
+          list-mode: lax
           files: ["**/internal/mock/*.go", "!$test"]
           deny:
             - pkg: terraform-provider-anaplan/
               desc: the mock is a second reading of Anaplan's rules, so it shares no code with the provider
-        core-knows-no-terraform:
-          files: ["**/internal/client/*.go", "**/internal/permission/*.go", "**/internal/review/*.go", "**/internal/sheet/*.go"]
+        permission-and-claims:
+          list-mode: lax
+          files: ["**/internal/permission/*.go", "**/internal/claims/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
           deny:
-            - pkg: github.com/hashicorp/terraform-plugin-framework
-              desc: only internal/provider knows Terraform's types
+            - pkg: terraform-provider-anaplan/
+              desc: the permission rules and the claims depend only on the vocabulary
+        review-and-rolegrid:
+          list-mode: lax
+          files: ["**/internal/review/*.go", "**/internal/rolegrid/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/permission
+            - terraform-provider-anaplan/internal/sheet
+            - terraform-provider-anaplan/internal/suggest
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: these packages work on what they are given, and never read a tenant
+        pure:
+          files: ["**/internal/claims/*.go", "**/internal/permission/*.go", "**/internal/review/*.go", "!$test"]
+          deny:
+            - {pkg: log, desc: "claims, permission and review are pure"}
+            - {pkg: math/rand, desc: "claims, permission and review are pure"}
+            - {pkg: net, desc: "claims, permission and review are pure"}
+            - {pkg: os, desc: "claims, permission and review are pure"}
+        transport:
+          list-mode: lax
+          files: ["**/internal/client/transport/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: &direction imports run one way, provider and cli > inventory > client > userstab > api > transport
+        cache:
+          list-mode: lax
+          files: ["**/internal/client/cache/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/transport
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
+        api:
+          list-mode: lax
+          files: ["**/internal/client/api/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/transport
+            - terraform-provider-anaplan/internal/permission
+            - terraform-provider-anaplan/internal/sheet
+            - terraform-provider-anaplan/internal/suggest
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
+        userstab:
+          list-mode: lax
+          files: ["**/internal/client/userstab/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/api
+            - terraform-provider-anaplan/internal/client/cache
+            - terraform-provider-anaplan/internal/client/transport
+            - terraform-provider-anaplan/internal/permission
+            - terraform-provider-anaplan/internal/sheet
+            - terraform-provider-anaplan/internal/suggest
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
+        client:
+          list-mode: lax
+          files: ["**/internal/client/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/
+            - terraform-provider-anaplan/internal/permission
+            - terraform-provider-anaplan/internal/sheet
+            - terraform-provider-anaplan/internal/suggest
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
+        inventory:
+          list-mode: lax
+          files: ["**/internal/inventory/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client$
+            - terraform-provider-anaplan/internal/permission
+            - terraform-provider-anaplan/internal/review
+            - terraform-provider-anaplan/internal/rolegrid
+            - terraform-provider-anaplan/internal/sheet
+            - terraform-provider-anaplan/internal/suggest
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
+        settings-and-credential:
+          list-mode: lax
+          files: ["**/internal/settings/*.go", "**/internal/credential/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/transport
+            - terraform-provider-anaplan/internal/credential
+            - terraform-provider-anaplan/internal/suggest
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: these packages only configure the transport
+        provider:
+          files: ["**/internal/provider/*.go", "!$test"]
+          deny:
+            - pkg: terraform-provider-anaplan/internal/cli$
+              desc: *direction
+            - pkg: terraform-provider-anaplan/internal/plugin
+              desc: *direction
+        cli:
+          files: ["**/internal/cli/*.go", "!$test"]
+          deny:
+            - pkg: terraform-provider-anaplan/internal/plugin
+              desc: *direction
+            - pkg: terraform-provider-anaplan/internal/provider
+              desc: *direction
+        terraform:
+          files: ["$all", "!$test", "!**/internal/provider/*.go", "!**/internal/plugin/*.go", "!**/internal/testing/**"]
+          deny:
+            - pkg: github.com/hashicorp/terraform-plugin-
+              desc: only provider, plugin, testing and tests know Terraform; log through log/slog
+        test-support:
+          files: ["$all", "!$test", "!**/internal/testing/**", "!**/cmd/anaplan-mock/*.go"]
+          deny:
+            - pkg: terraform-provider-anaplan/internal/mock
+              desc: the product contains no test support
+            - pkg: terraform-provider-anaplan/internal/testing
+              desc: the product contains no test support
     gosec:
       excludes:
         - G104 # errcheck covers it
