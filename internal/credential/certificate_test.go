@@ -211,7 +211,7 @@ func TestCertificate_SecretGivenAsAPathIsNotRepeated(t *testing.T) {
 	}
 }
 
-func FuzzLoadCertificateOnlyReturnsMatchingPairs(f *testing.F) {
+func FuzzLoadCertificate_OnlyReturnsMatchingPairs(f *testing.F) {
 	for _, name := range []string{"leaf.der", "pkcs1.pem", "pkcs8.der", "pkcs1-aes.pem", "leaf.p7b", "keystore.jks"} {
 		f.Add(fixture(f, name))
 	}

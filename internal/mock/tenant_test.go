@@ -84,7 +84,7 @@ func TestTenantFile_MistakesAreExplained(t *testing.T) {
 	}
 }
 
-func FuzzATenantThatIsReadCanBeServed(f *testing.F) {
+func FuzzReadTenant_ResultCanBeServed(f *testing.F) {
 	data, _ := json.Marshal(Sample())
 	f.Add(string(data))
 	f.Fuzz(func(t *testing.T, file string) {

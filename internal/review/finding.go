@@ -11,7 +11,7 @@ import (
 	"terraform-provider-anaplan/internal/sheet"
 )
 
-// Finding is one breach of a rule by one person. Findings come only from sources that were read.
+// Finding is one breach of a rule by one person. An unread source never causes one.
 type Finding struct {
 	Rule
 	// Subject is the person's e-mail address.

@@ -115,7 +115,7 @@ func TestGrid_JoinsOthersOnTheirRolesAndReportsTheRest(t *testing.T) {
 	}
 }
 
-func FuzzEveryRoleGetsAnAnswerForEveryObject(f *testing.F) {
+func FuzzGrid_EveryRoleGetsAnAnswerForEveryObject(f *testing.F) {
 	f.Add(modules, false)
 	f.Add(actions, true)
 	f.Fuzz(func(t *testing.T, text string, isActions bool) {

@@ -173,7 +173,7 @@ func TestWriter_CellsAreNeverFormulas(t *testing.T) {
 	}
 }
 
-func FuzzWrittenCellsReadBackUnchanged(f *testing.F) {
+func FuzzWriter_CellsReadBackUnchanged(f *testing.F) {
 	for _, seed := range []string{"", "=A1", "'=A1", "''", "a\nb", ` "q" `, "\t", "📈;x"} {
 		f.Add(seed)
 	}
@@ -197,7 +197,7 @@ func FuzzWrittenCellsReadBackUnchanged(f *testing.F) {
 	})
 }
 
-func FuzzAnyBytesGiveAWellFormedTableOrAFault(f *testing.F) {
+func FuzzParse_AnyBytesGiveAWellFormedTableOrAFault(f *testing.F) {
 	for _, seed := range savedForms(f) {
 		f.Add([]byte(seed))
 	}
