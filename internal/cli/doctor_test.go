@@ -82,12 +82,16 @@ func TestDoctor_ReportsAUsersDimensionThatDiffersFromTheExport(t *testing.T) {
 func TestDoctor_StopsAtARejectedCredential(t *testing.T) {
 	t.Parallel()
 	const wrong = "not-the-secret"
-	for _, credential := range []environment{operator.with(environment{"password": wrong}), {"token": wrong}, {"api_key": wrong}} {
-		tenant := acctest.NewTenant(t)
-		run(t, at(tenant).with(credential), "doctor").exits(1, "refused Sign-in").lacks(wrong, "works", bugReport)
-		if requests := tenant.Requests(); len(requests) != 1 {
-			t.Errorf("a rejected credential was sent %d times", len(requests))
-		}
+	for name, credential := range map[string]environment{
+		"password": operator.with(environment{"password": wrong}), "token": {"token": wrong}, "API key": {"api_key": wrong},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tenant := acctest.NewTenant(t)
+			run(t, at(tenant).with(credential), "doctor").exits(1, "refused Sign-in").lacks(wrong, "works", bugReport)
+			if requests := tenant.Requests(); len(requests) != 1 {
+				t.Errorf("a rejected credential was sent %d times", len(requests))
+			}
+		})
 	}
 }
 

@@ -280,7 +280,7 @@ func reviewSignOff(csv string, revoke ...string) string {
 	return strings.Join(rows, "\r\n")
 }
 
-func TestAccessReview_RefusesBadInputBeforeAnyRequest(t *testing.T) {
+func TestAccessReview_ValidateCatchesMistakes(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t)
@@ -288,13 +288,23 @@ func TestAccessReview_RefusesBadInputBeforeAnyRequest(t *testing.T) {
 		`exemptions = [{ rule = "visitor_admins", subject = "a@example.com", reason = " ", expires = "never" }]`)).
 		Run("validate").Fails(`"15/12/2026" is not a date`, `Did you mean "html"`, "at least 1 elements", "at least 2 elements", `Did you mean "tenant_admin"`,
 		`Did you mean "visitor_admin"`, "Blank text", `"never" is not a date`)
+}
 
+func TestAccessReview_RefusesBadInputBeforeAnyRequest(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	cli := acctest.NewCLI(t)
 	cli.Write("approved.csv", "email,kind,role,decision,workspace_id,model_id\na@example.com,account,,yes\n")
 	cli.Config(tenant.Provider(), reviewBlock(fmt.Sprintf("approved_file = %q", filepath.Join(cli.Dir, "approved.csv")), "dormant_days = 30",
 		fmt.Sprintf("workspace_ids = [%q]", mock.SalesID), reviewModels(mock.BudgetID, mock.BudgetID))).
 		Plan().Fails(`row 2: the decision is "yes"`, "The review needs as_of", "The model is outside the review", "The model is named twice")
 	reviewWants(t, "requests", len(tenant.Requests()), 0)
+}
 
+func TestAccessReview_FailsIfSignInFails(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	cli := acctest.NewCLI(t)
 	cli.Config(tenant.Provider(`password = "wrong"`), reviewBlock()).Plan().Fails("tried to review who has access")
 	reviewWants(t, "requests with a wrong password", len(tenant.Requests()), 1)
 }

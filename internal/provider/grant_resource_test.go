@@ -216,14 +216,17 @@ func TestGrant_PrerequisitesThatTheSameApplySuppliesAreNoDenial(t *testing.T) {
 
 func TestRolesAPI_EverythingElseWorksWithoutIt(t *testing.T) {
 	t.Parallel()
-	for _, mode := range []mock.RolesAPI{mock.RolesAbsent, mock.RolesOtherShape} {
-		tenant := acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mode})
-		cli := acctest.NewCLI(t).Config(tenant.Provider(), tenantRoleCase.block())
-		cli.Apply().Fails("provisional, and nothing was changed")
-		wantNoWrites(t, tenant)
-		cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), membershipCase.block(), exceptionCase.block()).Apply().OK("3 added")
-		cli.Destroy().OK("3 destroyed")
-		exceptionCase.want(t, tenant, false)
+	for name, mode := range map[string]mock.RolesAPI{"absent": mock.RolesAbsent, "another shape": mock.RolesOtherShape} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			tenant := acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mode})
+			cli := acctest.NewCLI(t).Config(tenant.Provider(), tenantRoleCase.block())
+			cli.Apply().Fails("provisional, and nothing was changed")
+			wantNoWrites(t, tenant)
+			cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), membershipCase.block(), exceptionCase.block()).Apply().OK("3 added")
+			cli.Destroy().OK("3 destroyed")
+			exceptionCase.want(t, tenant, false)
+		})
 	}
 }
 

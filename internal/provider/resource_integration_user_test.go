@@ -71,12 +71,19 @@ func TestIntegrationUser_ExistingUserMustBeImportedAndKeepsItsExternalID(t *test
 	}
 }
 
-func TestIntegrationUser_CaseAndOrderAreNoChangeButANewAddressIsANewUser(t *testing.T) {
+func TestIntegrationUser_CaseAndOrderAreNoChange(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", strings.ToUpper(mock.FinanceID), mock.SalesID))
 	cli.Apply().OK()
 	cli.Config(tenant.Provider(), userBlock(strings.ToUpper(etlEmail), "", strings.ToUpper(mock.SalesID), mock.FinanceID)).Plan().OK().Lacks("changed outside")
+}
+
+func TestIntegrationUser_NewAddressIsANewUser(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.NewTenant(t)
+	cli := acctest.NewCLI(t)
+	cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID, mock.SalesID)).Apply().OK()
 	cli.Config(tenant.Provider(), userBlock("new@example.com", "", mock.SalesID)).Apply().OK("must be replaced", "Model roles will be lost for good")
 	if !tenant.User(etlEmail).Deactivated || !inWorkspaces(tenant.User("new@example.com"), mock.SalesID) {
 		t.Fatal("the old account must be retired and the new one made")
