@@ -14,6 +14,8 @@ const (
 	KindModelRole  GrantKind = "model_role"
 	// KindVisitor is the membership of a user of another tenant. A review lists it; nothing can write it.
 	KindVisitor GrantKind = "workspace_visitor"
+	// KindSelectiveAccess is the right to read or write items of one list in a model. A review lists it; nothing can write it.
+	KindSelectiveAccess GrantKind = "selective_access"
 )
 
 // Grant is one user's hold on one thing. Equal grants compare equal, so a Grant can be a map key.

@@ -21,7 +21,11 @@ const (
 )
 
 // Approved is a signed-off listing.
-type Approved struct{ grants []*Grant }
+type Approved struct {
+	// SHA256 is the hash of the file's bytes, in hexadecimal.
+	SHA256 string
+	grants []*Grant
+}
 
 var (
 	requiredColumns = []string{columnEmail, columnKind, columnRole, columnDecision, columnWorkspaceID, columnModelID}

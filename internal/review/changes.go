@@ -39,10 +39,10 @@ func (c *Changes) Lists() []ChangeList {
 	}
 }
 
-// AllApproved reports whether all in scope was read, all that is held is marked keep, and no revocation is unverified.
+// AllApproved reports whether every gap is accepted, all that is held is marked keep, and no revocation is unverified.
 func (r *Review) AllApproved() bool {
 	c := r.Changes
-	return c != nil && r.Complete() && len(c.New)+len(c.Undecided)+len(c.NotRevoked) == 0 &&
+	return c != nil && len(r.UnacceptedGaps()) == 0 && len(c.New)+len(c.Undecided)+len(c.NotRevoked) == 0 &&
 		!slices.ContainsFunc(c.Unverified, func(g *Grant) bool { return g.Decision == Revoke })
 }
 

@@ -3,6 +3,7 @@ package review
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
@@ -10,7 +11,7 @@ import (
 // Source is one of the lists that a review reads.
 type Source string
 
-// The sources. The first three cover the tenant, the last a model, the others a workspace.
+// The sources. The first three cover the tenant, the last two a model, the others a workspace.
 const (
 	SourceAccounts        Source = "accounts"
 	SourceAdminRoles      Source = "admin_roles"
@@ -19,13 +20,19 @@ const (
 	SourceWorkspaceAdmins Source = "workspace_admins"
 	SourceVisitors        Source = "workspace_visitors"
 	SourceSSOExceptions   Source = "sso_exceptions"
+	SourceModels          Source = "models"
 	SourceModelRoles      Source = "model_roles"
+	SourceSelectiveAccess Source = "selective_access"
 )
 
 var sources = []Source{
 	SourceAccounts, SourceAdminRoles, SourceSignIns,
-	SourceMembers, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModelRoles,
+	SourceMembers, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModels,
+	SourceModelRoles, SourceSelectiveAccess,
 }
+
+// Sources lists every source.
+func Sources() []Source { return slices.Clone(sources) }
 
 // WorkspaceSources lists the sources that are read for each workspace.
 func WorkspaceSources() []Source {
@@ -36,7 +43,8 @@ func WorkspaceSources() []Source {
 func (s Source) Title() string {
 	return [...]string{
 		"Accounts", "Administration roles", "Last sign-ins",
-		"Members", "Workspace administrators", "Visitors", "SSO exceptions", "Model roles",
+		"Members", "Workspace administrators", "Visitors", "SSO exceptions", "The list of models",
+		"Model roles", "Selective access",
 	}[slices.Index(sources, s)]
 }
 
@@ -46,6 +54,35 @@ type Coverage struct {
 	Place
 	Read   bool   `json:"read"`
 	Reason string `json:"reason,omitempty"`
+	// Accepted says that an AcceptedGap covers this gap. Its reason and last day are also set once it has expired.
+	Accepted       bool   `json:"accepted,omitempty"`
+	AcceptedReason string `json:"accepted_reason,omitempty"`
+	AcceptedUntil  string `json:"accepted_until,omitempty"`
+}
+
+// Acceptance says in a sentence that the gap is accepted, or was. It is empty if it never was.
+func (c Coverage) Acceptance() string {
+	switch {
+	case c.Accepted:
+		return "Accepted until " + c.AcceptedUntil + ": " + c.AcceptedReason
+	case c.AcceptedUntil != "":
+		return "Its acceptance expired on " + c.AcceptedUntil + "."
+	}
+	return ""
+}
+
+// AcceptedGap lets the review pass without one source, up to and including the day on which it expires.
+type AcceptedGap struct {
+	Source Source
+	// WorkspaceID and ModelID, where set, limit it to that place.
+	WorkspaceID anaplan.WorkspaceID
+	ModelID     anaplan.ModelID
+	Reason      string
+	Expires     time.Time
+}
+
+func (a AcceptedGap) covers(gap Coverage) bool {
+	return !gap.Read && a.Source == gap.Source && cmp.Or(a.WorkspaceID, gap.WorkspaceID) == gap.WorkspaceID && cmp.Or(a.ModelID, gap.ModelID) == gap.ModelID
 }
 
 type coverageKey struct {
@@ -70,6 +107,8 @@ func (g *Grant) source() coverageKey {
 		return coverageKey{source: SourceSSOExceptions, workspaceID: string(g.WorkspaceID)}
 	case g.Kind == anaplan.KindModelRole:
 		return coverageKey{SourceModelRoles, string(g.WorkspaceID), string(g.ModelID)}
+	case g.Kind == anaplan.KindSelectiveAccess:
+		return coverageKey{SourceSelectiveAccess, string(g.WorkspaceID), string(g.ModelID)}
 	case g.isRole(anaplan.WorkspaceAdmin):
 		return coverageKey{source: SourceWorkspaceAdmins, workspaceID: string(g.WorkspaceID)}
 	default:
@@ -93,9 +132,15 @@ func (r *Review) buildCoverage(reported []Coverage) {
 		for _, source := range WorkspaceSources() {
 			expect(source, workspace.ID, "")
 		}
+		if r.options.AllModels {
+			expect(SourceModels, workspace.ID, "")
+		}
 	}
 	for _, model := range r.Models {
 		expect(SourceModelRoles, model.WorkspaceID, model.ID)
+		if r.options.SelectiveAccess {
+			expect(SourceSelectiveAccess, model.WorkspaceID, model.ID)
+		}
 	}
 	for _, entry := range reported {
 		entry.Place = r.place(entry.WorkspaceID, entry.ModelID)
@@ -123,7 +168,27 @@ func (r *Review) Gaps() []Coverage {
 	return slices.DeleteFunc(slices.Clone(r.Coverage), func(c Coverage) bool { return c.Read })
 }
 
-// Complete reports whether all in scope was read.
+// acceptGaps applies to each gap the acceptance that lasts longest.
+func (r *Review) acceptGaps() {
+	accepted := slices.SortedFunc(slices.Values(r.options.AcceptedGaps), func(a, b AcceptedGap) int {
+		return cmp.Or(b.Expires.Compare(a.Expires), cmp.Compare(a.Reason, b.Reason))
+	})
+	asOf := day(r.options.AsOf)
+	for i := range r.Coverage {
+		gap := &r.Coverage[i]
+		if at := slices.IndexFunc(accepted, func(a AcceptedGap) bool { return a.covers(*gap) }); at >= 0 {
+			gap.AcceptedReason, gap.AcceptedUntil = accepted[at].Reason, day(accepted[at].Expires)
+			gap.Accepted = asOf != "" && asOf <= gap.AcceptedUntil
+		}
+	}
+}
+
+// UnacceptedGaps lists the gaps that keep the review from passing.
+func (r *Review) UnacceptedGaps() []Coverage {
+	return slices.DeleteFunc(r.Gaps(), func(c Coverage) bool { return c.Accepted })
+}
+
+// Complete reports whether all in scope was read. An accepted gap is still a gap.
 func (r *Review) Complete() bool { return len(r.Gaps()) == 0 }
 
 func (r *Review) wasRead(source Source) bool { return r.coverage[coverageKey{source: source}].Read }
@@ -138,6 +203,9 @@ type GapGroup struct {
 	Source Source
 	Reason string
 	Places []string
+	// Accepted and Acceptance are those of each gap in the group.
+	Accepted   bool
+	Acceptance string
 }
 
 // Subject says what was not read: "Visitors in Finance and 2 more". quote sets off the one name in it.
@@ -156,9 +224,11 @@ func (g GapGroup) Subject(quote func(string) string) string {
 func (r *Review) GapGroups() []GapGroup {
 	var groups []GapGroup
 	for _, gap := range r.Gaps() {
-		i := slices.IndexFunc(groups, func(g GapGroup) bool { return g.Source == gap.Source && g.Reason == gap.Reason })
+		i := slices.IndexFunc(groups, func(g GapGroup) bool {
+			return g.Source == gap.Source && g.Reason == gap.Reason && g.Acceptance == gap.Acceptance()
+		})
 		if i < 0 {
-			i, groups = len(groups), append(groups, GapGroup{Source: gap.Source, Reason: gap.Reason})
+			i, groups = len(groups), append(groups, GapGroup{Source: gap.Source, Reason: gap.Reason, Accepted: gap.Accepted, Acceptance: gap.Acceptance()})
 		}
 		if where := gap.Where(); where != "" {
 			groups[i].Places = append(groups[i].Places, where)

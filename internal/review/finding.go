@@ -49,6 +49,10 @@ func (r *Review) find(signIns map[anaplan.UserID]time.Time) {
 	r.findSingleTenantAdmin()
 	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Compare(ruleIndex(a.ID), ruleIndex(b.ID)) })
 	r.exempt()
+	for _, finding := range r.Findings {
+		person := r.byEmail[sheet.Fold(finding.Subject)]
+		person.Findings = append(person.Findings, finding)
+	}
 
 	for _, rule := range rules {
 		off := rule.ID == RuleDormantPrivileged && r.options.DormantDays == 0 || rule.ID == RuleForbiddenRolePair && len(r.options.ForbiddenPairs) == 0

@@ -13,11 +13,14 @@ import (
 )
 
 // kinds is in the order of the listing. A deactivated account holds no account grant: deactivating revokes it.
-var kinds = []anaplan.GrantKind{anaplan.KindAccount, anaplan.KindAdminRole, anaplan.KindMembership, anaplan.KindVisitor, anaplan.KindException, anaplan.KindModelRole}
+var kinds = []anaplan.GrantKind{
+	anaplan.KindAccount, anaplan.KindAdminRole, anaplan.KindMembership, anaplan.KindVisitor, anaplan.KindException,
+	anaplan.KindModelRole, anaplan.KindSelectiveAccess,
+}
 
 // kindTitle is the kind in a reviewer's words.
 func kindTitle(k anaplan.GrantKind) string {
-	return [...]string{"Account", "Administration role", "Member", "Visitor", "SSO exception", "Model role"}[slices.Index(kinds, k)]
+	return [...]string{"Account", "Administration role", "Member", "Visitor", "SSO exception", "Model role", "Selective access"}[slices.Index(kinds, k)]
 }
 
 // Every model has these two roles.
@@ -48,13 +51,26 @@ func (p Place) compare(other Place) int {
 		strings.Compare(p.Model, other.Model), cmp.Compare(p.ModelID, other.ModelID))
 }
 
+// Selection is what a grant of selective access covers. It is zero for the other kinds.
+type Selection struct {
+	List string `json:"list,omitempty"`
+	// Level is "read" or "write".
+	Level string `json:"level,omitempty"`
+	// Items are the export's cells, sorted. A cell may join several items; it is not split, since a name can hold a comma.
+	Items []string `json:"items,omitempty"`
+}
+
 // Grant is one thing that one person holds.
 type Grant struct {
 	ID     string            `json:"grant_id"`
 	Kind   anaplan.GrantKind `json:"kind"`
 	Email  string            `json:"email"`
 	UserID anaplan.UserID    `json:"-"`
-	Role   string            `json:"role,omitempty"`
+	// Role is an administration role, a model role, or the Users tab's heading for selective access: "Regions Write".
+	Role string `json:"role,omitempty"`
+	// RoleUnknown marks a model role of which only this is known: the holder can open the model. Role is then empty.
+	RoleUnknown bool `json:"role_unknown,omitempty"`
+	Selection
 	Place
 	// Decision and Comment are the reviewer's, from the approved file.
 	Decision Decision `json:"decision,omitempty"`
@@ -81,7 +97,12 @@ func (g *Grant) Title() string {
 	case anaplan.KindAdminRole:
 		return anaplan.Role(g.Role).Title()
 	case anaplan.KindModelRole:
+		if g.RoleUnknown {
+			return "Can open the model (role unknown)"
+		}
 		return "Model role: " + g.Role
+	case anaplan.KindSelectiveAccess:
+		return "Selective access: " + g.Role
 	default:
 		return kindTitle(g.Kind)
 	}
@@ -146,6 +167,9 @@ const (
 	TypeUnknown     AccountType = "unknown"
 )
 
+// NeverSignedIn is the LastSignIn of an account with no sign-in on record.
+const NeverSignedIn = "never"
+
 // Person is an account or a visitor, with all that they hold in scope.
 type Person struct {
 	Email  string         `json:"email"`
@@ -153,7 +177,11 @@ type Person struct {
 	Name   string         `json:"name"`
 	Status Status         `json:"status"`
 	Type   AccountType    `json:"account_type"`
-	Grants []*Grant       `json:"-"`
+	// LastSignIn is a date, NeverSignedIn, or empty where it was not read.
+	LastSignIn string   `json:"last_sign_in,omitempty"`
+	Grants     []*Grant `json:"-"`
+	// Findings are the person's open findings, the most severe first.
+	Findings []Finding `json:"-"`
 
 	key     string
 	account *Account

@@ -48,7 +48,7 @@ func (r *Review) ImportBlocks() string {
 		for _, grant := range person.Grants {
 			switch {
 			case grant.Kind == anaplan.KindAccount, grant.Kind == anaplan.KindMembership && ours:
-			case grant.Kind == anaplan.KindVisitor, grant.UserID == "", grant.unmanageable:
+			case grant.Kind == anaplan.KindVisitor, grant.Kind == anaplan.KindSelectiveAccess, grant.RoleUnknown, grant.UserID == "", grant.unmanageable:
 				skipped++
 			default:
 				group := importGroup{grant.Kind, grant.Role, grant.Place}

@@ -20,6 +20,8 @@ func (r *Review) JSON() (string, error) {
 	doc.text.Grow(r.GrantCount() * jsonBytesPerGrant)
 	doc.field("format", "anaplan-access-review")
 	doc.field("format_version", jsonFormatVersion)
+	jsonList(&doc, "not_covered", slices.Values(r.NotCovered()))
+	doc.field("evidence", r.Evidence)
 	doc.field("digest", r.Digest())
 	if asOf := day(r.options.AsOf); asOf != "" {
 		doc.field("as_of", asOf)
@@ -41,6 +43,7 @@ func (r *Review) JSON() (string, error) {
 	}
 	jsonList(&doc, "workspaces", slices.Values(r.Workspaces))
 	jsonList(&doc, "models", slices.Values(r.Models))
+	jsonList(&doc, "skipped_models", slices.Values(r.SkippedModels))
 	jsonList(&doc, "accounts", slices.Values(r.People))
 	jsonList(&doc, "grants", r.Grants())
 	doc.text.WriteString("\n}\n")

@@ -9,6 +9,7 @@ import (
 const (
 	markdownRows       = 10
 	markdownRuleRows   = 5
+	markdownStatements = 25
 	markdownNameLength = 70
 	markdownTextLength = 300
 )
@@ -17,6 +18,8 @@ const (
 func (r *Review) Markdown() string {
 	var md markdown
 	md.line("## Anaplan access review\n")
+	md.line("**Not covered:**\n")
+	bullets(&md, r.notCovered(literalName), markdownStatements, func(statement string) string { return statement })
 	md.line("%s held by %s. %s\n", count(r.GrantCount(), "grant"), count(len(r.People), "account"), r.Scope())
 	md.coverage(r)
 	if r.Changes != nil {
@@ -25,6 +28,9 @@ func (r *Review) Markdown() string {
 	md.findings(r)
 	if asOf := day(r.options.AsOf); asOf != "" {
 		md.line("As of %s.", asOf)
+	}
+	if evidence := r.Evidence.sentence(literalName); evidence != "" {
+		md.line("%s", evidence)
 	}
 	md.line("Digest `%s`", r.Digest())
 	return md.String()
@@ -46,13 +52,17 @@ func bullets[T any](md *markdown, items []T, limit int, text func(T) string) {
 
 func (md *markdown) coverage(r *Review) {
 	if r.Complete() {
-		md.line("**Complete:** every source in scope was read.\n")
+		md.line("**Complete:** every source in scope was read. What is not covered is listed above.\n")
 		return
 	}
 	md.line("### Incomplete: %s of %s not read\n", number(len(r.Gaps())), count(len(r.Coverage), "source"))
 	md.line("People may hold access there that this review does not show.\n")
 	bullets(md, r.GapGroups(), markdownRows, func(group GapGroup) string {
-		return group.Subject(literalName) + ": " + literal(group.Reason, markdownTextLength)
+		text := group.Subject(literalName) + ": " + literal(group.Reason, markdownTextLength)
+		if group.Acceptance != "" {
+			text += " " + literal(group.Acceptance, markdownTextLength)
+		}
+		return text
 	})
 }
 

@@ -18,10 +18,13 @@ import (
 
 // Review is the result. Every list is sorted.
 type Review struct {
+	Evidence   Evidence
 	Workspaces []Workspace
 	Models     []Model
-	Coverage   []Coverage
-	People     []*Person
+	// SkippedModels are out of scope, and no gaps.
+	SkippedModels []SkippedModel
+	Coverage      []Coverage
+	People        []*Person
 	// Findings are open; Exempted ones have an exemption that has not expired.
 	Findings, Exempted []Finding
 	// PartialRules may have missed findings, because a source that they need was not read.
@@ -56,8 +59,12 @@ func New(tenant Tenant, options Options) *Review {
 	r.addAccounts(tenant.Accounts)
 	r.addHoldings(tenant.Holdings)
 	r.listPeople()
+	r.addSignIns(tenant)
 	r.find(tenant.SignIns)
+	r.acceptGaps()
+	r.Evidence = Evidence{TenantID: tenant.Caller.TenantID, Caller: tenant.Caller.Email, ProviderVersion: options.ProviderVersion}
 	if options.Approved != nil {
+		r.Evidence.SignOffSHA256 = options.Approved.SHA256
 		r.compare(options.Approved)
 		r.options.Approved = nil // Frees the approved file, which is as large as the tenant and which the reports do not need.
 	}
@@ -106,12 +113,18 @@ func (r *Review) listPlaces(tenant Tenant) {
 			r.Models = append(r.Models, model)
 		}
 	}
+	for _, model := range tenant.SkippedModels {
+		r.modelNames[model.ID] = model.Name
+	}
+	r.SkippedModels = slices.SortedFunc(slices.Values(tenant.SkippedModels), func(a, b SkippedModel) int {
+		return r.place(a.WorkspaceID, a.ID).compare(r.place(b.WorkspaceID, b.ID))
+	})
 	for id, name := range r.workspaceNames {
 		r.Workspaces = append(r.Workspaces, Workspace{id, name})
 	}
 	slices.SortFunc(r.Workspaces, func(a, b Workspace) int { return r.place(a.ID, "").compare(r.place(b.ID, "")) })
 	slices.SortFunc(r.Models, func(a, b Model) int { return r.place(a.WorkspaceID, a.ID).compare(r.place(b.WorkspaceID, b.ID)) })
-	r.Models = slices.Compact(r.Models)
+	r.Models = slices.CompactFunc(r.Models, func(a, b Model) bool { return a.ID == b.ID })
 }
 
 func (r *Review) addAccounts(accounts []Account) {
@@ -175,7 +188,21 @@ func (r *Review) person(userID anaplan.UserID, email string) *Person {
 
 func (r *Review) grant(person *Person, holding Holding) {
 	if place := r.place(holding.WorkspaceID, holding.ModelID); r.inScope(place.WorkspaceID) {
-		person.Grants = append(person.Grants, &Grant{Kind: holding.Kind, Role: holding.Role, Place: place, unmanageable: holding.Unmanageable})
+		holding.Items = slices.Compact(slices.Sorted(slices.Values(holding.Items)))
+		person.Grants = append(person.Grants, &Grant{
+			Kind: holding.Kind, Role: holding.Role, RoleUnknown: holding.Kind == anaplan.KindModelRole && holding.Role == "",
+			Selection: holding.Selection, Place: place, unmanageable: holding.Unmanageable,
+		})
+	}
+}
+
+func (r *Review) addSignIns(tenant Tenant) {
+	for _, person := range r.People {
+		// The review itself signs the caller in, which must not change the reports of an unchanged tenant.
+		ownSignIn := person.UserID == tenant.Caller.ID && r.options.AsOf.IsZero()
+		if last, listed := tenant.SignIns[person.UserID]; listed && !ownSignIn {
+			person.LastSignIn = cmp.Or(day(last), NeverSignedIn)
+		}
 	}
 }
 
@@ -259,23 +286,4 @@ func (r *Review) Digest() string {
 	slices.Sort(lines)
 	sum := sha256.Sum256([]byte(strings.Join(lines, "\n")))
 	return hex.EncodeToString(sum[:])
-}
-
-// Scope says in a sentence or two what the review set out to read.
-func (r *Review) Scope() string {
-	scope := "The whole tenant: " + count(len(r.Workspaces), "workspace") + "."
-	if r.Narrowed() {
-		scope = "Narrowed to " + count(len(r.Workspaces), "workspace") + " and the tenant-wide roles; other workspaces were not reviewed."
-	}
-	if len(r.UnlistedRoles) > 0 {
-		names := make([]string, len(r.UnlistedRoles))
-		for i, role := range r.UnlistedRoles {
-			names[i] = role.Title()
-		}
-		scope += " The roles API does not list " + strings.Join(names, " or ") + ", so any holders are not shown."
-	}
-	if len(r.Models) == 0 {
-		return scope + " Model roles were not reviewed."
-	}
-	return scope + " Model roles were reviewed in " + count(len(r.Models), "named model") + " only."
 }

@@ -9,11 +9,15 @@ import (
 
 // Tenant is what could be read from Anaplan, in any order.
 type Tenant struct {
+	// Caller is the account that did the reading. What Anaplan did not say of it is empty.
+	Caller   anaplan.Caller
 	Accounts []Account
 	// Holdings are the grants that an Account does not state: all but accounts and memberships.
 	Holdings   []Holding
 	Workspaces []Workspace
 	Models     []Model
+	// SkippedModels are those that AllModels found and left out.
+	SkippedModels []SkippedModel
 	// Coverage has an entry for each source in scope. A source without one counts as not read.
 	Coverage []Coverage
 	// UnlistedRoles are the known roles that the roles API does not list, so their holders are unknown.
@@ -42,6 +46,7 @@ type Holding struct {
 	UserID      anaplan.UserID
 	Email, Name string
 	Active      permission.Fact
+	Selection
 	// Unmanageable says that no resource could import the grant.
 	Unmanageable bool
 }
@@ -57,6 +62,17 @@ type Model struct {
 	ID          anaplan.ModelID     `json:"id"`
 	Name        string              `json:"name"`
 	WorkspaceID anaplan.WorkspaceID `json:"workspace_id"`
+	// RolesUnknown says that the model has no saved export, so that only who can open it was read.
+	RolesUnknown bool `json:"roles_unknown,omitempty"`
+	// SelectiveColumns are the headings of the export's columns of selective access.
+	SelectiveColumns []string `json:"-"`
+}
+
+// SkippedModel is a model that cannot be opened, and so is out of scope.
+type SkippedModel struct {
+	Model
+	// Reason is "archived".
+	Reason string `json:"reason"`
 }
 
 // Options are the user's choices. The zero value reviews the whole tenant and consults no date.
@@ -73,4 +89,14 @@ type Options struct {
 	// Exemptions need AsOf.
 	Exemptions []Exemption
 	Approved   *Approved
+	// AllModels puts every model of the workspaces in scope, and SelectiveAccess the selective access in each model in scope.
+	AllModels, SelectiveAccess bool
+	// AcceptedGaps need AsOf.
+	AcceptedGaps []AcceptedGap
+	// ActiveEmails are the addresses in the company's directory. Nil turns the rule off.
+	ActiveEmails []string
+	// CSVSeparator is a comma if it is zero.
+	CSVSeparator byte
+	// ProviderVersion is named in the reports.
+	ProviderVersion string
 }

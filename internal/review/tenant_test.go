@@ -40,7 +40,7 @@ func userID(name string) string { return fmt.Sprintf("a%031x", name) }
 func cleanTenant() *Tenant {
 	t := &Tenant{
 		Workspaces: []Workspace{{finance, "Finance"}, {sales, "Sales"}},
-		Models:     []Model{{budget, "Budget", finance}},
+		Models:     []Model{{ID: budget, Name: "Budget", WorkspaceID: finance}},
 		SignIns:    map[anaplan.UserID]time.Time{},
 	}
 	t.add("ada", finance, sales)

@@ -1,11 +1,16 @@
 package sheet
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
 // Writer builds a comma-separated file with "\n" line ends. The zero value is ready to use.
 type Writer struct {
 	// Verbatim leaves formulas as they are, for a file that a program reads and no spreadsheet opens.
 	Verbatim bool
+	// Separator stands in place of the comma, if it is set.
+	Separator byte
 
 	text strings.Builder
 }
@@ -14,7 +19,7 @@ type Writer struct {
 func (w *Writer) Row(cells ...string) {
 	for i, cell := range cells {
 		if i > 0 {
-			w.text.WriteByte(',')
+			w.text.WriteByte(cmp.Or(w.Separator, ','))
 		}
 		if !w.Verbatim {
 			cell = Escape(cell)
