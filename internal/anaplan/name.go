@@ -1,9 +1,40 @@
 package anaplan
 
-import "strings"
+import (
+	"strings"
+	"unicode/utf8"
 
-// Fold gives the form in which e-mail addresses and role names are compared. Never show or send it.
-func Fold(name string) string { return strings.ToLower(name) }
+	"golang.org/x/text/unicode/norm"
+)
 
-// SameName reports whether two e-mail addresses or role names differ in case at most.
-func SameName(a, b string) bool { return Fold(a) == Fold(b) }
+// Fold gives the form in which e-mail addresses and role names are compared, without case or Unicode form. Never show or send it.
+func Fold(name string) string {
+	if isASCII(name) {
+		return strings.ToLower(name)
+	}
+	// Composed first too, since the lower case of İ is not that of its parts.
+	return norm.NFC.String(strings.ToLower(norm.NFC.String(name)))
+}
+
+// SameName reports whether two e-mail addresses or role names differ in case and Unicode form at most.
+func SameName(a, b string) bool { return a == b || Fold(a) == Fold(b) }
+
+// SameText reports whether two names differ in Unicode form at most. Terraform composes every string, and a tenant need not.
+func SameText(a, b string) bool { return a == b || norm.NFC.String(a) == norm.NFC.String(b) }
+
+// OtherForm is the name decomposed if it is composed, and otherwise composed. A name with one form only stays as it is.
+func OtherForm(name string) string {
+	if composed := norm.NFC.String(name); composed != name {
+		return composed
+	}
+	return norm.NFD.String(name)
+}
+
+func isASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
+}

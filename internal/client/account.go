@@ -75,7 +75,7 @@ func differences(want, got anaplan.User) []string {
 	if got.Active != want.Active {
 		found = append(found, fmt.Sprintf("has active = %t", got.Active))
 	}
-	if got.FirstName != want.FirstName || got.LastName != want.LastName {
+	if !anaplan.SameText(got.FirstName, want.FirstName) || !anaplan.SameText(got.LastName, want.LastName) {
 		found = append(found, fmt.Sprintf("is named %q %q", got.FirstName, got.LastName))
 	}
 	return found
@@ -84,26 +84,48 @@ func differences(want, got anaplan.User) []string {
 // Revivable gives the account that creating email would reactivate, or nil where it would make a new
 // one. Any other account with that address is ErrExists. retired tells which accounts this run has retired.
 func (c *Client) Revivable(ctx context.Context, email string, retired func(anaplan.UserID) bool) (*anaplan.User, error) {
-	existing, err := c.findUser(ctx, email)
+	existing, err := c.existingUser(ctx, email)
 	if existing == nil {
 		return nil, err
 	}
 	return existing, checkRevivable(*existing, retired)
 }
 
-// checkRevivable also accepts an account that this very run retired, so that replacing an
-// imported one, which lacks our external ID, does not stop halfway.
-func checkRevivable(user anaplan.User, retired func(anaplan.UserID) bool) error {
-	if !user.Active && (user.Marked() || retired(user.ID)) {
-		return nil
+// existingUser gives the fresh record of the account that has the address, or nil.
+func (c *Client) existingUser(ctx context.Context, email string) (*anaplan.User, error) {
+	for _, find := range []func(context.Context, string) (*anaplan.User, error){c.findUser, c.refindUser} {
+		row, err := find(ctx, email)
+		if row == nil {
+			return nil, err
+		}
+		record, err := c.freshRecord(ctx, row.ID)
+		if err != nil {
+			return nil, err
+		}
+		if anaplan.SameName(record.Email, email) {
+			return &record, nil
+		}
 	}
-	state := "an active account"
-	if !user.Active {
+	return nil, nil
+}
+
+// checkRevivable accepts only what a destroy leaves behind. An account that this very run retired
+// needs no external ID, so that replacing an imported one does not stop halfway.
+func checkRevivable(user anaplan.User, retired func(anaplan.UserID) bool) error {
+	var state string
+	switch {
+	case user.Active:
+		state = "an active account"
+	case !user.Marked() && !retired(user.ID):
 		state = "a deactivated account that this provider did not create"
+	case len(user.WorkspaceIDs) > 0:
+		state = "a suspended account: it is deactivated but still in a workspace, so no destroy has retired it and another state may manage it"
+	default:
+		return nil
 	}
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrExists, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Existing: anaplan.AccountGrant(user.ID), Summary: "The user already exists",
-		Reason: fmt.Sprintf("%s is already %s, and nothing is taken over silently.", user.Email, state),
+		Reason: fmt.Sprintf("%s is already %s. Nothing is taken over silently.", user.Email, state),
 		Next:   anaplan.NextAdopt,
 	}
 }
@@ -124,7 +146,7 @@ func (c *Client) CreateUser(ctx context.Context, account Account, retired func(a
 	}
 	defer unlock()
 
-	existing, err := c.findUser(ctx, account.Email)
+	existing, err := c.existingUser(ctx, account.Email)
 	if err != nil {
 		return anaplan.User{}, false, err
 	}
@@ -158,8 +180,14 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 	var seen *anaplan.User
 	read := func(ctx context.Context) (bool, error) {
 		found, err := c.refindUser(ctx, account.Email)
+		// A row that shows all that was sent leaves nothing out. Any other takes the account's own record.
+		if found != nil && (len(differences(want, *found)) > 0 || c.directory.distrusts(*found)) {
+			if *found, err = c.fetchUser(ctx, found.ID); errors.Is(err, anaplan.ErrNotVisible) {
+				return false, nil
+			}
+		}
 		// Without an ID from the answer, only our external ID shows that the account is the one just sent.
-		if found == nil || found.ID != want.ID && !found.Marked() {
+		if err != nil || found == nil || found.ID != want.ID && !found.Marked() {
 			return false, err
 		}
 		seen = found
@@ -181,21 +209,17 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 		return want, err
 	}
 	want.ID = seen.ID
+	c.directory.noteWrite(want.ID, UserChange{Join: want.WorkspaceIDs, Active: &want.Active}, err == nil)
 	c.defaults.RecordJoins(anaplan.User{}, want, *seen)
 	c.invalidateUser(anaplan.User{}, *seen, err == nil)
 	return *seen, describeDifferences(err, want, *seen)
 }
 
 func (c *Client) revive(ctx context.Context, id anaplan.UserID, account Account, retired func(anaplan.UserID) bool) (anaplan.User, error) {
-	// Old workspaces go before the account is reactivated, so that it never has access it should not.
-	deactivated, err := c.modifyUser(ctx, id, func(current anaplan.User) (anaplan.User, error) {
-		return UserChange{Leave: anaplan.Without(current.WorkspaceIDs, account.WorkspaceIDs)}.applyTo(current), checkRevivable(current, retired)
-	})
-	if err != nil {
-		return anaplan.User{}, err
-	}
 	change := UserChange{FirstName: &account.FirstName, LastName: &account.LastName, Active: &account.Active, Join: account.WorkspaceIDs}
-	user, err := c.modifyUser(ctx, deactivated.ID, func(current anaplan.User) (anaplan.User, error) { return change.applyTo(current), nil })
+	user, err := c.modifyUser(ctx, id, func(current anaplan.User) (anaplan.User, error) {
+		return change.applyTo(current), checkRevivable(current, retired)
+	})
 	if err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
 		return anaplan.User{}, err
 	}
@@ -254,7 +278,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	}
 	defer unlock()
 
-	before, err := c.withVerifiedWorkspaces(ctx, id, c.rereadUser)
+	before, err := c.freshRecord(ctx, id)
 	if err != nil {
 		return anaplan.User{}, err
 	}
@@ -271,17 +295,21 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 			return before, err
 		}
 	}
-	// Kept as a change, so that a repeat builds on the newest read and what others did meanwhile stays.
+	// Kept as a change, so that a repeat builds on the newest read that is not late, and what others did meanwhile stays.
 	change := changeBetween(before, want)
-	seen := before
+	base, seen := before, before
+	c.directory.noteWrite(id, change, false)
 	err = c.writeAndVerify(ctx, write{
-		send: func(ctx context.Context) error { return c.api.PatchUser(ctx, seen, change.applyTo(seen)) },
+		send: func(ctx context.Context) error { return c.api.PatchUser(ctx, base, change.applyTo(base)) },
 		verify: func(ctx context.Context) (bool, error) {
-			current, err := c.withVerifiedWorkspaces(ctx, id, c.rereadUser)
+			current, err := c.fetchUser(ctx, id)
 			if err != nil {
 				return false, err
 			}
-			seen = current
+			if seen = current; c.directory.isLate(current) {
+				return false, nil
+			}
+			base = current
 			// A workspace that should have stayed counts too: the whole set was written.
 			return len(differences(change.applyTo(seen), seen)) == 0 && len(anaplan.Without(want.WorkspaceIDs, seen.WorkspaceIDs)) == 0, nil
 		},
@@ -289,6 +317,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	if err == nil || errors.Is(err, anaplan.ErrUnconfirmed) {
 		c.defaults.RecordJoins(before, want, seen)
 	}
+	c.directory.noteWrite(id, change, err == nil)
 	c.invalidateUser(before, seen, err == nil)
 	return seen, describeDifferences(err, want, seen)
 }
@@ -303,10 +332,10 @@ func (c *Client) lockUser(ctx context.Context, id anaplan.UserID) (unlock func()
 
 func changeBetween(from, to anaplan.User) UserChange {
 	change := UserChange{Join: anaplan.Without(to.WorkspaceIDs, from.WorkspaceIDs), Leave: anaplan.Without(from.WorkspaceIDs, to.WorkspaceIDs)}
-	if to.FirstName != from.FirstName {
+	if !anaplan.SameText(to.FirstName, from.FirstName) {
 		change.FirstName = &to.FirstName
 	}
-	if to.LastName != from.LastName {
+	if !anaplan.SameText(to.LastName, from.LastName) {
 		change.LastName = &to.LastName
 	}
 	if to.Active != from.Active {

@@ -10,23 +10,11 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-func TestAccount_RevivalLeavesWorkspacesBeforeReactivating(t *testing.T) {
-	t.Parallel()
-	tenant := acctest.NewTenant(t)
-	tenant.Update(func(m *mock.Tenant) {
-		m.Users = append(m.Users, &mock.User{Email: etl.Email, ExternalID: "terraform:svc-etl@example.com", Deactivated: true, Workspaces: []string{mock.PeopleID}})
-	})
-	spoilWrite(tenant, mock.FailWorkspaces(mock.PeopleID))
-	_, _, err := tenant.Client(t).CreateUser(t.Context(), etl, noneRetired)
-	if wantKind(t, err, anaplan.ErrUnconfirmed); !tenant.User(etl.Email).Deactivated {
-		t.Fatal("the account woke with a workspace that was not configured")
-	}
-}
-
 func TestAccount_CreateRevivesOnlyOurDeactivatedAccount(t *testing.T) {
 	t.Parallel()
 	for name, user := range map[string]mock.User{
 		"active and marked":    {ExternalID: "terraform:svc-etl@example.com"},
+		"suspended":            {Deactivated: true, ExternalID: "terraform:svc-etl@example.com", Workspaces: []string{mock.FinanceID}},
 		"unmarked":             {Deactivated: true},
 		"another tool's":       {Deactivated: true, ExternalID: "okta:1"},
 		"marked for an e-mail": {Deactivated: true, ExternalID: "terraform:other@example.com"},

@@ -178,6 +178,10 @@ func (c *Client) holdsAdminRole(ctx context.Context, g anaplan.Grant) (bool, err
 // proveRoleAbsent checks that a list without the grant proves its absence. The API may list only
 // the caller's workspaces, as the Exception Users API does, so the workspace must be the caller's or show in some list.
 func (c *Client) proveRoleAbsent(ctx context.Context, g anaplan.Grant, holders []anaplan.RoleAssignment) error {
+	// A search for a role that the catalog has dropped may find nobody, whoever holds it.
+	if _, err := c.scopeOf(ctx, g.Role); err != nil {
+		return err
+	}
 	inWorkspace := func(a anaplan.RoleAssignment) bool { return a.WorkspaceID == g.WorkspaceID }
 	if g.WorkspaceID != "" && !slices.ContainsFunc(holders, inWorkspace) {
 		admins, err := c.roleHolders(ctx, anaplan.WorkspaceAdmin)
@@ -196,7 +200,7 @@ func (c *Client) proveSameTenant(ctx context.Context, g anaplan.Grant) error {
 	if c.knownEmail(g.UserID) != "" {
 		return nil
 	}
-	_, unread := c.User(ctx, g.UserID)
+	_, unread := c.listedUser(ctx, g.UserID)
 	if unread == nil {
 		return nil
 	}
@@ -284,8 +288,9 @@ func (c *Client) tenantID(ctx context.Context) (string, error) {
 }
 
 func (c *Client) createAdminRole(ctx context.Context, g anaplan.Grant) error {
+	c.roles.holders.ForgetOlder(g.Role, maxListAge)
 	send, held, err := c.prepareRoleWrite(ctx, g, true)
-	if held {
+	if held = held && !c.hasRevoked(g); held {
 		held, err = c.roleShown(ctx, g)
 	}
 	if err != nil {

@@ -48,19 +48,22 @@ func (c *Client) apiKeyOwner(ctx context.Context, key transport.APIKey) (anaplan
 			Reason: "No API that takes a key names the key's account.", Remedy: "Set api_key_owner to that account's e-mail address.",
 		}
 	}
-	owner, err := c.UserByEmail(ctx, key.Owner)
+	owner, err := c.findUser(ctx, key.Owner)
 	if errors.Is(err, anaplan.ErrDenied) {
 		// Without User Administrator the address has to do.
 		return anaplan.Caller{Email: key.Owner}, nil
 	}
-	if errors.Is(err, anaplan.ErrNotVisible) {
+	if err != nil {
+		return anaplan.Caller{}, err
+	}
+	if owner == nil {
 		return anaplan.Caller{}, &anaplan.Refusal{
 			Kind: anaplan.ErrDenied, Layer: anaplan.LayerSignIn, Summary: "The API key's owner is not a user of this tenant",
 			Reason: fmt.Sprintf("The tenant has no account %s, so no change can be checked for a lock-out.", key.Owner),
 			Remedy: "Set api_key_owner to the e-mail address of the key's account.",
 		}
 	}
-	return anaplan.Caller{ID: owner.ID, Email: owner.Email, FirstName: owner.FirstName, LastName: owner.LastName}, err
+	return anaplan.Caller{ID: owner.ID, Email: owner.Email, FirstName: owner.FirstName, LastName: owner.LastName}, nil
 }
 
 // CallerLabel names the caller from what is known already.

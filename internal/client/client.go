@@ -33,6 +33,8 @@ type Client struct {
 	exceptions exceptionCache
 	roles      roleCache
 	models     modelCache
+	// revoked says of each exception and role that this run wrote whether it is verified to be gone.
+	revoked sync.Map
 	// failedAdvice holds the names of the failed reads that serve only advice.
 	failedAdvice sync.Map
 }

@@ -33,24 +33,34 @@ var (
 
 type listingSize struct{ perPage, total int }
 
+// knownUser is a list's row or, with own, the user's own record or a verified write.
+type knownUser struct {
+	anaplan.User
+	own bool
+}
+
 // directory is what the run knows of the tenant's users.
 type directory struct {
 	mu        sync.Mutex
-	byID      map[anaplan.UserID]anaplan.User
+	byID      map[anaplan.UserID]knownUser
 	idByEmail map[string]anaplan.UserID
+	written   map[anaplan.UserID]verifiedWrites
 
-	firstPages cache.Map[api.UserSearch, listingSize]
-	prefetches cache.Map[api.UserSearch, struct{}]
-	everyone   cache.Map[struct{}, []anaplan.User]
-	finds      cache.Map[string, *anaplan.User]
-	searches   cache.Batcher[string, string, []anaplan.User]
-	lookups    atomic.Int64
+	firstPages  cache.Map[api.UserSearch, listingSize]
+	prefetches  cache.Map[api.UserSearch, struct{}]
+	everyone    cache.Map[struct{}, []anaplan.User]
+	finds       cache.Map[string, *anaplan.User]
+	recordReads cache.Map[anaplan.UserID, anaplan.User]
+	searches    cache.Batcher[string, string, []anaplan.User]
+	lookups     atomic.Int64
 	// failedShortcuts holds those that are not tried again.
 	failedShortcuts sync.Map
 	// readable proves that the caller is a User Administrator.
 	readable atomic.Bool
-	// listsWorkspaces is set once a list of users has shown entitlements.
-	listsWorkspaces atomic.Bool
+	// listsWorkspaces is set once a list of users has shown entitlements, and partialLists once a record has shown more than its row.
+	listsWorkspaces, partialLists atomic.Bool
+	// sample compares one row with its record.
+	sample sync.Once
 	// emails has the addresses that other APIs gave, by user ID.
 	emails  sync.Map
 	signIns cache.Map[struct{}, []anaplan.SignInRecord]
@@ -74,46 +84,36 @@ func (d *directory) cached(id anaplan.UserID) (anaplan.User, bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	user, ok := d.byID[id]
-	return user, ok
+	return user.User, ok
 }
 
 func (d *directory) cachedByEmail(email string) (anaplan.User, bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	user, ok := d.byID[d.idByEmail[anaplan.Fold(email)]]
-	return user, ok
+	return user.User, ok
 }
 
-// add keeps what a read showed, unless a write, which may be newer, has told otherwise.
+// add keeps a list's rows, unless a record or a write has told otherwise.
 func (d *directory) add(users ...anaplan.User) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, user := range users {
-		if _, known := d.byID[user.ID]; !known {
-			d.put(user)
+		if _, known := d.byID[user.ID]; !known && !d.written[user.ID].contradicts(user) {
+			d.put(user, false)
 		}
 	}
 }
 
-func (d *directory) put(user anaplan.User) {
+func (d *directory) put(user anaplan.User, own bool) {
 	if d.byID == nil {
-		d.byID, d.idByEmail = map[anaplan.UserID]anaplan.User{}, map[string]anaplan.UserID{}
+		d.byID, d.idByEmail = map[anaplan.UserID]knownUser{}, map[string]anaplan.UserID{}
 	}
-	d.byID[user.ID], d.idByEmail[anaplan.Fold(user.Email)] = user, user.ID
+	d.byID[user.ID], d.idByEmail[anaplan.Fold(user.Email)] = knownUser{user, own}, user.ID
 }
 
-// Users lists every account of the tenant. Visitors are not among them.
-func (c *Client) Users(ctx context.Context) ([]anaplan.User, error) {
-	return c.directory.everyone.Get(ctx, struct{}{}, func(ctx context.Context) ([]anaplan.User, error) {
-		users, err := c.fetchUsers(ctx, api.UserSearch{})
-		c.directory.add(users...)
-		return users, err
-	})
-}
-
-// User reads one account. One that cannot be found is ErrNotVisible: Anaplan deletes no user
-// through this API, so a missing one is no proof of anything.
-func (c *Client) User(ctx context.Context, userID anaplan.UserID) (anaplan.User, error) {
+// listedUser reads one account as cheaply as it can. The result may be a list's row, whose workspaces decide nothing.
+func (c *Client) listedUser(ctx context.Context, userID anaplan.UserID) (anaplan.User, error) {
 	if err := anaplan.CheckID(userID); err != nil {
 		return anaplan.User{}, err
 	}
@@ -132,7 +132,7 @@ func (c *Client) User(ctx context.Context, userID anaplan.UserID) (anaplan.User,
 	if user, ok := c.directory.cached(userID); ok {
 		return user, nil
 	}
-	user, err := c.rereadUser(ctx, userID)
+	user, err := c.lookUpUser(ctx, userID)
 	if err == nil {
 		c.directory.add(user)
 	}
@@ -184,8 +184,8 @@ func (c *Client) searchTogether(ctx context.Context, attribute string, values []
 	return users, err
 }
 
-// rereadUser asks Anaplan, whatever the run already knows.
-func (c *Client) rereadUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
+// lookUpUser shares one search among the users who are asked for together.
+func (c *Client) lookUpUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
 	users, err := c.directory.searches.Do(ctx, c.conn, "id", string(id), func(ctx context.Context, ids []string) ([]anaplan.User, error) {
 		c.directory.lookups.Add(1)
 		if ids = anaplan.SortedSet(ids); len(ids) > 1 {
@@ -205,18 +205,6 @@ func (c *Client) rereadUser(ctx context.Context, id anaplan.UserID) (anaplan.Use
 	return c.fetchUser(ctx, id)
 }
 
-// UserByEmail reads one account, whatever the case of the address.
-func (c *Client) UserByEmail(ctx context.Context, email string) (anaplan.User, error) {
-	user, err := c.findUser(ctx, email)
-	if err != nil {
-		return anaplan.User{}, err
-	}
-	if user == nil {
-		return anaplan.User{}, api.UserNotVisible(email, nil)
-	}
-	return *user, nil
-}
-
 // findUser gives nil where the tenant has no such account.
 func (c *Client) findUser(ctx context.Context, email string) (*anaplan.User, error) {
 	if user, ok := c.directory.cachedByEmail(email); ok {
@@ -231,7 +219,16 @@ func (c *Client) findUser(ctx context.Context, email string) (*anaplan.User, err
 	})
 }
 
+// refindUser asks in both Unicode forms, since a filter may compare code points.
 func (c *Client) refindUser(ctx context.Context, email string) (*anaplan.User, error) {
+	user, err := c.searchByEmail(ctx, email)
+	if other := anaplan.OtherForm(email); user == nil && err == nil && other != email {
+		return c.searchByEmail(ctx, other)
+	}
+	return user, err
+}
+
+func (c *Client) searchByEmail(ctx context.Context, email string) (*anaplan.User, error) {
 	alone := api.UserSearch{Filter: api.AnyOf("userName", []string{email})}
 	users, err := c.directory.searches.Do(ctx, c.conn, "userName", email, func(ctx context.Context, emails []string) ([]anaplan.User, error) {
 		if len(emails) > 1 {
@@ -250,16 +247,6 @@ func (c *Client) refindUser(ctx context.Context, email string) (*anaplan.User, e
 	return nil, err
 }
 
-// withVerifiedWorkspaces reads a user for a decision that rests on their workspaces. A listed user
-// without any is believed only once some list has shown entitlements: SCIM may leave them out.
-func (c *Client) withVerifiedWorkspaces(ctx context.Context, id anaplan.UserID, read func(context.Context, anaplan.UserID) (anaplan.User, error)) (anaplan.User, error) {
-	user, err := read(ctx, id)
-	if err != nil || len(user.WorkspaceIDs) > 0 || c.directory.listsWorkspaces.Load() {
-		return user, err
-	}
-	return c.fetchUser(ctx, id)
-}
-
 // SignInRecords lists the tenant's accounts with their last sign-in.
 func (c *Client) SignInRecords(ctx context.Context) ([]anaplan.SignInRecord, error) {
 	return c.directory.signIns.Get(ctx, struct{}{}, c.api.SignInRecords)
@@ -271,6 +258,7 @@ func (c *Client) fetchUser(ctx context.Context, id anaplan.UserID) (anaplan.User
 	user, err := c.api.User(ctx, id)
 	if err == nil {
 		c.directory.readable.Store(true)
+		c.directory.addRecord(user)
 	}
 	return user, err
 }

@@ -98,11 +98,12 @@ func (c *Client) rereadExceptions(ctx context.Context, g anaplan.Grant) (api.Exc
 }
 
 func (c *Client) createException(ctx context.Context, g anaplan.Grant) error {
+	c.exceptions.lists.ForgetOlder(g.WorkspaceID, maxListAge)
 	before, err := c.sharedExceptions(ctx, g.WorkspaceID)
 	if err != nil {
 		return err
 	}
-	held := before.Has(g.UserID)
+	held := before.Has(g.UserID) && !c.hasRevoked(g)
 	// An empty answer for a workspace that the caller is not known to see may still be true. The write shows which.
 	maybeHidden := !before.Listed && c.proveWorkspaceVisible(ctx, g.WorkspaceID) != nil
 	shown := func(ctx context.Context) (bool, error) {

@@ -2,10 +2,15 @@ package client
 
 import (
 	"slices"
+	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/api"
 )
+
+// maxListAge is how old a list of holders may be and still show that a grant about to be made is not someone else's.
+// A fresh list for each grant would add half to the requests of a large apply.
+const maxListAge = 30 * time.Second
 
 // Every cache of the client is brought up to date here, after a write that may have changed what it holds.
 
@@ -37,11 +42,12 @@ func (c *Client) invalidateUser(before, after anaplan.User, proven bool) {
 // invalidate records a write: its result where that was proven, and otherwise that nothing is known.
 func (d *directory) invalidate(user anaplan.User, proven bool) {
 	d.everyone.ForgetAll()
+	d.recordReads.Forget(user.ID)
 	d.finds.Forget(anaplan.Fold(user.Email))
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if proven {
-		d.put(user)
+		d.put(user, true)
 	} else {
 		delete(d.byID, user.ID)
 	}
@@ -49,6 +55,7 @@ func (d *directory) invalidate(user anaplan.User, proven bool) {
 
 // invalidateException follows a write that was to leave the exception held or not. After an error nothing is known.
 func (c *Client) invalidateException(g anaplan.Grant, held bool, err error) {
+	c.revoked.Store(g, !held && err == nil)
 	if err != nil {
 		c.exceptions.lists.Forget(g.WorkspaceID)
 		return
@@ -64,6 +71,7 @@ func (c *Client) invalidateException(g anaplan.Grant, held bool, err error) {
 
 // invalidateAdminRole is invalidateException for a role, on which other caches depend too.
 func (c *Client) invalidateAdminRole(g anaplan.Grant, held bool, err error) {
+	c.revoked.Store(g, !held && err == nil)
 	c.roles.byUser.Forget(g.UserID)
 	if g.Role == anaplan.WorkspaceAdmin {
 		c.workspaces.people.Forget(peopleList{g.WorkspaceID, api.Admins})
@@ -83,6 +91,12 @@ func (c *Client) invalidateAdminRole(g anaplan.Grant, held bool, err error) {
 		}
 		return holders
 	})
+}
+
+// hasRevoked reports whether this run's last write took the exception or role away. A list that still shows it is late.
+func (c *Client) hasRevoked(g anaplan.Grant) bool {
+	revoked, _ := c.revoked.Load(g)
+	return revoked == true
 }
 
 func (r *roleCache) forgetWorkspaceRoles(userID anaplan.UserID) {

@@ -51,7 +51,7 @@ func (c *Client) emailOf(ctx context.Context, userID anaplan.UserID) string {
 	ctx, cancel := context.WithTimeout(ctx, labelTimeout)
 	defer cancel()
 	if c.CallerHolds(ctx, anaplan.UserAdmin) != permission.No {
-		if user, err := c.User(ctx, userID); !errors.Is(err, anaplan.ErrNotVisible) {
+		if user, err := c.listedUser(ctx, userID); !errors.Is(err, anaplan.ErrNotVisible) {
 			return user.Email
 		}
 	}

@@ -10,7 +10,10 @@ import (
 // A membership is one entry in its account's set of workspaces, so it is read, written, verified and cached with the account.
 
 func (c *Client) membershipKind() grantKind {
-	return grantKind{holds: c.holdsMembership, checkPlanned: c.checkRoomForMembership, create: c.createMembership, revoke: c.revokeMembership}
+	return grantKind{
+		holds: c.holdsMembership, exists: c.membershipExists, checkPlanned: c.checkRoomForMembership,
+		create: c.createMembership, revoke: c.revokeMembership,
+	}
 }
 
 // checkRoomForMembership refuses a workspace beyond the most that one write takes.
@@ -23,8 +26,21 @@ func (c *Client) checkRoomForMembership(ctx context.Context, g anaplan.Grant) er
 	return nil
 }
 
+// holdsMembership takes a list's word only for a membership that it shows.
 func (c *Client) holdsMembership(ctx context.Context, g anaplan.Grant) (bool, error) {
-	user, err := c.withVerifiedWorkspaces(ctx, g.UserID, c.User)
+	user, err := c.listedUser(ctx, g.UserID)
+	if err == nil && !user.InWorkspace(g.WorkspaceID) {
+		user, err = c.ownRecord(ctx, g.UserID)
+	}
+	return user.InWorkspace(g.WorkspaceID), err
+}
+
+// membershipExists takes a list's word only for an absence, which the create checks again.
+func (c *Client) membershipExists(ctx context.Context, g anaplan.Grant) (bool, error) {
+	user, err := c.User(ctx, g.UserID)
+	if user.InWorkspace(g.WorkspaceID) {
+		user, err = c.freshRecord(ctx, g.UserID)
+	}
 	return user.InWorkspace(g.WorkspaceID), err
 }
 

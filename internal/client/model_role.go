@@ -193,11 +193,11 @@ func (a tabAccounts) Email(ctx context.Context, id anaplan.UserID) string {
 }
 
 func (a tabAccounts) User(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	return a.client.User(ctx, id)
+	return a.client.ownRecord(ctx, id)
 }
 
 func (a tabAccounts) FreshUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	return a.client.rereadUser(ctx, id)
+	return a.client.freshRecord(ctx, id)
 }
 
 func (a tabAccounts) Visitors(ctx context.Context, id anaplan.WorkspaceID) ([]anaplan.Person, error) {

@@ -125,5 +125,6 @@ func TestUser_ManyLookupsTurnIntoAListing(t *testing.T) {
 			wantCount(t, tenant, "GET", "/Users", 1+3)
 		}
 	}
-	wantCount(t, tenant, "GET", "/Users", 1+4+16)
+	const sample = 1
+	wantCount(t, tenant, "GET", "/Users", 1+4+16+sample)
 }

@@ -147,11 +147,11 @@ func (c *Client) leavesNoTenantAdmin(ctx context.Context, kind anaplan.GrantKind
 		return permission.Maybe, err
 	}
 	for _, admin := range admins {
-		if isLeaving(admin) {
+		if isLeaving(admin) || c.hasRevoked(admin.Grant()) {
 			continue
 		}
 		// One whose account cannot be read is not known to be inactive.
-		if user, err := c.User(ctx, admin.UserID); err != nil || user.Active {
+		if user, err := c.freshRecord(ctx, admin.UserID); err != nil || user.Active {
 			return permission.No, nil //nolint:nilerr // A caller need not be able to read accounts.
 		}
 	}

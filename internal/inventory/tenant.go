@@ -89,6 +89,9 @@ func ReadTenant(ctx context.Context, api *client.Client, options TenantOptions) 
 	if c.accountsErr == nil && c.membershipsMissing(caller) {
 		c.accountsErr = errMembershipsMissing
 	}
+	if c.accountsErr == nil && c.rowHidesWorkspace(ctx) {
+		c.accountsErr = client.ErrPartialLists
+	}
 	c.record(review.SourceAccounts, review.Place{}, c.accountsErr)
 
 	var reads []func(context.Context)
@@ -144,7 +147,7 @@ func (c *collector) gapReason(err error) string {
 }
 
 func (c *collector) readAccounts(ctx context.Context) {
-	users, err := c.client.Users(ctx)
+	users, err := c.client.ListedUsers(ctx)
 	c.accountsErr = err
 	c.tenant.Accounts = mapped(users, func(u anaplan.User) review.Account {
 		return review.Account{ID: u.ID, Email: u.Email, FirstName: u.FirstName, LastName: u.LastName, Active: u.Active, Marked: u.Marked(), WorkspaceIDs: u.WorkspaceIDs}
@@ -155,6 +158,21 @@ func (c *collector) readAccounts(ctx context.Context) {
 func (c *collector) membershipsMissing(caller anaplan.Caller) bool {
 	return len(c.visible) > 0 && slices.ContainsFunc(c.tenant.Accounts, func(a review.Account) bool { return a.ID == caller.ID }) &&
 		!slices.ContainsFunc(c.tenant.Accounts, func(a review.Account) bool { return len(a.WorkspaceIDs) > 0 })
+}
+
+// rowHidesWorkspace reads the record of the first account that holds a role in a workspace that its row lacks.
+func (c *collector) rowHidesWorkspace(ctx context.Context) bool {
+	rows := make(map[anaplan.UserID][]anaplan.WorkspaceID, len(c.tenant.Accounts))
+	for _, account := range c.tenant.Accounts {
+		rows[account.ID] = account.WorkspaceIDs
+	}
+	for _, held := range c.tenant.Holdings {
+		if row, listed := rows[held.UserID]; listed && held.WorkspaceID != "" && !slices.Contains(row, held.WorkspaceID) {
+			record, err := c.client.UserAsOf(ctx, held.UserID, nil)
+			return err == nil && record.InWorkspace(held.WorkspaceID)
+		}
+	}
+	return false
 }
 
 func (c *collector) readRoles(ctx context.Context) {

@@ -17,6 +17,8 @@ type Options struct {
 	PageLimit int
 	// CreateAnswers200 makes a SCIM create answer 200 in place of 201. Anaplan does both.
 	CreateAnswers200 bool
+	// ListedWorkspaces says which of a user's workspaces SCIM's lists show. The user's own record shows all.
+	ListedWorkspaces ListedWorkspaces
 	// RolesAPI says how the provisional roles API answers.
 	RolesAPI RolesAPI
 	// LaxRoleRules turns off the console's rules about who can be given or lose a role.
@@ -30,6 +32,19 @@ type Options struct {
 	// DeviceInterval is the least time between polls of the device grant, in whole seconds; 1 s by default.
 	DeviceInterval time.Duration
 }
+
+// ListedWorkspaces is a way for SCIM's lists to leave out entitlements, as RFC 7644 allows. The zero value leaves out none.
+type ListedWorkspaces string
+
+// The ways in which a list may be partial.
+const (
+	// ListsNoWorkspace omits every user's entitlements.
+	ListsNoWorkspace ListedWorkspaces = "none"
+	// ListsFirstWorkspace shows each user's first workspace.
+	ListsFirstWorkspace ListedWorkspaces = "first"
+	// ListsCallersWorkspaces shows those of which the caller is a member too.
+	ListsCallersWorkspaces ListedWorkspaces = "callers"
+)
 
 // RolesAPI is a way for the roles API to answer. The zero value is the provisional format.
 type RolesAPI string

@@ -101,8 +101,22 @@ func (s *Server) listSCIMUsers(c *call) reply {
 		Resources    []scimUser `json:"Resources,omitempty"`
 	}{
 		[]string{"urn:ietf:params:scim:api:messages:2.0:ListResponse"}, len(users), start, len(page),
-		convert(page, func(u *User) scimUser { return s.scimUser(c, u) }),
+		convert(page, func(u *User) scimUser { return s.scimUser(c, s.listed(c, u)) }),
 	})
+}
+
+// listed is the user as a list shows them.
+func (s *Server) listed(c *call, u *User) *User {
+	row := *u
+	switch s.options.ListedWorkspaces {
+	case ListsNoWorkspace:
+		row.Workspaces = nil
+	case ListsFirstWorkspace:
+		row.Workspaces = window(u.Workspaces, 0, 1)
+	case ListsCallersWorkspaces:
+		row.Workspaces = keep(u.Workspaces, c.caller.MemberOf)
+	}
+	return &row
 }
 
 func (s *Server) ownUsers() []*User {

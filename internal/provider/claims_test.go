@@ -97,14 +97,6 @@ func TestExclusive_GrantsAgainToAUserWhoWasReplaced(t *testing.T) {
 	cli.Plan().OK()
 }
 
-func TestIntegrationUser_RevivingWarnsOfTheWorkspacesThatTheAccountKept(t *testing.T) {
-	t.Parallel()
-	tenant := acctest.NewTenant(t)
-	tenant.Update(func(m *mock.Tenant) { m.User(mock.DeactivatedID).ExternalID = "terraform:" + mock.DeactivatedEmail })
-	acctest.NewCLI(t).Config(tenant.Provider(), userBlock(mock.DeactivatedEmail, "", mock.FinanceID, mock.SalesID)).
-		Plan().Changes("Model roles may wake with the account", `is still in "Finance", with`)
-}
-
 func TestGrant_RoleForAUserNotYetKnownMayBeTheCallers(t *testing.T) {
 	t.Parallel()
 	tenant, g := acctest.NewTenant(t), exceptionCase

@@ -36,7 +36,8 @@ func TestAccessReview_RequestsGrowWithPagesAndWorkspacesOnly(t *testing.T) {
 	}
 	// Two reviews in one run share every read. The sample adds three workspaces, and a hidden one that costs one request.
 	const signInAndCaller, workspaceList, roles, accountPages, signInPages, workspaces = 2, 1, 1 + 12, 21, 2, 5 + 3
-	reviewWants(t, "requests", len(tenant.Requests()), signInAndCaller+workspaceList+roles+accountPages+signInPages+3*workspaces+1)
+	const sampledRecords = 5
+	reviewWants(t, "requests", len(tenant.Requests()), signInAndCaller+workspaceList+roles+accountPages+sampledRecords+signInPages+3*workspaces+1)
 }
 
 // BenchmarkReview runs a real plan with every format and dormancy, and measures the provider's own process.

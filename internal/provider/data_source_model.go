@@ -78,7 +78,7 @@ func modelNamed(ctx context.Context, api *client.Client, workspaceID anaplan.Wor
 	if err != nil {
 		return anaplan.Model{}, err
 	}
-	matches := slices.DeleteFunc(slices.Clone(all), func(m anaplan.Model) bool { return m.Name != name })
+	matches := slices.DeleteFunc(slices.Clone(all), func(m anaplan.Model) bool { return !anaplan.SameText(m.Name, name) })
 	if len(matches) == 1 {
 		return matches[0], nil
 	}

@@ -63,7 +63,7 @@ func workspaceNamed(ctx context.Context, api *client.Client, name string) (anapl
 	if err != nil {
 		return anaplan.Workspace{}, err
 	}
-	matches := slices.DeleteFunc(slices.Clone(all), func(w anaplan.Workspace) bool { return w.Name != name })
+	matches := slices.DeleteFunc(slices.Clone(all), func(w anaplan.Workspace) bool { return !anaplan.SameText(w.Name, name) })
 	if len(matches) == 1 {
 		return matches[0], nil
 	}

@@ -185,7 +185,8 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
 		return
 	}
-	user, err := r.client.User(ctx, idOf[anaplan.UserID](state.ID))
+	inState, _ := idsOf[anaplan.WorkspaceID](state.WorkspaceIDs)
+	user, err := r.client.UserAsOf(ctx, idOf[anaplan.UserID](state.ID), inState)
 	if !r.failed(&resp.Diagnostics, state.attempt("read").keepingState(), err) {
 		state.show(user)
 		r.claims.Add(state.grant(), claims.Refreshed)

@@ -89,7 +89,7 @@ resource "anaplan_integration_user" "many" {
 }`, users, mock.FinanceID))
 	cli.Apply().OK()
 
-	// The sign-in, a page of users, the workspaces, their exceptions, the roles and their holders.
+	// The sign-in, a page of users and one record, the workspaces, their exceptions, the roles and their holders.
 	const shared = 20
 	tenant.ClearRequests()
 	cli.Plan().OK()

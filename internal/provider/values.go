@@ -25,7 +25,7 @@ func (ignoreCase) Description(context.Context) string {
 func (m ignoreCase) MarkdownDescription(ctx context.Context) string { return m.Description(ctx) }
 
 func (ignoreCase) PlanModifyString(_ context.Context, req planmodifier.StringRequest, resp *planmodifier.StringResponse) {
-	if known(req.PlanValue) && known(req.StateValue) && strings.EqualFold(req.PlanValue.ValueString(), req.StateValue.ValueString()) {
+	if known(req.PlanValue) && known(req.StateValue) && equalFolded(req.PlanValue.ValueString(), req.StateValue.ValueString()) {
 		resp.PlanValue = req.StateValue
 	}
 }
@@ -65,9 +65,12 @@ func destroyWarningAttribute() schema.StringAttribute {
 	return computedIDAttribute("A fixed notice that shows in the plan of a replacement. Terraform prints no provider warning for `-replace` or `replace_triggered_by`.")
 }
 
-// spelledLike keeps the prior spelling of a value that differs in case alone.
+// equalFolded also matches the letters that have two lower cases, such as the Greek sigma.
+func equalFolded(a, b string) bool { return strings.EqualFold(anaplan.Fold(a), anaplan.Fold(b)) }
+
+// spelledLike keeps the prior spelling of a value that differs in case or Unicode form alone.
 func spelledLike[T ~string](prior types.String, actual T) types.String {
-	if known(prior) && strings.EqualFold(prior.ValueString(), string(actual)) {
+	if known(prior) && equalFolded(prior.ValueString(), string(actual)) {
 		return prior
 	}
 	return types.StringValue(string(actual))

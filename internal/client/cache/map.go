@@ -4,6 +4,7 @@ package cache
 import (
 	"context"
 	"sync"
+	"time"
 )
 
 // call is one read that several callers wait for.
@@ -29,6 +30,7 @@ func (f *call[V]) wait(ctx context.Context) error {
 type Map[K comparable, V any] struct {
 	mu      sync.Mutex
 	values  map[K]V
+	arrived map[K]time.Time
 	loading map[K]*pendingRead[V]
 }
 
@@ -49,7 +51,7 @@ func (s *Map[K, V]) Get(ctx context.Context, key K, read func(context.Context) (
 		pending, joined := s.loading[key]
 		if !joined {
 			if s.loading == nil {
-				s.loading, s.values = map[K]*pendingRead[V]{}, map[K]V{}
+				s.loading, s.values, s.arrived = map[K]*pendingRead[V]{}, map[K]V{}, map[K]time.Time{}
 			}
 			pending = &pendingRead[V]{call: call[V]{done: make(chan struct{})}}
 			s.loading[key] = pending
@@ -86,7 +88,7 @@ func (s *Map[K, V]) load(ctx context.Context, key K, pending *pendingRead[V], re
 	}
 	delete(s.loading, key)
 	if err == nil && !pending.abandoned {
-		s.values[key] = value
+		s.values[key], s.arrived[key] = value, time.Now()
 	}
 }
 
@@ -117,6 +119,15 @@ func (s *Map[K, V]) Forget(key K) {
 	defer s.mu.Unlock()
 	delete(s.values, key)
 	delete(s.loading, key)
+}
+
+// ForgetOlder drops a value that was read longer ago than age.
+func (s *Map[K, V]) ForgetOlder(key K, age time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if time.Since(s.arrived[key]) > age {
+		delete(s.values, key)
+	}
 }
 
 // ForgetAll drops every value.

@@ -57,7 +57,7 @@ func (t *Tabs) findAction(ctx context.Context, ref anaplan.ModelRef, kind api.Ac
 		if action.ID == nameOrID {
 			return action, nil
 		}
-		if names = append(names, action.Name); action.Name == nameOrID {
+		if names = append(names, action.Name); anaplan.SameText(action.Name, nameOrID) {
 			found, matches = action, append(matches, action.ID)
 		}
 	}

@@ -68,6 +68,8 @@ type queuedChange struct {
 	imports int
 	// mistyped is the role that left the user at No Access. To is then the role to restore.
 	mistyped string
+	// respelled is set once To has been put in its other Unicode form.
+	respelled bool
 }
 
 // Set queues a change and waits for its result. Nothing more is sent for a caller who has stopped waiting.
@@ -195,6 +197,13 @@ func (q *changeQueue) restore(entry *queuedChange, had string) {
 		return
 	}
 	entry.mistyped, entry.From, entry.To, entry.imports = entry.To, anaplan.NoAccess, had, 0
+}
+
+// respell has the next round import the role in its other Unicode form.
+func (q *changeQueue) respell(entry *queuedChange) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	entry.To, entry.respelled = anaplan.OtherForm(entry.To), true
 }
 
 // abort fails changes without having seen their users' roles.

@@ -22,7 +22,7 @@ type Accounts interface {
 	// KnownEmail makes no request, and Email does if need be. Both are empty where the address is not known.
 	KnownEmail(anaplan.UserID) string
 	Email(context.Context, anaplan.UserID) string
-	// User may answer from an earlier read, and FreshUser never does.
+	// Both give the user's own record. User may answer from an earlier read, and FreshUser never does.
 	User(context.Context, anaplan.UserID) (anaplan.User, error)
 	FreshUser(context.Context, anaplan.UserID) (anaplan.User, error)
 	Visitors(context.Context, anaplan.WorkspaceID) ([]anaplan.Person, error)

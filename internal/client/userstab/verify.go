@@ -57,6 +57,8 @@ func (r *importRound) verifyRow(ctx context.Context, view View, entry *queuedCha
 		queue.complete(entry, user.Role, nil)
 	case !member:
 		queue.complete(entry, user.Role, NotInWorkspace())
+	case user.Role == anaplan.NoAccess && r.mayRespell(entry, dumped):
+		queue.respell(entry)
 	case user.Role == anaplan.NoAccess && row.had != anaplan.NoAccess && !row.roleKnown:
 		queue.restore(entry, row.had)
 	case dumped.rejected:
@@ -77,6 +79,17 @@ func (r *importRound) verifyRow(ctx context.Context, view View, entry *queuedCha
 		})
 	}
 	return true
+}
+
+// mayRespell reports whether an import that did not know a role should try its other Unicode form, which Terraform cannot send.
+// An export gives the model's spelling only of roles that someone holds. A user who lost a role to the import is never passed over in silence.
+func (r *importRound) mayRespell(entry *queuedChange, dumped dumpRow) bool {
+	row, other := r.rows[entry], anaplan.OtherForm(entry.To)
+	if _, err := r.saved.row(row.email, other); err != nil || other == entry.To || entry.respelled || row.roleKnown {
+		return false
+	}
+	// Without a row in the dump, an unchanged No Access may be a late export.
+	return row.had == anaplan.NoAccess && dumped.reason != "" || row.had == anaplan.FullAccess && entry.replacesDefault
 }
 
 const spellRole = "Spell role exactly as in the model's Roles tab."
@@ -125,6 +138,9 @@ func (e *queuedChange) restoreResult(failure error) error {
 		Reason: fmt.Sprintf("Importing %q left the user at No Access, as Anaplan does for a role that it does not know. "+
 			"That deleted their data in modules with the Users dimension, cleared the cells that select them, and wiped their selective access. ", e.mistyped),
 		Remedy: spellRole + " Enter the data and give the selective access again in the model.",
+	}
+	if anaplan.OtherForm(e.mistyped) != e.mistyped {
+		refusal.Remedy += " If the name looks right, the model holds it in another Unicode form: give the role to one user in the Users tab first."
 	}
 	if failure == nil {
 		refusal.Reason += fmt.Sprintf("Their role %q has been restored.", e.To)

@@ -16,12 +16,12 @@ const (
 
 var etlID, retiredID = mock.ID(etlEmail), mock.ID(retiredEmail)
 
-// startingTenant is the sample with an account that an earlier destroy retired, and that someone has since put into a workspace.
+// startingTenant is the sample with an account that an earlier destroy retired.
 func startingTenant() *mock.Tenant {
 	tenant := mock.Sample()
 	tenant.Users = append(tenant.Users, &mock.User{
 		ID: retiredID, Email: retiredEmail, FirstName: "Old", LastName: "Name", ExternalID: "terraform:" + retiredEmail,
-		Deactivated: true, Workspaces: []string{mock.SandboxID},
+		Deactivated: true,
 	})
 	return tenant
 }
