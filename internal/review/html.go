@@ -1,37 +1,61 @@
 package review
 
 import (
+	"bytes"
 	"crypto/sha256"
-	_ "embed"
+	"embed"
 	"encoding/base64"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
 	"html/template"
+	"io"
 	"slices"
 	"strings"
 	"sync"
+	"unicode"
+	"unicode/utf8"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
 var (
-	//go:embed page/page.html
-	pageHTML string
-	//go:embed page/page.css
-	pageCSS string
-	//go:embed page/page.js
-	pageJS string
+	//go:embed page
+	pageFiles embed.FS
+
+	// pageScripts share one scope, and run in this order.
+	pageScripts = []string{"text", "listing", "decisions", "storage", "signoff", "filter", "list", "grid", "pages", "dialog", "keyboard", "print", "main"}
 
 	pageTemplate = sync.OnceValue(func() *template.Template {
 		return template.Must(template.New("page").Funcs(template.FuncMap{
 			"number": number, "count": count, "visible": visible, "byRule": byRule, "join": strings.Join,
-		}).Parse(unixLines(pageHTML)))
+		}).Parse(pageFile("page.html")))
 	})
 )
 
-// unixLines undoes a Windows checkout: a browser hashes the script after it has made every line end "\n".
-func unixLines(text string) string { return strings.ReplaceAll(text, "\r\n", "\n") }
+// pageFile undoes a Windows checkout: a browser hashes the script after it has made every line end "\n".
+func pageFile(name string) string {
+	text, err := pageFiles.ReadFile("page/" + name)
+	if err != nil {
+		panic(err) // The files are embedded.
+	}
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}
 
-// pageTableRows is the length beyond which new and undecided grants are left to the listing, which has them all.
-const pageTableRows = 500
+func pageScript() string {
+	script := `"use strict";`
+	for _, name := range pageScripts {
+		script += "\n" + pageFile(name+".js")
+	}
+	return script
+}
+
+const (
+	// pageTableRows is the length beyond which findings, and new and undecided grants, are left to the listing, which has them all.
+	pageTableRows = 500
+	// openingLimits is how many of the things not covered show before unfolding, so that the listing starts on the first screen.
+	openingLimits = 3
+)
 
 type page struct {
 	*Review
@@ -39,53 +63,34 @@ type page struct {
 	DormantDays int
 	Policy      string
 	Style       template.CSS
-	Script      template.JS
-	Listing     listing
 }
 
-// listing is the data from which the page's script draws who has what, one screenful at a time.
-type listing struct {
-	// Access has each distinct thing that is held, once.
-	Access []listedAccess `json:"access"`
-	People []listedPerson `json:"people"`
-	Gaps   []listedGap    `json:"gaps"`
-}
-
-type listedAccess struct {
-	Kind       anaplan.GrantKind `json:"kind"`
-	Title      string            `json:"title"`
-	Workspace  string            `json:"workspace"`
-	Where      string            `json:"where"`
-	Privileged bool              `json:"privileged"`
-	// Change is the name of the grant's ChangeList, if it is in one.
-	Change string `json:"change"`
-}
-
-type listedPerson struct {
-	Email    string      `json:"email"`
-	Name     string      `json:"name"`
-	Status   Status      `json:"status"`
-	Type     AccountType `json:"type"`
-	Findings int         `json:"findings,omitempty"`
-	// Access holds indexes into listing.Access.
-	Access []int `json:"access"`
-}
-
-type listedGap struct {
-	Workspace string `json:"workspace"`
-	Source    string `json:"source"`
-}
-
-// HTML is one page that loads nothing else.
+// HTML is one page that loads nothing else. A reviewer decides in it, and saves the next approved file from it.
 func (r *Review) HTML() (string, error) {
-	style, script := unixLines(pageCSS), unixLines(pageJS)
+	style, script := pageFile("page.css"), pageScript()
 	var text strings.Builder
+	text.Grow(len(script) + 128*r.GrantCount())
 	err := pageTemplate().Execute(&text, page{
-		Review: r, AsOf: day(r.options.AsOf), DormantDays: r.options.DormantDays, Listing: r.listing(),
-		Policy: "default-src 'none'; style-src " + hashSource(style) + "; script-src " + hashSource(script),
-		Style:  template.CSS(style), Script: template.JS(script), //nolint:gosec // Both are our own embedded files.
+		Review: r, AsOf: day(r.options.AsOf), DormantDays: r.options.DormantDays,
+		Policy: "default-src 'none'; base-uri 'none'; form-action 'none'; style-src " + hashSource(style) + "; script-src " + hashSource(script),
+		Style:  template.CSS(style), //nolint:gosec // Our own embedded file.
 	})
-	return text.String(), err
+	if err != nil {
+		return "", err
+	}
+
+	// The data does not pass through the template, which would hold several copies of it.
+	key := sha256.New()
+	text.WriteString(`<script type="application/json" id="sign-off">`)
+	if err := r.writeSignOff(io.MultiWriter(&text, key)); err != nil {
+		return "", err
+	}
+	text.WriteString("</script>\n" + `<script type="application/json" id="listing">`)
+	if err := writeScriptData(&text, r.listing(hex.EncodeToString(key.Sum(nil)))); err != nil {
+		return "", err
+	}
+	text.WriteString("</script>\n<script>" + script + "</script>\n</body>\n</html>\n")
+	return text.String(), nil
 }
 
 func hashSource(text string) string {
@@ -93,36 +98,25 @@ func hashSource(text string) string {
 	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
-func (r *Review) listing() listing {
-	findings, changes := map[string]int{}, map[*Grant]string{}
-	for _, finding := range r.Findings {
-		findings[finding.Subject]++
+// writeScriptData writes JSON that cannot end its script element, since encoding/json escapes "<". Cells and comments
+// must reach the sign-off unchanged, so the characters that reverse text are escaped here and not replaced.
+func writeScriptData[T any](w io.Writer, value T) error {
+	data, err := json.Marshal(value)
+	if err != nil {
+		return err
 	}
-	if r.Changes != nil {
-		for _, list := range r.Changes.Lists() {
-			for _, grant := range list.Grants {
-				changes[grant] = list.Name
-			}
+	for {
+		at := bytes.IndexFunc(data, func(r rune) bool { return r > unicode.MaxLatin1 && unicode.Is(unicode.Bidi_Control, r) })
+		if at < 0 {
+			_, err = w.Write(data)
+			return err
 		}
-	}
-	l := listing{Access: []listedAccess{}, People: make([]listedPerson, len(r.People)), Gaps: []listedGap{}}
-	indexes := map[listedAccess]int{}
-	for i, person := range r.People {
-		l.People[i] = listedPerson{visible(person.Email), visible(person.Name), person.Status, person.Type, findings[person.Email], make([]int, len(person.Grants))}
-		for j, g := range person.Grants {
-			access := listedAccess{g.Kind, visible(g.Title()), string(g.WorkspaceID), visible(g.Where()), g.privileged(), changes[g]}
-			if _, known := indexes[access]; !known {
-				indexes[access], l.Access = len(l.Access), append(l.Access, access)
-			}
-			l.People[i].Access[j] = indexes[access]
+		r, size := utf8.DecodeRune(data[at:])
+		if _, err := fmt.Fprintf(w, `%s\u%04x`, data[:at], r); err != nil {
+			return err
 		}
+		data = data[at+size:]
 	}
-	for _, gap := range r.Gaps() {
-		if gap.Source != SourceSignIns {
-			l.Gaps = append(l.Gaps, listedGap{string(gap.WorkspaceID), gap.Source.Title()})
-		}
-	}
-	return l
 }
 
 // Kinds lists the choices of the page's filter.
@@ -131,9 +125,41 @@ func (page) Kinds() []anaplan.GrantKind { return kinds }
 // KindTitle labels a choice of the filter.
 func (page) KindTitle(kind anaplan.GrantKind) string { return kindTitle(kind) }
 
+// ModelPlaces lists the choices of the filter by model.
+func (p page) ModelPlaces() []Place {
+	places := make([]Place, len(p.Models))
+	for i, model := range p.Models {
+		places[i] = p.place(model.WorkspaceID, model.ID)
+	}
+	return places
+}
+
+// EvidenceLine names the tenant, the caller, the provider's version and the files that were read.
+func (p page) EvidenceLine() string { return p.Evidence.sentence(visible) }
+
+// Where names the place of a skipped model.
+func (p page) Where(model SkippedModel) string { return p.place(model.WorkspaceID, model.ID).Where() }
+
+// ModelsWithoutRoles names the models of which only this was read: who can open them.
+func (p page) ModelsWithoutRoles() []string {
+	return p.modelsWhere(func(m Model) bool { return m.RolesUnknown })
+}
+
+// OpeningLimits are the first of the things that the review does not cover.
+func (p page) OpeningLimits() []string {
+	all := p.NotCovered()
+	return all[:min(len(all), openingLimits)]
+}
+
+// FurtherLimits are the others.
+func (p page) FurtherLimits() []string { return p.NotCovered()[len(p.OpeningLimits()):] }
+
+// FitsTable reports whether a list is short enough for a table of its own.
+func (page) FitsTable(rows int) bool { return rows <= pageTableRows }
+
 // InListing reports whether a list is too long for a table of its own, and can be had by filtering the listing.
-func (page) InListing(list ChangeList) bool {
-	return len(list.Grants) > pageTableRows && slices.Contains([]string{"new", "undecided"}, list.Name)
+func (p page) InListing(list ChangeList) bool {
+	return !p.FitsTable(len(list.Grants)) && slices.Contains([]string{"new", "undecided"}, list.Name)
 }
 
 // CoverageRows groups the coverage by place.
