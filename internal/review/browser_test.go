@@ -25,6 +25,7 @@ func TestHTML_WorksInChromium(t *testing.T) {
 		{"keeping all spares revocations", testKeepAllSparesRevocations},
 		{"decides only what the filter shows", testDecidesWhatIsShown},
 		{"an address means one person", testWholeAddress},
+		{"takes a double click or a held key once", testRepeatedInput},
 		{"undoes", testUndo},
 		{"survives a reload", testReload},
 		{"keeps reviews apart", testOtherReview},
@@ -153,6 +154,15 @@ func testWholeAddress(t *testing.T, tab *browser.Tab) {
 	same(t, "a part", tab.Text(".person b"), "cy@example.com|lucy@example.com")
 	tab.Choose("search", "CY@example.com")
 	same(t, "the whole", tab.Text(".person b"), "cy@example.com")
+}
+
+func testRepeatedInput(t *testing.T, tab *browser.Tab) {
+	openPage(t, tab, New(*cleanTenant(), Options{}))
+	tab.Click(".grant .revoke")
+	tab.Eval(`document.activeElement.dispatchEvent(new MouseEvent("click", {bubbles: true, detail: 2}))`)
+	tab.Press("ArrowDown")
+	tab.Eval(`document.activeElement.dispatchEvent(new KeyboardEvent("keydown", {bubbles: true, key: "r", repeat: true}))`)
+	same(t, "progress", tab.Text("#progress"), "1 of 16 decided: 0 keep, 1 revoke")
 }
 
 func testUndo(t *testing.T, tab *browser.Tab) {
@@ -376,6 +386,10 @@ func testPartlyKnownModels(t *testing.T, tab *browser.Tab) {
 	tab.Mark(revoke("ada", "Finance / Budget: Selective access: Regions Write"), revoke("cy", "Sales / Forecast: Can open the model (role unknown)"))
 	same(t, "items and effects", tab.Text(".items, .effect"), "Paris, Texas|"+effectByHand+"|"+effectOfModelRole)
 	same(t, "decisions", savedDecisions(tab), []string{"ada selective_access Regions Write Finance = revoke", "cy model_role Sales = revoke"})
+	tab.Click("#undo")
+	tab.Click("#undo")
+	tab.Mark(revoke("ada", "Finance / Budget: Model role: Full Access"))
+	same(t, "selective access without the role", tab.Text(".effect"), effectOfModelRole+"|Lost as well, since the person loses the model role.")
 	contains(t, "coverage", tab.Eval(`document.getElementById("coverage").textContent`),
 		"Accepted until 2026-09-30: No export yet", "Sales / Plan 2019: archived", "1 model with roles unknown")
 }

@@ -148,7 +148,10 @@ func (p page) ModelsWithoutRoles() []string {
 // OpeningLimits are the first of the things that the review does not cover.
 func (p page) OpeningLimits() []string {
 	all := p.NotCovered()
-	return all[:min(len(all), openingLimits)]
+	if len(all) <= openingLimits+1 { // A fold takes a line too.
+		return all
+	}
+	return all[:openingLimits]
 }
 
 // FurtherLimits are the others.

@@ -98,8 +98,8 @@ func (d *distinct[T]) index(value T) int {
 }
 
 const (
-	effectOfModelRole  = "Deletes the person's data in this model's modules with the Users dimension, and their selective access."
-	effectOfMembership = "Deletes the person's roles, their data in modules with the Users dimension, and their selective access, in every model of this workspace."
+	effectOfModelRole  = "Deletes the person's data in the model's modules with the Users dimension, and their selective access."
+	effectOfMembership = "Deletes the person's roles, their data in modules with the Users dimension, and their selective access, in every model of the workspace."
 	effectByHand       = "No API can revoke this: an administrator must remove it by hand."
 )
 
@@ -117,7 +117,7 @@ func listAccess(g *Grant, change string) listedAccess {
 	case anaplan.KindModelRole:
 		access.Effect, access.DeletesData, access.Short = effectOfModelRole, true, visible(cmp.Or(g.Role, "Role unknown"))
 	case anaplan.KindSelectiveAccess:
-		access.Effect, access.Short, access.Items = effectByHand, access.Title, visible(g.itemsCell())
+		access.Effect, access.Short, access.Items = effectByHand, visible(g.Role), visible(g.itemsCell())
 	}
 	return access
 }

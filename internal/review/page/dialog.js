@@ -23,7 +23,7 @@ function askComment(grants) {
 function revocationWarnings(grants) {
   const totals = new Map();
   for (const grant of grants) {
-    const { effect } = accessOf[grant];
+    const effect = holderOf[grant].caller ? callerWarning : accessOf[grant].effect;
     if (effect) totals.set(effect, (totals.get(effect) ?? 0) + 1);
   }
   return [...totals].map(([effect, total]) => `${count(total, "grant")}: ${effect}`);
@@ -50,5 +50,5 @@ byId("ask-cancel").addEventListener("click", () => byId("ask").close());
 byId("ask").addEventListener("submit", (event) => {
   event.preventDefault();
   byId("ask").close();
-  onConfirm(byId("ask-comment").value.toWellFormed().replace(/\p{Cc}/gu, " ").trim(), byId("ask-override").checked);
+  onConfirm(byId("ask-comment").value.replace(/\p{Cc}/gu, " ").trim(), byId("ask-override").checked);
 });

@@ -3,7 +3,7 @@ const nextDecision = { "": "keep", keep: "revoke", revoke: "" };
 
 function drawCell(grant) {
   const choice = button("cycle", accessOf[grant].short, "");
-  return asRow(element("div", "cell", choice), [grant]);
+  return asRow(element("div", `cell ${accessOf[grant].kind}`, choice), [grant]);
 }
 
 function paintCell(cell, grant) {
@@ -22,6 +22,7 @@ function drawGrid(shown) {
     const found = person.findings.map((finding) => tag(finding.severity, finding.title));
     return element("tr", "", heading("row", drawHolder(person), ...found), ...cells.values());
   });
-  const hint = element("p", "muted", "Press a role to mark it keep, again for revoke, and again for undecided. Revoking a model role deletes the person's data in that model.");
+  const hint = element("p", "muted", "Each press moves a role on: keep, revoke, undecided. Dashed cells are selective access. ",
+    "Revoking a model role deletes the person's data in that model.");
   return element("div", "", hint, element("div", "grid", element("table", "", element("thead", "", head), element("tbody", "", ...rows))));
 }

@@ -31,14 +31,16 @@ const rowKeys = {
   "/": () => byId("search").focus(),
 };
 
-function shortcutFor({ key, target, ctrlKey, metaKey, altKey, shiftKey }) {
-  const name = key?.toLowerCase();
+function shortcutFor({ key, target, ctrlKey, metaKey, altKey, shiftKey, repeat }) {
+  const name = key?.toLowerCase() ?? "";
   if (altKey || byId("ask").open) return undefined;
   if (ctrlKey || metaKey) {
     if (name === "s") return save;
     return name === "z" && !shiftKey && !target.matches("input") ? undo : undefined;
   }
   if (target.id === "search" && (name === "enter" || name === "arrowdown")) return () => focusRow(rowsOnPage()[0]);
+  // A key that is held down would decide grants that nobody has read.
+  if (repeat && !name.startsWith("arrow")) return undefined;
   const row = target.closest(".row");
   return row && Object.hasOwn(rowKeys, name) ? () => rowKeys[name](row) : undefined;
 }

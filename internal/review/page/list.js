@@ -50,14 +50,17 @@ function drawList(shown) {
   return withAttributes(element("div", "", ...shown.map(drawPerson)), { role: "list" });
 }
 
+const callerWarning = "This account ran the review, and an apply refuses to take access from its own caller.";
+
 // What a decision leads to, where the reviewer might not expect it.
 function effectOf(grant) {
-  const { effect, workspace, model } = accessOf[grant];
-  if (decisions[grant] === "revoke") {
-    return holderOf[grant].caller ? `An apply refuses to take access from its own caller. ${effect}` : effect;
-  }
-  const leaves = (other) => decisions[other] === "revoke" && accessOf[other].workspace === workspace && accessOf[other].entersWorkspace;
-  return model && holderOf[grant].grants.some(leaves) ? "Lost as well, since the person leaves this workspace." : "";
+  const { effect, workspace, model, kind } = accessOf[grant];
+  if (decisions[grant] === "revoke") return holderOf[grant].caller ? `${callerWarning} ${effect}` : effect;
+  if (!model) return "";
+  const revoked = holderOf[grant].grants.filter((other) => decisions[other] === "revoke").map((other) => accessOf[other]);
+  if (revoked.some((held) => held.entersWorkspace && held.workspace === workspace)) return "Lost as well, since the person leaves this workspace.";
+  const losesRole = kind === "selective_access" && revoked.some((held) => held.kind === "model_role" && held.model === model);
+  return losesRole ? "Lost as well, since the person loses the model role." : "";
 }
 
 // Rows are painted in place, so that the focus and the scroll position stay.

@@ -51,8 +51,10 @@ for (const [id, onClick] of Object.entries({
 })) byId(id).addEventListener("click", onClick);
 
 byId("filters").addEventListener("input", showMatches);
-byId("people").addEventListener("click", ({ target }) => {
-  if (target.dataset.action) rowActions[target.dataset.action](grantsOfRow.get(target.closest(".row")));
+byId("people").addEventListener("click", ({ target, detail: clicks }) => {
+  const { action } = target.dataset;
+  // The second half of a double click would take the decision back.
+  if (action && (clicks < 2 || action === "cycle")) rowActions[action](grantsOfRow.get(target.closest(".row")));
 });
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href^='#']");
