@@ -46,6 +46,19 @@ func TestHTML_WorksInChromium(t *testing.T) {
 	}
 }
 
+func TestHTML_RevocationIsProvenByTheNextReview(t *testing.T) {
+	t.Parallel()
+	tenant := cleanTenant()
+	page := writeFile(t, "review.html", must(New(*tenant, Options{}).HTML()))
+	approved := must(ReadApproved(browser.SignOff(t, page, browser.Mark{Decision: "keep"}, revoke("etl", "Finance: SSO exception"))))
+	same(t, "before revoking", changeLines(New(*tenant, Options{Approved: approved})), []string{"not_revoked: etl sso_exception Finance"})
+
+	tenant.drop("etl", anaplan.KindException)
+	r := New(*tenant, Options{Approved: approved})
+	same(t, "after revoking", changeLines(r), []string{"gone: etl sso_exception Finance"})
+	same(t, "all approved", r.AllApproved(), true)
+}
+
 func openPage(t *testing.T, tab *browser.Tab, r *Review) {
 	tab.Open(writeFile(t, "review.html", must(r.HTML())))
 }
@@ -96,7 +109,7 @@ func testSavesUntouched(t *testing.T, tab *browser.Tab) {
 func testSavesComments(t *testing.T, tab *browser.Tab) {
 	comments := []string{
 		"=1+1", "+cmd", "-2", "@sum", "＝1", "'=quoted", "'plain", `say "no", twice; or|thrice`, "a;=1+1", "a,=1+1", "a, -b", "a;'=1", `a;"=1`,
-		"001", "1e5", "Mar 24", "Mai 24", "24. Dez", "true", "WAHR", "12:30", "50%", "ticket 12", "left in March", "Zoë 長 🙂", "<b>x</b>", "a_1",
+		"001", "1e5", "Mar 24", "Mai 24", "24. Dez", "true", "WAHR", "12:30", "50%", "ticket 12", "left in March", "Zoë 長 🙂", "<b>x</b>", "a_1", "\u200b=1",
 	}
 	for _, separator := range []byte{',', ';', '\t'} {
 		tenant, options := largeTenant(10, 4), Options{CSVSeparator: separator}
@@ -110,7 +123,7 @@ func testSavesComments(t *testing.T, tab *browser.Tab) {
 		path := tab.Save()
 		options.Approved = must(ReadApproved(path))
 		for i, comment := range comments {
-			same(t, "comment", options.Approved.grants[i].Comment, comment)
+			same(t, "comment", options.Approved.grants[i].Comment, strings.TrimPrefix(comment, "\u200b"))
 		}
 		same(t, "file", string(must(os.ReadFile(path))), New(*tenant, options).CSV())
 	}

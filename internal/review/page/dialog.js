@@ -50,5 +50,7 @@ byId("ask-cancel").addEventListener("click", () => byId("ask").close());
 byId("ask").addEventListener("submit", (event) => {
   event.preventDefault();
   byId("ask").close();
-  onConfirm(byId("ask-comment").value.replace(/\p{Cc}/gu, " ").trim(), byId("ask-override").checked);
+  // Pasted text can start with an invisible character, which would hide a formula from commentCell.
+  const comment = byId("ask-comment").value.replace(/[\p{Cc}\u200b\ufeff]/gu, " ").trim();
+  onConfirm(comment, byId("ask-override").checked);
 });

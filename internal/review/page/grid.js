@@ -22,7 +22,7 @@ function drawGrid(shown) {
     const found = person.findings.map((finding) => tag(finding.severity, finding.title));
     return element("tr", "", heading("row", drawHolder(person), ...found), ...cells.values());
   });
-  const hint = element("p", "muted", "Each press moves a role on: keep, revoke, undecided. Dashed cells are selective access. ",
+  const hint = element("p", "muted", "Press a role to switch between keep, revoke and undecided. Dashed cells are selective access. ",
     "Revoking a model role deletes the person's data in that model.");
   return element("div", "", hint, element("div", "grid", element("table", "", element("thead", "", head), element("tbody", "", ...rows))));
 }
