@@ -102,6 +102,29 @@ linters:
           deny:
             - pkg: terraform-provider-anaplan/
               desc: *direction
+        directory:
+          list-mode: lax
+          files: ["**/internal/client/directory/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/api
+            - terraform-provider-anaplan/internal/client/cache
+            - terraform-provider-anaplan/internal/client/transport
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
+        defaultaccess:
+          list-mode: lax
+          files: ["**/internal/client/defaultaccess/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client/api
+            - terraform-provider-anaplan/internal/client/cache
+            - terraform-provider-anaplan/internal/client/transport
+            - terraform-provider-anaplan/internal/client/userstab
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
         userstab:
           list-mode: lax
           files: ["**/internal/client/userstab/*.go", "!$test"]

@@ -11,6 +11,7 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/api"
+	"terraform-provider-anaplan/internal/client/directory"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/permission"
 )
@@ -34,6 +35,10 @@ type UserChange struct {
 func Retirement() UserChange { return UserChange{Active: new(false), LeaveAll: true} }
 
 func (change UserChange) deactivates() bool { return change.Active != nil && !*change.Active }
+
+func (change UserChange) written() directory.Change {
+	return directory.Change{Join: change.Join, Leave: change.Leave, Active: change.Active}
+}
 
 // Empty reports whether the change changes nothing.
 func (change UserChange) Empty() bool {
@@ -93,12 +98,12 @@ func (c *Client) Revivable(ctx context.Context, email string, retired func(anapl
 
 // existingUser gives the fresh record of the account that has the address, or nil.
 func (c *Client) existingUser(ctx context.Context, email string) (*anaplan.User, error) {
-	for _, find := range []func(context.Context, string) (*anaplan.User, error){c.findUser, c.refindUser} {
+	for _, find := range []func(context.Context, string) (*anaplan.User, error){c.directory.Find, c.directory.Refind} {
 		row, err := find(ctx, email)
 		if row == nil {
 			return nil, err
 		}
-		record, err := c.freshRecord(ctx, row.ID)
+		record, err := c.directory.FreshRecord(ctx, row.ID)
 		if err != nil {
 			return nil, err
 		}
@@ -156,7 +161,7 @@ func (c *Client) CreateUser(ctx context.Context, account Account, retired func(a
 			return user, false, err
 		}
 		conflict := err
-		if existing, err = c.refindUser(ctx, account.Email); existing == nil {
+		if existing, err = c.directory.Refind(ctx, account.Email); existing == nil {
 			return anaplan.User{}, false, addressTaken(account.Email, errors.Join(conflict, err))
 		}
 	}
@@ -179,10 +184,10 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 	}
 	var seen *anaplan.User
 	read := func(ctx context.Context) (bool, error) {
-		found, err := c.refindUser(ctx, account.Email)
+		found, err := c.directory.Refind(ctx, account.Email)
 		// A row that shows all that was sent leaves nothing out. Any other takes the account's own record.
-		if found != nil && (len(differences(want, *found)) > 0 || c.directory.distrusts(*found)) {
-			if *found, err = c.fetchUser(ctx, found.ID); errors.Is(err, anaplan.ErrNotVisible) {
+		if found != nil && (len(differences(want, *found)) > 0 || c.directory.Distrusts(*found)) {
+			if *found, err = c.directory.FetchRecord(ctx, found.ID); errors.Is(err, anaplan.ErrNotVisible) {
 				return false, nil
 			}
 		}
@@ -204,12 +209,12 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 		})
 	}
 	if seen == nil {
-		c.directory.invalidate(want, false)
+		c.directory.Invalidate(want, false)
 		c.defaults.RecordJoins(anaplan.User{}, want, anaplan.User{})
 		return want, err
 	}
 	want.ID = seen.ID
-	c.directory.noteWrite(want.ID, UserChange{Join: want.WorkspaceIDs, Active: &want.Active}, err == nil)
+	c.directory.NoteWrite(want.ID, directory.Change{Join: want.WorkspaceIDs, Active: &want.Active}, err == nil)
 	c.defaults.RecordJoins(anaplan.User{}, want, *seen)
 	c.invalidateUser(anaplan.User{}, *seen, err == nil)
 	return *seen, describeDifferences(err, want, *seen)
@@ -278,7 +283,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	}
 	defer unlock()
 
-	before, err := c.freshRecord(ctx, id)
+	before, err := c.directory.FreshRecord(ctx, id)
 	if err != nil {
 		return anaplan.User{}, err
 	}
@@ -298,15 +303,15 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	// Kept as a change, so that a repeat builds on the newest read that is not late, and what others did meanwhile stays.
 	change := changeBetween(before, want)
 	base, seen := before, before
-	c.directory.noteWrite(id, change, false)
+	c.directory.NoteWrite(id, change.written(), false)
 	err = c.writeAndVerify(ctx, write{
 		send: func(ctx context.Context) error { return c.api.PatchUser(ctx, base, change.applyTo(base)) },
 		verify: func(ctx context.Context) (bool, error) {
-			current, err := c.fetchUser(ctx, id)
+			current, err := c.directory.FetchRecord(ctx, id)
 			if err != nil {
 				return false, err
 			}
-			if seen = current; c.directory.isLate(current) {
+			if seen = current; c.directory.IsLate(current) {
 				return false, nil
 			}
 			base = current
@@ -317,7 +322,7 @@ func (c *Client) modifyUser(ctx context.Context, id anaplan.UserID, edit func(cu
 	if err == nil || errors.Is(err, anaplan.ErrUnconfirmed) {
 		c.defaults.RecordJoins(before, want, seen)
 	}
-	c.directory.noteWrite(id, change, err == nil)
+	c.directory.NoteWrite(id, change.written(), err == nil)
 	c.invalidateUser(before, seen, err == nil)
 	return seen, describeDifferences(err, want, seen)
 }

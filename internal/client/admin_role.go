@@ -58,7 +58,7 @@ func (c *Client) adminRoleKind() grantKind {
 // noteRoleRead remembers what a read of the roles API showed: the holders' addresses, or that the API refuses.
 func (c *Client) noteRoleRead(assignments []anaplan.RoleAssignment, err error) ([]anaplan.RoleAssignment, error) {
 	for _, assignment := range assignments {
-		c.directory.noteEmail(assignment.UserID, assignment.Email)
+		c.directory.NoteEmail(assignment.UserID, assignment.Email)
 	}
 	c.roles.noteRefusal(err)
 	return assignments, err
@@ -200,11 +200,11 @@ func (c *Client) proveSameTenant(ctx context.Context, g anaplan.Grant) error {
 	if c.knownEmail(g.UserID) != "" {
 		return nil
 	}
-	_, unread := c.listedUser(ctx, g.UserID)
+	_, unread := c.directory.Listed(ctx, g.UserID)
 	if unread == nil {
 		return nil
 	}
-	if _, err := c.fetchSignInRecord(ctx, g.UserID); err == nil {
+	if _, err := c.directory.FetchSignInRecord(ctx, g.UserID); err == nil {
 		return nil
 	}
 	if g.WorkspaceID != "" {

@@ -34,7 +34,7 @@ func (c *Client) Advise(ctx context.Context, plan Plan, g anaplan.Grant) []permi
 		return permission.Known(slices.ContainsFunc(holders, func(a anaplan.RoleAssignment) bool { return a.UserID == g.UserID }))
 	}}
 	if g.UserID != "" && c.CallerHolds(ctx, anaplan.UserAdmin) != permission.No {
-		user, err := c.listedUser(ctx, g.UserID)
+		user, err := c.directory.Listed(ctx, g.UserID)
 		if errors.Is(err, anaplan.ErrNotVisible) {
 			holding.Visitor = permission.Yes
 		}

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/cache"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/permission"
@@ -27,13 +26,13 @@ func (c *Client) Caller(ctx context.Context) (anaplan.Caller, error) {
 		}
 		me, err := c.api.Me(ctx)
 		if err == nil {
-			c.directory.noteEmail(me.ID, me.Email)
+			c.directory.NoteEmail(me.ID, me.Email)
 			return anaplan.Caller{ID: me.ID, Email: me.Email, FirstName: me.FirstName, LastName: me.LastName, TenantID: me.TenantID}, nil
 		}
 		// The authentication service does not know OAuth's tokens.
 		if _, isOAuth := c.conn.Config().Credentials.(transport.OAuth); !isOAuth && !transport.SignInFailed(err) {
 			if owner, ownerErr := c.api.TokenOwner(ctx); ownerErr == nil {
-				c.directory.noteEmail(owner.ID, owner.Email)
+				c.directory.NoteEmail(owner.ID, owner.Email)
 				return owner, nil
 			}
 		}
@@ -48,7 +47,7 @@ func (c *Client) apiKeyOwner(ctx context.Context, key transport.APIKey) (anaplan
 			Reason: "No API that takes a key names the key's account.", Remedy: "Set api_key_owner to that account's e-mail address.",
 		}
 	}
-	owner, err := c.findUser(ctx, key.Owner)
+	owner, err := c.directory.Find(ctx, key.Owner)
 	if errors.Is(err, anaplan.ErrDenied) {
 		// Without User Administrator the address has to do.
 		return anaplan.Caller{Email: key.Owner}, nil
@@ -78,6 +77,11 @@ func (c *Client) CallerLabel() string {
 		return cmp.Or(credentials.Owner, "the API key's account")
 	}
 	return "the caller"
+}
+
+func (c *Client) knownCallerID() anaplan.UserID {
+	caller, _ := c.caller.identity.Peek(struct{}{})
+	return caller.ID
 }
 
 // KnowsCaller is false for an API key whose owner was not named: then no lock-out check can work.
@@ -118,15 +122,7 @@ func (c *Client) CallerHolds(ctx context.Context, role anaplan.Role) permission.
 
 // callerReadsSCIM asks SCIM itself, so that it does not depend on the provisional roles API.
 func (c *Client) callerReadsSCIM(ctx context.Context) permission.Fact {
-	if c.directory.readable.Load() {
-		return permission.Yes
-	}
-	err := c.directory.tryShortcut(ctx, api.MarkedUsers.Shortcut, func() error { return errorOf(c.firstPage(ctx, api.MarkedUsers)) })
-	if errors.Is(err, errShortcutFailed) {
-		// It may be the filter that was refused, and not the caller.
-		_, err = c.firstPage(ctx, allUsers)
-	}
-	switch {
+	switch err := c.directory.CheckReadable(ctx); {
 	case err == nil:
 		return permission.Yes
 	case errors.Is(err, anaplan.ErrDenied):

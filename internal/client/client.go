@@ -14,6 +14,7 @@ import (
 	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/cache"
 	"terraform-provider-anaplan/internal/client/defaultaccess"
+	"terraform-provider-anaplan/internal/client/directory"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/client/userstab"
 )
@@ -28,7 +29,7 @@ type Client struct {
 	defaults *defaultaccess.Checker
 
 	caller     callerCache
-	directory  directory
+	directory  *directory.Directory
 	workspaces workspaceCache
 	exceptions exceptionCache
 	roles      roleCache
@@ -47,6 +48,7 @@ func New(config transport.Config) (*Client, error) {
 	}
 	c := &Client{conn: conn}
 	c.api = api.New(conn, c.CallerLabel)
+	c.directory = directory.New(conn, c.api, c.knownCallerID)
 	c.tabs = userstab.New(conn, c.api, tabAccounts{c}, c.explainInModel)
 	c.defaults = defaultaccess.New(conn, c.tabs, defaultsTenant{c})
 	return c, nil

@@ -11,6 +11,9 @@ import (
 // DefaultAccess is the access to models that Anaplan gave a new member of one workspace.
 type DefaultAccess = defaultaccess.Result
 
+// ModelOutcome is a model of a DefaultAccess.
+type ModelOutcome = defaultaccess.Outcome
+
 // RemoveDefaultAccess sets No Access in the models of each workspace that this run has added the
 // user to. It never fails: what it could not check or remove is in the result.
 func (c *Client) RemoveDefaultAccess(ctx context.Context, userID anaplan.UserID, workspaceIDs []anaplan.WorkspaceID, actions anaplan.UsersActions) []DefaultAccess {

@@ -11,7 +11,6 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/client/defaultaccess"
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
@@ -66,9 +65,9 @@ func (j joinRun) wantRoles(want map[string]string) {
 	}
 }
 
-func (j joinRun) wantModels(outcomes []defaultaccess.Outcome, names ...string) {
+func (j joinRun) wantModels(outcomes []client.ModelOutcome, names ...string) {
 	j.t.Helper()
-	if !slices.EqualFunc(outcomes, names, func(o defaultaccess.Outcome, name string) bool { return o.Model.Name == name }) {
+	if !slices.EqualFunc(outcomes, names, func(o client.ModelOutcome, name string) bool { return o.Model.Name == name }) {
 		j.t.Fatalf("got %+v, want %q", outcomes, names)
 	}
 }

@@ -86,7 +86,7 @@ func (c *Client) exceptionExists(ctx context.Context, g anaplan.Grant) (bool, er
 func (c *Client) fetchExceptions(ctx context.Context, id anaplan.WorkspaceID) (api.ExceptionList, error) {
 	list, err := c.api.ExceptionUsers(ctx, id)
 	for _, holder := range list.Holders {
-		c.directory.noteEmail(holder.UserID, holder.Email)
+		c.directory.NoteEmail(holder.UserID, holder.Email)
 	}
 	return list, err
 }

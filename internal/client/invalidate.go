@@ -16,8 +16,7 @@ const maxListAge = 30 * time.Second
 
 // invalidateUser follows a write to an account. proven is false where its result is not known.
 func (c *Client) invalidateUser(before, after anaplan.User, proven bool) {
-	c.directory.invalidate(after, proven)
-	c.directory.signIns.ForgetAll()
+	c.directory.Invalidate(after, proven)
 	left := anaplan.Without(before.WorkspaceIDs, after.WorkspaceIDs)
 	if !proven {
 		left = before.WorkspaceIDs
@@ -37,20 +36,6 @@ func (c *Client) invalidateUser(before, after anaplan.User, proven bool) {
 		c.exceptions.lists.ForgetAll()
 	}
 	c.tabs.ForgetWorkspaces(slices.Concat(left, anaplan.Without(after.WorkspaceIDs, before.WorkspaceIDs)))
-}
-
-// invalidate records a write: its result where that was proven, and otherwise that nothing is known.
-func (d *directory) invalidate(user anaplan.User, proven bool) {
-	d.everyone.ForgetAll()
-	d.recordReads.Forget(user.ID)
-	d.finds.Forget(anaplan.Fold(user.Email))
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if proven {
-		d.put(user, true)
-	} else {
-		delete(d.byID, user.ID)
-	}
 }
 
 // invalidateException follows a write that was to leave the exception held or not. After an error nothing is known.

@@ -35,14 +35,7 @@ func (c *Client) WorkspaceLabel(ctx context.Context, workspaceID anaplan.Workspa
 	return "workspace " + string(workspaceID)
 }
 
-func (c *Client) knownEmail(userID anaplan.UserID) string {
-	if user, ok := c.directory.cached(userID); ok {
-		return user.Email
-	}
-	stored, _ := c.directory.emails.Load(userID)
-	email, _ := stored.(string)
-	return email
-}
+func (c *Client) knownEmail(userID anaplan.UserID) string { return c.directory.KnownEmail(userID) }
 
 func (c *Client) emailOf(ctx context.Context, userID anaplan.UserID) string {
 	if email := c.knownEmail(userID); email != "" || !anaplan.ValidID(userID) {
@@ -51,11 +44,11 @@ func (c *Client) emailOf(ctx context.Context, userID anaplan.UserID) string {
 	ctx, cancel := context.WithTimeout(ctx, labelTimeout)
 	defer cancel()
 	if c.CallerHolds(ctx, anaplan.UserAdmin) != permission.No {
-		if user, err := c.listedUser(ctx, userID); !errors.Is(err, anaplan.ErrNotVisible) {
+		if user, err := c.directory.Listed(ctx, userID); !errors.Is(err, anaplan.ErrNotVisible) {
 			return user.Email
 		}
 	}
-	record, _ := c.fetchSignInRecord(ctx, userID) // The ID will do where this fails too.
+	record, _ := c.directory.FetchSignInRecord(ctx, userID) // The ID will do where this fails too.
 	return record.Email
 }
 

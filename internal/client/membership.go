@@ -28,9 +28,9 @@ func (c *Client) checkRoomForMembership(ctx context.Context, g anaplan.Grant) er
 
 // holdsMembership takes a list's word only for a membership that it shows.
 func (c *Client) holdsMembership(ctx context.Context, g anaplan.Grant) (bool, error) {
-	user, err := c.listedUser(ctx, g.UserID)
+	user, err := c.directory.Listed(ctx, g.UserID)
 	if err == nil && !user.InWorkspace(g.WorkspaceID) {
-		user, err = c.ownRecord(ctx, g.UserID)
+		user, err = c.directory.Record(ctx, g.UserID)
 	}
 	return user.InWorkspace(g.WorkspaceID), err
 }
@@ -39,7 +39,7 @@ func (c *Client) holdsMembership(ctx context.Context, g anaplan.Grant) (bool, er
 func (c *Client) membershipExists(ctx context.Context, g anaplan.Grant) (bool, error) {
 	user, err := c.User(ctx, g.UserID)
 	if user.InWorkspace(g.WorkspaceID) {
-		user, err = c.freshRecord(ctx, g.UserID)
+		user, err = c.directory.FreshRecord(ctx, g.UserID)
 	}
 	return user.InWorkspace(g.WorkspaceID), err
 }

@@ -42,7 +42,7 @@ func (c *Client) CheckModelUsersComplete(ctx context.Context, ref anaplan.ModelR
 		return explainModelTimeout(err)
 	}
 	for _, email := range members {
-		user, _ := c.directory.cachedByEmail(email)
+		user, _ := c.directory.CachedByEmail(email)
 		if _, listed := view.LookUp(user.ID, email); !listed {
 			return view.Lacks(email)
 		}
@@ -193,11 +193,11 @@ func (a tabAccounts) Email(ctx context.Context, id anaplan.UserID) string {
 }
 
 func (a tabAccounts) User(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	return a.client.ownRecord(ctx, id)
+	return a.client.directory.Record(ctx, id)
 }
 
 func (a tabAccounts) FreshUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	return a.client.freshRecord(ctx, id)
+	return a.client.directory.FreshRecord(ctx, id)
 }
 
 func (a tabAccounts) Visitors(ctx context.Context, id anaplan.WorkspaceID) ([]anaplan.Person, error) {

@@ -151,7 +151,7 @@ func (c *Client) leavesNoTenantAdmin(ctx context.Context, kind anaplan.GrantKind
 			continue
 		}
 		// One whose account cannot be read is not known to be inactive.
-		if user, err := c.freshRecord(ctx, admin.UserID); err != nil || user.Active {
+		if user, err := c.directory.FreshRecord(ctx, admin.UserID); err != nil || user.Active {
 			return permission.No, nil //nolint:nilerr // A caller need not be able to read accounts.
 		}
 	}

@@ -3,7 +3,6 @@ package client
 import (
 	"context"
 	"slices"
-	"sync"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/api"
@@ -13,8 +12,6 @@ import (
 type workspaceCache struct {
 	list   cache.Map[struct{}, []anaplan.Workspace]
 	people cache.Map[peopleList, []anaplan.Person]
-	// names has the names in users' entitlements, by workspace ID.
-	names sync.Map
 }
 
 // Workspaces lists the workspaces that the caller can reach, which need not be all of the tenant's.
@@ -88,7 +85,5 @@ func (c *Client) ProveWorkspaceExists(ctx context.Context, workspaceID anaplan.W
 // EntitledWorkspaceName is the name that the users listed so far give a workspace, even one that
 // the caller cannot see. It is empty if they gave none.
 func (c *Client) EntitledWorkspaceName(id anaplan.WorkspaceID) string {
-	stored, _ := c.workspaces.names.Load(id)
-	name, _ := stored.(string)
-	return name
+	return c.directory.WorkspaceName(id)
 }

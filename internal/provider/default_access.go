@@ -9,7 +9,6 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
-	"terraform-provider-anaplan/internal/client/defaultaccess"
 )
 
 const assignmentsReplaceDefault = "An anaplan_model_role_assignment that this apply creates replaces the default role. " +
@@ -52,7 +51,7 @@ func (d *providerData) warnDefaultAccessGiven(ctx context.Context, diags *diag.D
 // describeDefaultAccess gives a line for each cause, and reports whether the user is known to have access somewhere.
 func (d *providerData) describeDefaultAccess(ctx context.Context, found ...client.DefaultAccess) (lines []string, open bool) {
 	for _, access := range found {
-		add := func(what string, outcomes []defaultaccess.Outcome) {
+		add := func(what string, outcomes []client.ModelOutcome) {
 			var causes []string
 			models := map[string][]string{}
 			for _, outcome := range outcomes {

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"terraform-provider-anaplan/internal/acctest"
 	"terraform-provider-anaplan/internal/client/transport"
+	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
 func with(credentials transport.Credentials) func(*transport.Config) {

@@ -1,4 +1,4 @@
-package client
+package directory
 
 import (
 	"context"
@@ -34,83 +34,81 @@ var ErrPartialLists error = &anaplan.Refusal{
 	Remedy: "If this persists, read users one by one with the anaplan_user data source, and check endpoint and any proxy.",
 }
 
-// User reads one account. One that cannot be found is ErrNotVisible: Anaplan deletes no user
-// through this API, so a missing one is no proof of anything.
-func (c *Client) User(ctx context.Context, userID anaplan.UserID) (anaplan.User, error) {
-	row, err := c.listedUser(ctx, userID)
+// User gives a list's row only while the sampled rows agree with their records.
+func (d *Directory) User(ctx context.Context, userID anaplan.UserID) (anaplan.User, error) {
+	row, err := d.Listed(ctx, userID)
 	if err != nil {
 		return anaplan.User{}, err
 	}
-	d := &c.directory
-	if _, own := d.record(userID); !own && !d.distrusts(row) {
+	if _, own := d.known(userID); !own && !d.Distrusts(row) {
 		// A sample that fails shows nothing against the row. The other readers wait for the one sample's verdict.
 		if d.size() <= fewUsers {
-			_, _ = c.ownRecord(ctx, userID)
+			_, _ = d.Record(ctx, userID)
 		} else {
-			d.sample.Do(func() { _, _ = c.ownRecord(ctx, userID) })
+			d.sample.Do(func() { _, _ = d.Record(ctx, userID) })
 		}
 	}
-	if _, own := d.record(userID); own || d.distrusts(row) {
-		return c.ownRecord(ctx, userID)
+	if _, own := d.known(userID); own || d.Distrusts(row) {
+		return d.Record(ctx, userID)
 	}
 	return row, nil
 }
 
 // UserAsOf is User for a refresh. A list's row may only confirm the workspaces in state: a
 // difference, and a state without any, as at an import, take the user's own record.
-func (c *Client) UserAsOf(ctx context.Context, userID anaplan.UserID, inState []anaplan.WorkspaceID) (anaplan.User, error) {
-	if row, err := c.listedUser(ctx, userID); err != nil {
+func (d *Directory) UserAsOf(ctx context.Context, userID anaplan.UserID, inState []anaplan.WorkspaceID) (anaplan.User, error) {
+	if row, err := d.Listed(ctx, userID); err != nil {
 		return anaplan.User{}, err
 	} else if len(inState) == 0 || !slices.Equal(row.WorkspaceIDs, anaplan.SortedSet(inState)) {
-		return c.ownRecord(ctx, userID)
+		return d.Record(ctx, userID)
 	}
-	return c.User(ctx, userID)
+	return d.User(ctx, userID)
 }
 
 // UserByEmail reads one account, whatever the case and Unicode form of the address.
-func (c *Client) UserByEmail(ctx context.Context, email string) (anaplan.User, error) {
-	user, err := c.findUser(ctx, email)
+func (d *Directory) UserByEmail(ctx context.Context, email string) (anaplan.User, error) {
+	user, err := d.Find(ctx, email)
 	if err != nil {
 		return anaplan.User{}, err
 	}
 	if user == nil {
 		return anaplan.User{}, api.UserNotVisible(email, nil)
 	}
-	return c.User(ctx, user.ID)
+	return d.User(ctx, user.ID)
 }
 
 // ListedUsers lists every account of the tenant, visitors apart. The rows come with ErrPartialLists
 // where a sample of them, or any other read of this run, shows that they leave out workspaces.
-func (c *Client) ListedUsers(ctx context.Context) ([]anaplan.User, error) {
-	users, err := c.directory.everyone.Get(ctx, struct{}{}, func(ctx context.Context) ([]anaplan.User, error) {
-		users, err := c.fetchUsers(ctx, api.UserSearch{})
-		c.directory.add(users...)
+func (d *Directory) ListedUsers(ctx context.Context) ([]anaplan.User, error) {
+	users, err := d.everyone.Get(ctx, struct{}{}, func(ctx context.Context) ([]anaplan.User, error) {
+		users, err := d.fetchUsers(ctx, api.UserSearch{})
+		d.add(users...)
 		if err != nil || len(users) == 0 {
 			return users, err
 		}
 		var samples sync.WaitGroup
-		for _, id := range c.sampleOf(users) {
-			samples.Go(func() { _, _ = c.ownRecord(ctx, id) }) // A sample that fails shows nothing against the rows.
+		for _, id := range d.sampleOf(users) {
+			samples.Go(func() { _, _ = d.Record(ctx, id) }) // A sample that fails shows nothing against the rows.
 		}
 		samples.Wait()
 		for i, row := range users {
-			if record, own := c.directory.record(row.ID); own && (c.directory.isLate(row) || len(anaplan.Without(record.WorkspaceIDs, row.WorkspaceIDs)) > 0) {
+			if record, own := d.known(row.ID); own && (d.IsLate(row) || len(anaplan.Without(record.WorkspaceIDs, row.WorkspaceIDs)) > 0) {
 				users[i] = record
 			}
 		}
 		return users, ctx.Err()
 	})
-	if err == nil && c.directory.partialLists.Load() {
+	if err == nil && d.partialLists.Load() {
 		err = ErrPartialLists
 	}
 	return users, err
 }
 
 // sampleOf picks the same rows in every run: the caller's, the longest, which a limit would cut, and some spread over the list.
-func (c *Client) sampleOf(users []anaplan.User) []anaplan.UserID {
+func (d *Directory) sampleOf(users []anaplan.User) []anaplan.UserID {
 	ids := []anaplan.UserID{slices.MaxFunc(users, func(a, b anaplan.User) int { return len(a.WorkspaceIDs) - len(b.WorkspaceIDs) }).ID}
-	if caller, _ := c.caller.identity.Peek(struct{}{}); slices.ContainsFunc(users, func(u anaplan.User) bool { return u.ID == caller.ID }) {
-		ids = append(ids, caller.ID)
+	if caller := d.callerID(); slices.ContainsFunc(users, func(u anaplan.User) bool { return u.ID == caller }) {
+		ids = append(ids, caller)
 	}
 	for i := range spreadSamples {
 		ids = append(ids, users[i*len(users)/spreadSamples].ID)
@@ -119,8 +117,8 @@ func (c *Client) sampleOf(users []anaplan.User) []anaplan.UserID {
 }
 
 // Users is ListedUsers, with each user's own record in place of rows that leave out workspaces.
-func (c *Client) Users(ctx context.Context) ([]anaplan.User, error) {
-	rows, err := c.ListedUsers(ctx)
+func (d *Directory) Users(ctx context.Context) ([]anaplan.User, error) {
+	rows, err := d.ListedUsers(ctx)
 	if !errors.Is(err, ErrPartialLists) || len(rows) > maxRecordReads {
 		return rows, err
 	}
@@ -129,7 +127,7 @@ func (c *Client) Users(ctx context.Context) ([]anaplan.User, error) {
 	reads.SetLimit(pagesAtOnce)
 	for i, row := range rows {
 		reads.Go(func() (err error) {
-			users[i], err = c.ownRecord(ctx, row.ID)
+			users[i], err = d.Record(ctx, row.ID)
 			return err
 		})
 	}
@@ -139,22 +137,22 @@ func (c *Client) Users(ctx context.Context) ([]anaplan.User, error) {
 	return users, nil
 }
 
-// ownRecord reads a user's record once a run.
-func (c *Client) ownRecord(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	if user, own := c.directory.record(id); own {
+// Record reads a user's record once a run.
+func (d *Directory) Record(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
+	if user, own := d.known(id); own {
 		return user, nil
 	}
-	return c.directory.recordReads.Get(ctx, id, func(ctx context.Context) (anaplan.User, error) { return c.freshRecord(ctx, id) })
+	return d.recordReads.Get(ctx, id, func(ctx context.Context) (anaplan.User, error) { return d.FreshRecord(ctx, id) })
 }
 
-// freshRecord asks Anaplan, and asks again while the answer contradicts a write that this run has verified.
-func (c *Client) freshRecord(ctx context.Context, id anaplan.UserID) (user anaplan.User, err error) {
-	err = c.conn.Retry(ctx, transport.Wait{For: "Anaplan to show an earlier change"}, func(retries int) (_ bool, err error) {
-		user, err = c.fetchUser(ctx, id)
-		switch late := err == nil && c.directory.isLate(user) || errors.Is(err, anaplan.ErrNotVisible) && c.directory.hasWritten(id); {
+// FreshRecord asks Anaplan, and asks again while the answer contradicts a write that this run has verified.
+func (d *Directory) FreshRecord(ctx context.Context, id anaplan.UserID) (user anaplan.User, err error) {
+	err = d.conn.Retry(ctx, transport.Wait{For: "Anaplan to show an earlier change"}, func(retries int) (_ bool, err error) {
+		user, err = d.FetchRecord(ctx, id)
+		switch late := err == nil && d.IsLate(user) || errors.Is(err, anaplan.ErrNotVisible) && d.hasWritten(id); {
 		case !late:
 			return true, err
-		case retries <= c.conn.Config().MaxRetries:
+		case retries <= d.conn.Config().MaxRetries:
 			return false, nil
 		}
 		return true, &anaplan.Refusal{
@@ -169,26 +167,26 @@ func (c *Client) freshRecord(ctx context.Context, id anaplan.UserID) (user anapl
 	return user, nil
 }
 
-// distrusts reports whether a row's workspaces say too little. None at all are believed only once some list has shown any.
-func (d *directory) distrusts(row anaplan.User) bool {
+// Distrusts reports whether a row's workspaces say too little. None at all are believed only once some list has shown any.
+func (d *Directory) Distrusts(row anaplan.User) bool {
 	return d.partialLists.Load() || len(row.WorkspaceIDs) == 0 && !d.listsWorkspaces.Load()
 }
 
-func (d *directory) size() int {
+func (d *Directory) size() int {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return len(d.byID)
 }
 
-// record gives what the run knows of a user, and whether that is more than a list's row.
-func (d *directory) record(id anaplan.UserID) (user anaplan.User, own bool) {
+// known gives what the run knows of a user, and whether that is more than a list's row.
+func (d *Directory) known(id anaplan.UserID) (user anaplan.User, own bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.byID[id].User, d.byID[id].own
 }
 
 // addRecord replaces a list's row, and tests the lists by it. An earlier record stays, since a write may have put it there.
-func (d *directory) addRecord(user anaplan.User) {
+func (d *Directory) addRecord(user anaplan.User) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	known, listed := d.byID[user.ID]
@@ -199,6 +197,12 @@ func (d *directory) addRecord(user anaplan.User) {
 		d.partialLists.Store(true)
 	}
 	d.put(user, true)
+}
+
+// Change is the part of a write that later reads are tested against.
+type Change struct {
+	Join, Leave []anaplan.WorkspaceID
+	Active      *bool
 }
 
 // verifiedWrites is what this run has written to one account and read back.
@@ -216,21 +220,22 @@ func (w verifiedWrites) contradicts(user anaplan.User) bool {
 	return w.active != nil && *w.active != user.Active
 }
 
-func (d *directory) isLate(user anaplan.User) bool {
+// IsLate reports whether a read of a user contradicts a write that this run has verified.
+func (d *Directory) IsLate(user anaplan.User) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.written[user.ID].contradicts(user)
 }
 
-func (d *directory) hasWritten(id anaplan.UserID) bool {
+func (d *Directory) hasWritten(id anaplan.UserID) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	_, written := d.written[id]
 	return written
 }
 
-// noteWrite keeps a change once it is verified. Before that it drops what earlier writes said of the same things.
-func (d *directory) noteWrite(id anaplan.UserID, change UserChange, verified bool) {
+// NoteWrite keeps a change once it is verified. Before that it drops what earlier writes said of the same things.
+func (d *Directory) NoteWrite(id anaplan.UserID, change Change, verified bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	writes := verifiedWrites{member: map[anaplan.WorkspaceID]bool{}, active: d.written[id].active}
