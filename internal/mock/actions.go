@@ -7,9 +7,9 @@ import (
 
 // actionCollections maps each path segment to the kinds of action below it.
 var actionCollections = map[string][]ActionKind{
-	"imports":   {KindImport, KindUsersImport},
+	"imports":   {KindImport, KindUsersImport, KindVersionsImport},
 	"exports":   {KindExport, KindUsersExport},
-	"actions":   {KindDelete, KindOptimizer},
+	"actions":   {KindDelete, KindOptimizer, KindOrder, KindCopyVersion, KindCreateVersion},
 	"processes": {KindProcess},
 }
 
@@ -22,6 +22,21 @@ type actionRow struct {
 	ExportType   string `json:"exportType,omitempty"`
 	ExportFormat string `json:"exportFormat,omitempty"`
 	Encoding     string `json:"encoding,omitempty"`
+
+	DataSource *dataSource `json:"importDataSource,omitempty"`
+}
+
+type dataSource struct {
+	Type        string `json:"type"`
+	FileID      string `json:"importDataSourceId,omitempty"`
+	ModelID     string `json:"sourceModelId,omitempty"`
+	ModelName   string `json:"sourceModelName,omitempty"`
+	WorkspaceID string `json:"sourceWorkspaceId,omitempty"`
+}
+
+// actionTypes has the actionType of each kind under /actions. No source shows that of a create-version action.
+var actionTypes = map[ActionKind]string{
+	KindDelete: "DELETE_BY_SELECTION", KindOptimizer: "OPTIMIZER", KindOrder: "ORDER_HIERARCHY", KindCopyVersion: "BULK_COPY",
 }
 
 type actionHandler func(*call, rights, *Action) reply
@@ -30,7 +45,7 @@ func (s *Server) routeActions() {
 	for collection, kinds := range actionCollections {
 		list := func(c *call, r rights) reply {
 			actions := keep(r.model.Actions, func(a *Action) bool { return slices.Contains(kinds, a.Kind) })
-			return pageOf(c, collection, actions, func(a *Action) actionRow { return newActionRow(r.model, a) })
+			return pageOf(c, collection, actions, func(a *Action) actionRow { return s.actionRow(c, r.model, a) })
 		}
 		s.inModel("GET /"+collection, reads, list)
 		s.inModel("GET /"+collection+"/{$}", reads, list)
@@ -40,6 +55,7 @@ func (s *Server) routeActions() {
 	}
 	s.inModel("GET /imports/{action}", reads, withAction("imports", importMetadata))
 	s.inModel("GET /exports/{action}", reads, withAction("exports", exportMetadata))
+	s.inModel("GET /processes/{action}", reads, withAction("processes", s.processMetadata))
 	s.routeDumps()
 }
 
@@ -53,8 +69,12 @@ func withAction(collection string, h actionHandler) modelHandler {
 	}
 }
 
-func newActionRow(m *Model, a *Action) actionRow {
-	row := actionRow{ID: a.ID, Name: a.Name}
+// maxActionName is the length at which the API cuts a name.
+const maxActionName = 60
+
+func (s *Server) actionRow(c *call, m *Model, a *Action) actionRow {
+	name := []rune(a.Name)
+	row := actionRow{ID: a.ID, Name: string(name[:min(len(name), maxActionName)]), ActionType: actionTypes[a.Kind]}
 	if file := m.File(a.File); file != nil {
 		row.DataSourceID = file.ID
 	}
@@ -65,13 +85,34 @@ func newActionRow(m *Model, a *Action) actionRow {
 		row.ImportType = "USERS"
 	case KindExport, KindUsersExport:
 		row.ExportType, row.ExportFormat, row.Encoding = "GRID_CURRENT_PAGE", a.format(), cmp.Or(a.Encoding, UTF8)
-	case KindDelete:
-		row.ActionType = "DELETE_BY_SELECTION"
-	case KindOptimizer:
-		row.ActionType = "OPTIMIZER"
-	case KindProcess:
+	case KindVersionsImport:
+		row.ImportType = "VERSIONS"
+	default:
+	}
+	if row.ImportType != "" && c.query("showImportDataSource") == "true" {
+		row.DataSource = &dataSource{Type: "FILE", FileID: row.DataSourceID}
+		if source := s.models[a.SourceModel]; source != nil {
+			row.DataSource = &dataSource{Type: "MODEL", ModelID: source.ID, ModelName: source.Name, WorkspaceID: source.Workspace}
+		}
 	}
 	return row
+}
+
+func (s *Server) processMetadata(c *call, r rights, process *Action) reply {
+	steps := convert(process.Steps, func(name string) actionRow {
+		row := s.actionRow(c, r.model, r.model.Action(name))
+		switch {
+		case row.ImportType != "":
+			row.ActionType = "IMPORT"
+		case row.ExportType != "":
+			row.ActionType = "EXPORT"
+		}
+		return row
+	})
+	return c.object("processMetadata", struct {
+		Name    string      `json:"name"`
+		Actions []actionRow `json:"actions,omitempty"`
+	}{s.actionRow(c, r.model, process).Name, steps})
 }
 
 func importMetadata(c *call, _ rights, a *Action) reply {
@@ -83,6 +124,12 @@ func importMetadata(c *call, _ rights, a *Action) reply {
 		FirstDataRow int      `json:"firstDataRow"`
 		Headers      []string `json:"headerNames"`
 		ColumnCount  int      `json:"columnCount"`
+	}
+	if a.SourceModel != "" {
+		return c.object("importMetadata", struct {
+			Name string `json:"name"`
+			Type string `json:"type"`
+		}{a.Name, "MODEL"})
 	}
 	headers := a.headers()
 	return c.object("importMetadata", struct {

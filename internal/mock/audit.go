@@ -54,6 +54,26 @@ var eventMessages = map[string]string{
 	eventRoleRemoved:       "Role unassigned",
 }
 
+// activityMessages has the events whose object is a model.
+var activityMessages = map[string]string{
+	"USR-13": "Model opened", "USR-19": "Dashboard opened", "USR-20": "Action run", "USR-32": "Ad hoc export run", "USR-36": "Export run",
+	"USR-38": "Delete action run", "USR-40": "Optimizer run", "USR-41": "Process run", "USR-42": "Import into line items",
+	"USR-50": "Import into Users", "USR-51": "Import into a list", "USR-52": "Import into a module", "USR-53": "Import into Versions",
+	"USR-54": "Import into a model",
+}
+
+var runEvents = map[ActionKind]string{
+	KindImport: "USR-52", KindUsersImport: "USR-50", KindVersionsImport: "USR-53", KindExport: "USR-36", KindUsersExport: "USR-36",
+	KindDelete: "USR-38", KindProcess: "USR-41", KindOptimizer: "USR-40", KindOrder: "USR-20", KindCopyVersion: "USR-20", KindCreateVersion: "USR-20",
+}
+
+// recordRun logs a task. No source says that the steps of a process are logged too, so they are not.
+func (s *store) recordRun(u *User, m *Model, a *Action, result *taskResult) {
+	s.events = append(s.events, AuditEvent{
+		Time: time.Now(), Type: runEvents[a.Kind], Actor: u.ID, Workspace: m.Workspace, Model: m.ID, Action: a.ID, Failed: !result.Successful,
+	})
+}
+
 // eventPrefixes lacks "all": any type that is not listed means all.
 var eventPrefixes = map[string]string{
 	"user_activity": "USR-", "access_control": "AUTHZ-", "int": "INT-", "conn_mgmt": "CONN-",
@@ -158,6 +178,7 @@ type auditAttributes struct {
 	Model     string `json:"modelId,omitempty"`
 	Role      string `json:"roleName,omitempty"`
 	ModelRole string `json:"modelRoleName,omitempty"`
+	Action    string `json:"actionId,omitempty"`
 }
 
 type auditPage struct {
@@ -237,10 +258,13 @@ func (s *Server) auditRow(index int, e AuditEvent) auditRow {
 	code := strings.Replace(e.Type, "-0", "-", 1)
 	row := auditRow{
 		ID: firstID + int64(index), Type: e.Type, Actor: e.Actor, Tenant: s.tenant.ID, Object: e.User,
-		Message: cmp.Or(eventMessages[code], e.Type), Date: e.Time.UnixMilli(), TimeZone: "UTC",
-		Success: code != eventRoleGrantDenied && code != eventRoleRemovalDenied,
+		Message: cmp.Or(eventMessages[code], activityMessages[code], e.Type), Date: e.Time.UnixMilli(), TimeZone: "UTC",
+		Success: !e.Failed && code != eventRoleGrantDenied && code != eventRoleRemovalDenied,
 	}
-	attributes := auditAttributes{Workspace: e.Workspace, Model: strings.ToLower(e.Model)}
+	attributes := auditAttributes{Workspace: e.Workspace, Model: strings.ToLower(e.Model), Action: e.Action}
+	if activityMessages[code] != "" {
+		row.Object, attributes.Model = attributes.Model, ""
+	}
 	if code == eventModelRoleGiven || code == eventModelRoleRemoved {
 		attributes.ModelRole = e.Role
 	} else {

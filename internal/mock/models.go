@@ -73,7 +73,7 @@ func (r rights) runs(a *Action) bool {
 	switch {
 	case r.admin:
 		return true
-	case a.Kind == KindUsersImport || a.Kind == KindUsersExport:
+	case a.Kind == KindUsersImport || a.Kind == KindUsersExport || a.Kind == KindVersionsImport:
 		return false
 	case a.Kind == KindProcess:
 		return !slices.ContainsFunc(a.Steps, func(step string) bool { return !r.runs(r.model.Action(step)) })

@@ -155,6 +155,7 @@ func (s *Server) finishWhere(due func(*task) bool) {
 		t.result = failure(t.actionID, "actionNotFound", "")
 		if m, u := s.models[t.modelID], s.users[t.change.actor]; m != nil && u != nil && m.Action(t.actionID) != nil {
 			t.result = s.run(&t.change, rightsOf(u, m), m.Action(t.actionID))
+			s.recordRun(u, m, m.Action(t.actionID), t.result)
 		}
 		s.commit(&t.change, usersExports)
 	}
@@ -172,6 +173,8 @@ func (s *Server) run(ch *change, r rights, a *Action) *taskResult {
 		return failure(a.ID, "notAuthorised", "")
 	case a.FailWith != "":
 		return failure(a.ID, a.FailWith, "")
+	case a.SourceModel != "" && s.users[ch.actor].ModelRole(a.SourceModel) == NoAccess:
+		return failure(a.ID, "noAccessToModule", "You have no access to the source model")
 	case a.Kind == KindImport && module != nil && !r.admin && !r.writesModule(module):
 		return failure(a.ID, "moduleImportNoWriteAccess", "You may not change the target module")
 	case a.Kind == KindExport && module != nil && !r.admin && !r.readsModule(module):
@@ -180,7 +183,7 @@ func (s *Server) run(ch *change, r rights, a *Action) *taskResult {
 
 	result := &taskResult{ObjectID: a.ID, Successful: true}
 	switch a.Kind {
-	case KindImport, KindUsersImport:
+	case KindImport, KindUsersImport, KindVersionsImport:
 		if a.File == "" {
 			break
 		}
@@ -200,7 +203,7 @@ func (s *Server) run(ch *change, r rights, a *Action) *taskResult {
 			nested := s.run(ch, r, r.model.Action(step))
 			result.Nested, result.Successful = append(result.Nested, nested), result.Successful && nested.Successful
 		}
-	case KindDelete, KindOptimizer:
+	case KindDelete, KindOptimizer, KindOrder, KindCopyVersion, KindCreateVersion:
 	}
 	return result
 }

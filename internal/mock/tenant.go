@@ -88,6 +88,9 @@ type AuditEvent struct {
 	Workspace string `json:"workspace,omitempty"`
 	Model     string `json:"model,omitempty"`
 	Role      string `json:"role,omitempty"`
+	// Action is the saved action that was run in Model, or -1 for one that was not saved.
+	Action string `json:"action,omitempty"`
+	Failed bool   `json:"failed,omitempty"`
 }
 
 // ID derives the ID that a user (by e-mail address) or workspace (by name) gets when it has none.

@@ -65,6 +65,11 @@ func (t *Tenant) complete(prune bool) error {
 	for i, c := range t.OAuthClients {
 		k.oauthClient(place("oauth_clients", i, c.ID), c)
 	}
+	for i, m := range t.Models {
+		if m != nil {
+			k.sourceModels(place("models", i, m.Name), m)
+		}
+	}
 	for i := range t.AuditEvents {
 		k.auditEvent(place("audit_events", i, ""), &t.AuditEvents[i])
 	}
@@ -243,4 +248,11 @@ func (k *checker) auditEvent(where string, e *AuditEvent) {
 	e.User = cmp.Or(k.userIDs[strings.ToLower(e.User)], e.User)
 	e.Workspace = cmp.Or(k.workspaceIDs[strings.ToLower(e.Workspace)], e.Workspace)
 	e.Model = cmp.Or(k.modelIDs[strings.ToLower(e.Model)], e.Model)
+	// The log outlives models and actions, so an action that is given by ID need not exist.
+	if m := k.models[strings.ToLower(e.Model)]; m != nil && m.Action(e.Action) != nil {
+		e.Action, e.Workspace = m.Action(e.Action).ID, cmp.Or(e.Workspace, m.Workspace)
+	}
+	if strings.Trim(e.Action, "-0123456789") != "" {
+		k.report(where, "action %q is neither an ID nor an action of the event's model", e.Action)
+	}
 }

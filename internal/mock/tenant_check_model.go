@@ -15,9 +15,10 @@ const (
 )
 
 var actionIDs = map[ActionKind]int64{
-	KindImport: 112_000_000_000, KindUsersImport: 112_000_000_000,
+	KindImport: 112_000_000_000, KindUsersImport: 112_000_000_000, KindVersionsImport: 112_000_000_000,
 	KindExport: 116_000_000_000, KindUsersExport: 116_000_000_000,
 	KindDelete: 117_000_000_000, KindOptimizer: 117_000_000_000,
+	KindOrder: 117_000_000_000, KindCopyVersion: 117_000_000_000, KindCreateVersion: 117_000_000_000,
 	KindProcess: 118_000_000_000,
 }
 
@@ -96,6 +97,20 @@ func (k *checker) action(where string, m *Model, a *Action) {
 		if step := m.Action(name); step == nil || step.Kind == KindProcess {
 			k.report(where, "step %q must be an action of the model, and not a process", name)
 		}
+	}
+}
+
+// sourceModels runs once every model is known, since an import may read a model that is listed later.
+func (k *checker) sourceModels(where string, m *Model) {
+	for i, a := range m.Actions {
+		if a == nil || a.SourceModel == "" {
+			continue
+		}
+		where := where + ": " + place("actions", i, a.Name)
+		if a.File != "" || a.Kind != KindImport && a.Kind != KindVersionsImport {
+			k.report(where, "source_model is for an import or versions_import that has no file")
+		}
+		a.SourceModel = strings.ToUpper(k.resolve(k.modelIDs, where, "model", a.SourceModel))
 	}
 }
 

@@ -63,6 +63,11 @@ const (
 	KindOptimizer   ActionKind = "optimizer"
 	KindUsersImport ActionKind = "users_import"
 	KindUsersExport ActionKind = "users_export"
+
+	KindVersionsImport ActionKind = "versions_import"
+	KindOrder          ActionKind = "order"
+	KindCopyVersion    ActionKind = "copy_version"
+	KindCreateVersion  ActionKind = "create_version"
 )
 
 // The encodings of a Users import or export.
@@ -81,6 +86,8 @@ type Action struct {
 	Module string `json:"module,omitempty"`
 	// File is an import's data source.
 	File string `json:"file,omitempty"`
+	// SourceModel is the model that a model-to-model import reads, in place of a file.
+	SourceModel string `json:"source_model,omitempty"`
 	// Steps are the actions of a process.
 	Steps []string `json:"steps,omitempty"`
 	// Default is an export's shared file, downloaded by a caller who has not run the export.

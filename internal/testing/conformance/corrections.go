@@ -70,9 +70,20 @@ var corrections = []correction{{
 		field(doc, "TaskResult", "details").Items.Value.Properties["values"].Value.Items.Value.Nullable = true
 	},
 }, {
+	reason: "Anaplan documents imports into Versions, for which the list of import types has no name.",
+	file:   integration, apply: func(doc *openapi3.T) {
+		importType := field(doc, "Import", "importType")
+		importType.Enum = append(importType.Enum, "VERSIONS")
+	},
+}, {
 	reason: "A model's imports are described only with a trailing slash, unlike every sibling and the short form.",
 	file:   integration, apply: func(doc *openapi3.T) {
 		doc.Paths.Set(inModel+"/imports", doc.Paths.Value(inModel+"/imports/"))
+	},
+}, {
+	reason: "A listed import is described with its importDataSource, but the parameter that asks for it only on a process.",
+	file:   integration, apply: func(doc *openapi3.T) {
+		doc.Paths.Value(inModel + "/imports/").Get.AddParameter(openapi3.NewQueryParameter("showImportDataSource").WithSchema(openapi3.NewStringSchema()))
 	},
 }}
 
