@@ -58,6 +58,7 @@ var features = []feature{
 		checkExceptions, checkRoles, checkRoleHolders, checkUserActions,
 	)},
 	{names: []string{"data.anaplan_audit_events"}, needs: checks(checkAudit)},
+	{names: []string{"data.anaplan_user_activity"}, needs: checks(checkAudit), uses: checks(checkModels)},
 }
 
 func (f feature) judge(found diagnosis, readOnly bool) (verdict, string) {

@@ -34,6 +34,7 @@ type Client struct {
 	exceptions exceptionCache
 	roles      roleCache
 	models     modelCache
+	contents   contentsCache
 	// revoked says of each exception and role that this run wrote whether it is verified to be gone.
 	revoked sync.Map
 	// failedAdvice holds the names of the failed reads that serve only advice.

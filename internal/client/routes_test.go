@@ -22,7 +22,9 @@ import (
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/client/transport"
+	"terraform-provider-anaplan/internal/inventory"
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
@@ -52,7 +54,9 @@ var (
 	noContentForms = answers{"200": landsWith(200, `{"status":"SUCCESS"}`)}
 	tokenForms     = answers{"no expiry": replacing(`"expiresAt"`, `"other"`, `"expires_in"`, `"other"`)}
 
-	modelRoute = route{neededBy: []string{"model role"}}
+	modelRoute      = route{neededBy: []string{"model role"}}
+	contentsRoute   = route{neededBy: []string{"model contents"}, optionalFor: []string{"permission check"}}
+	actionListRoute = route{neededBy: []string{"model role", "model contents"}, optionalFor: []string{"permission check"}}
 )
 
 const modelPath = "/2/0/workspaces/{id}/models/{id}"
@@ -99,7 +103,12 @@ var routes = map[string]route{
 	"GET /2/0/models/{id}":                       {neededBy: []string{"list models"}},
 	"GET /2/0/models/{id}/dimensions/{id}/items": {neededBy: []string{"find default access"}},
 
-	"GET " + modelPath + "/imports":                               modelRoute,
+	"GET " + modelPath + "/actions":        contentsRoute,
+	"GET " + modelPath + "/processes":      contentsRoute,
+	"GET " + modelPath + "/processes/{id}": contentsRoute,
+	"GET " + modelPath + "/modules":        contentsRoute,
+
+	"GET " + modelPath + "/imports":                               actionListRoute,
 	"GET " + modelPath + "/imports/{id}":                          {optionalFor: []string{"model role"}},
 	"POST " + modelPath + "/files/{id}":                           modelRoute,
 	"PUT " + modelPath + "/files/{id}/chunks/0":                   modelRoute,
@@ -109,13 +118,13 @@ var routes = map[string]route{
 	"GET " + modelPath + "/imports/{id}/tasks/{id}/dump/chunks":   {optionalFor: []string{"mistyped model role"}},
 	"GET " + modelPath + "/imports/{id}/tasks/{id}/dump/chunks/0": {optionalFor: []string{"mistyped model role"}},
 	"GET " + modelPath + "/files":                                 {neededBy: []string{"model role"}, fallbackFor: "GET " + modelPath + "/imports/{id}"},
-	"GET " + modelPath + "/exports":                               modelRoute,
+	"GET " + modelPath + "/exports":                               actionListRoute,
 	"POST " + modelPath + "/exports/{id}/tasks":                   modelRoute,
 	"GET " + modelPath + "/exports/{id}/tasks/{id}":               modelRoute,
 	"GET " + modelPath + "/files/{id}/chunks":                     modelRoute,
 	"GET " + modelPath + "/files/{id}/chunks/0":                   modelRoute,
 
-	"GET /audit/api/1/events": {neededBy: []string{"audit"}},
+	"GET /audit/api/1/events": {neededBy: []string{"audit", "activity"}},
 }
 
 // anyAnswer stands for everything that an optional route might do.
@@ -333,6 +342,34 @@ var jobs = map[string]func(j jobRun){
 		events, err := j.api.AccessEvents(j.ctx, 1, []anaplan.AccessAction{"sso_exception_given"})
 		j.ok(err)
 		j.want("the grant's event", len(events) == 1)
+	},
+	"activity": func(j jobRun) {
+		ran := mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-52", Actor: mock.PlainID, Model: mock.BudgetID, Action: "Load sales"}
+		j.Update(func(m *mock.Tenant) { m.AuditEvents = []mock.AuditEvent{ran} })
+		activity, err := inventory.NewActivityLog(j.api).Of(j.ctx, mock.PlainID)
+		j.ok(err)
+		j.want("one run", activity.Count() == 1)
+	},
+	"model contents": func(j jobRun) {
+		actions, actionsErr := j.api.ModelActions(j.ctx, budgetRef)
+		steps, stepsErr := j.api.ProcessSteps(j.ctx, budgetRef, "118000000000")
+		modules, modulesErr := j.api.ModuleNames(j.ctx, budgetRef)
+		j.ok(actionsErr, stepsErr, modulesErr)
+		j.want("everything in the model", len(actions) == 7 && len(steps) == 2 && len(modules) == 3)
+	},
+	"permission check": func(j jobRun) {
+		process := permission.Request{Operation: permission.RunProcess, Action: "Nightly load", Steps: []permission.Request{
+			{Operation: permission.RunDelete, Action: "Clear products"}, {Operation: permission.RunImport, Action: "Load sales", Module: "Sales"},
+		}}
+		grids := permission.ModelRoles{"Loader": {permission.GrantModule: {"Sales": permission.Write, "Costs, net": permission.None, "Salaries": permission.None}}}
+		facts, err := inventory.ReadAccount(j.ctx, j.api, inventory.AccountOptions{
+			UserID: mock.AnalystID, WorkspaceID: mock.FinanceID, ModelID: mock.BudgetID, Requests: []permission.Request{process},
+			Given:   permission.Account{SSO: permission.No, ModelRole: mock.FullAccess, ModelRoles: grids},
+			Explain: func(err error) *anaplan.Refusal { return &anaplan.Refusal{Summary: err.Error()} },
+		})
+		j.ok(err)
+		j.want("the typed steps allowed", permission.Evaluate(facts.Account, facts.Requests[0]).Verdict == permission.Allowed)
+		j.want("one warning and nothing unread", len(facts.Warnings) == 1 && len(facts.Unread) == 0)
 	},
 	"renew token": func(j jobRun) {
 		j.Inject(mock.Fault{Path: "/authenticate", Times: mock.Always, Effect: mock.Rewrite(func([]byte) []byte {

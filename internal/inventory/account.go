@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -24,6 +23,9 @@ type AccountOptions struct {
 	ModelID     anaplan.ModelID
 	// Given has the facts that the caller knows already. A model role or model state in it is not read.
 	Given permission.Account
+	// Requests are what the user is to do. SourceRoles has their role in models that imports read, where the caller knows it already.
+	Requests    []permission.Request
+	SourceRoles map[anaplan.ModelID]string
 	// Actions name the model's Users export and its columns.
 	Actions anaplan.UsersActions
 	// Explain is required. It words the lines of Unread.
@@ -39,6 +41,10 @@ type AccountFacts struct {
 	NotFound bool
 	// Unread has a line for each read that failed.
 	Unread []string
+	// Requests are those of the options, with the steps, kinds and sources that the model gives.
+	Requests []permission.Request
+	// Warnings say where the requests or grids differ from the model, or could not be compared with it.
+	Warnings []string
 }
 
 // accountReader holds the state of one ReadAccount.
@@ -54,6 +60,10 @@ type accountReader struct {
 	notFound bool
 	account  permission.Account
 	unread   []string
+	requests []permission.Request
+	warnings []string
+	// warnedUnread keeps a model that cannot be opened to one warning.
+	warnedUnread bool
 	// err ends the reading.
 	err error
 }
@@ -62,14 +72,20 @@ type accountReader struct {
 // Subject and NotFound are set even then.
 func ReadAccount(ctx context.Context, api *client.Client, options AccountOptions) (AccountFacts, error) {
 	r := &accountReader{client: api, options: options, userID: options.UserID, email: options.Email, workspaceID: options.WorkspaceID, account: options.Given}
+	r.requests = slices.Clone(options.Requests)
 	r.account.Roles = map[anaplan.Role]permission.Fact{}
 	maps.Copy(r.account.Roles, options.Given.Roles)
-	for _, step := range []func(context.Context){r.readAccount, r.readRoles, r.readException, r.readModelState, r.readModelRole} {
+	for _, step := range []func(context.Context){
+		r.readAccount, r.readRoles, r.readException, r.readModelState, r.readModelRole, r.readActions, r.readSources, r.compareGrids,
+	} {
 		if step(ctx); r.err != nil {
 			break
 		}
 	}
-	return AccountFacts{Account: r.account, Subject: cmp.Or(r.email, "user "+string(r.userID)), NotFound: r.notFound, Unread: r.unread}, r.err
+	return AccountFacts{
+		Account: r.account, Subject: cmp.Or(r.email, "user "+string(r.userID)), NotFound: r.notFound, Unread: r.unread,
+		Requests: r.requests, Warnings: r.warnings,
+	}, r.err
 }
 
 // succeeded reports whether a read worked, and records why not.
@@ -78,8 +94,7 @@ func (r *accountReader) succeeded(what string, err error) bool {
 	case errors.Is(err, anaplan.ErrSignIn), errors.Is(err, context.Canceled):
 		r.err = err
 	case err != nil:
-		refusal := r.options.Explain(err)
-		r.unread = append(r.unread, fmt.Sprintf("Not read: %s. %s. %s %s", what, refusal.Summary, refusal.Reason, refusal.Remedy))
+		r.unread = append(r.unread, notRead(what, r.options.Explain(err)))
 	}
 	return err == nil
 }

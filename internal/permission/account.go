@@ -51,4 +51,18 @@ type Account struct {
 	ModelState anaplan.ModelState
 	ModelRole  string
 	ModelRoles ModelRoles
+	// Sections are those of the Roles Actions grid.
+	Sections Sections
+	// Actions are the model's own, and nil if they were not read.
+	Actions []anaplan.Action
+	// Sources are the other models that imports read.
+	Sources map[anaplan.ModelID]Source
+}
+
+// Source is a model that an import reads.
+type Source struct {
+	// Label names the model in a reason.
+	Label string
+	// Open says whether the user has a role there.
+	Open Fact
 }

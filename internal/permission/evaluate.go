@@ -71,9 +71,11 @@ func Evaluate(account Account, request Request) Decision {
 			account.checkMember(),
 			account.checkModelAccess(),
 			checkModelState(account.ModelState, rule),
-			account.checkAuthority(rule),
+			strictest(request.checkEach(account.checkSection)),
+			strictest(request.checkEach(account.checkAuthority)),
 			account.checkModelRole(rule, request),
-			account.checkFiles(request),
+			strictest(request.checkEach(account.checkSource)),
+			strictest(request.checkEach(account.checkFile)),
 		)
 	}
 	decision := strictest(layers)
@@ -177,12 +179,20 @@ func checkModelState(s anaplan.ModelState, rule operationRule) Decision {
 	return undecided(anaplan.LayerModelState, "It is not known which state the model is in.", "Set model_id or model_state.")
 }
 
-func (a Account) checkAuthority(rule operationRule) Decision {
+func (a Account) checkAuthority(request Request) Decision {
+	rule, _ := request.Operation.rule()
 	if rule.admin != adminRequired {
 		return noObjection
 	}
-	denial := refused(anaplan.LayerRole, errForbidden,
-		rule.withCaveat(fmt.Sprintf("Only a Workspace Administrator may %s, and the user is not one.", rule.doing)),
+	failure, doing := errForbidden, rule.doing
+	if rule.runsAction() {
+		failure = errNotAuthorised
+	}
+	if request.Action != "" {
+		doing += fmt.Sprintf(" (%q)", request.Action)
+	}
+	denial := refused(anaplan.LayerRole, failure,
+		rule.withCaveat(fmt.Sprintf("Only a Workspace Administrator may %s, and the user is not one.", doing)),
 		"Assign the role workspace_admin in this workspace (anaplan_admin_role_assignment).")
 	return decide(a.Roles[anaplan.WorkspaceAdmin], denial, "whether the user is a Workspace Administrator", remedyReadRoles)
 }
@@ -208,14 +218,6 @@ func (a Account) checkModelRole(rule operationRule, request Request) Decision {
 		decision.Reason = rule.withCaveat(decision.Reason)
 	}
 	return decision
-}
-
-func (a Account) checkFiles(request Request) Decision {
-	decisions := []Decision{a.checkFile(request)}
-	for _, step := range request.Steps {
-		decisions = append(decisions, a.checkFile(step))
-	}
-	return strictest(decisions)
 }
 
 func (a Account) checkFile(request Request) Decision {

@@ -44,6 +44,9 @@ func ExcessRoles(held map[anaplan.Role]Fact, operations []Operation) []Surplus {
 		switch {
 		case role == anaplan.WorkspaceAdmin && slices.ContainsFunc(operations, runsAction):
 			reason += " A model role that allows the actions does the same work; see to that first."
+			if slices.Contains(operations, RunImport) || slices.Contains(operations, RunProcess) {
+				reason += " Removing Workspace Administrator can change what an import writes, because selective access then applies."
+			}
 		case slices.Equal(needed, []anaplan.Role{anaplan.ViewAdmin}) && held[anaplan.ViewAdmin] != Yes:
 			reason += " View Administrator is enough to list users; assign that first."
 		}
@@ -54,7 +57,7 @@ func ExcessRoles(held map[anaplan.Role]Fact, operations []Operation) []Surplus {
 
 func runsAction(operation Operation) bool {
 	rule, _ := operation.rule()
-	return rule.action
+	return rule.runsAction()
 }
 
 // neededRoles is what Require asks for, or a held role that does the same and is no broader.

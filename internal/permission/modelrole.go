@@ -67,6 +67,10 @@ func findName[V any](in map[string]V, name string) (string, bool) {
 			matches = append(matches, key)
 		}
 	}
+	// A name from the API may have been cut.
+	if len(matches) == 0 && len(name) >= anaplan.MaxActionName-1 {
+		matches = slices.DeleteFunc(slices.Collect(maps.Keys(in)), func(key string) bool { return foldName(cutName(key)) != folded })
+	}
 	if len(matches) != 1 {
 		return "", false
 	}
@@ -104,12 +108,15 @@ func (roles ModelRoles) meets(roleName string, n need) Decision {
 	case SameName(roleName, anaplan.FullAccess):
 		return noObjection
 	case n.kind == grantSteps:
-		return undecided(anaplan.LayerAction, "A process has no permission of its own: the model role must allow each action in it.", "List its actions in steps.")
+		return undecided(anaplan.LayerAction, "A process has no permission of its own: the model role must allow each action in it.",
+			"Set model_id and name the process in action, or list its actions in steps.")
+	case n.name == "" && n.step != "":
+		return undecided(layer, fmt.Sprintf("The answer depends on the module or list of the step %q, which no API gives.", n.step), "Name it in steps.")
 	case n.name == "":
 		return undecided(layer, fmt.Sprintf("The answer depends on the %s, which was not named.", n.kind), fmt.Sprintf("Name the %s.", n.kind))
 	case len(roles) == 0 || listed && grid == nil:
 		return undecided(layer, fmt.Sprintf("No API says whether the model role %q has %s.", roleName, n),
-			fmt.Sprintf("Export the model's %s grid and pass it in model_roles.", n.kind.gridTitle()))
+			fmt.Sprintf("Export the model's %s grid and pass it in roles_directory or model_roles.", n.kind.gridTitle()))
 	case !listed:
 		return undecided(anaplan.LayerRole, fmt.Sprintf("The Roles grids have no role %q.%s", roleName, suggestName(roles, roleName)),
 			"Correct the name, or export the grids again.")

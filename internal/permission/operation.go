@@ -15,6 +15,10 @@ const (
 	RunExport            Operation = "run_export"
 	RunDelete            Operation = "run_delete"
 	RunProcess           Operation = "run_process"
+	RunAction            Operation = "run_action"
+	RunUsersImport       Operation = "run_users_import"
+	RunVersionsImport    Operation = "run_versions_import"
+	RunUsersExport       Operation = "run_users_export"
 	ReadView             Operation = "read_view"
 	ReadModule           Operation = "read_module"
 	ReadList             Operation = "read_list"
@@ -64,8 +68,8 @@ type operationRule struct {
 	anyRole []anaplan.Role
 	admin   authority
 	effect  effect
-	// action says that the model role must allow the action.
-	action bool
+	// section marks an operation that runs an action, and says where the model lists it.
+	section Section
 	// module and list are the access that the model role must give to the object, whichever it is.
 	module, list Access
 	// objectOptional says that the operation need not involve a module or list at all.
@@ -97,10 +101,11 @@ const (
 // operationRules restates Anaplan's help page "Authentication, access, and permissions".
 var operationRules = []operationRule{
 	// The page's "Model role access".
-	{operation: RunImport, doing: "run an import", admin: adminSuffices, effect: changesData, action: true, module: Write, list: Write, moduleFailure: errNoTarget},
-	{operation: RunExport, doing: "run an export", admin: adminSuffices, action: true, module: Read, list: Read, moduleFailure: errNoSource},
-	{operation: RunDelete, doing: "run a delete action", admin: adminSuffices, effect: changesData, action: true},
-	{operation: RunProcess, doing: "run a process", admin: adminSuffices, effect: changesData, action: true},
+	{operation: RunImport, doing: "run an import", admin: adminSuffices, effect: changesData, section: Imports, module: Write, list: Write, moduleFailure: errNoTarget},
+	{operation: RunExport, doing: "run an export", admin: adminSuffices, section: Exports, module: Read, list: Read, moduleFailure: errNoSource},
+	{operation: RunDelete, doing: "run a delete action", admin: adminSuffices, effect: changesData, section: OtherActions},
+	{operation: RunProcess, doing: "run a process", admin: adminSuffices, effect: changesData, section: Processes},
+	{operation: RunAction, doing: "run an action", admin: adminSuffices, effect: changesData, section: OtherActions},
 	{operation: ReadView, doing: "read a view", module: Read},
 	{operation: ReadModule, doing: "read a module", module: Read},
 	{operation: ReadList, doing: "read a list", list: Read, caveat: caveatList},
@@ -121,7 +126,12 @@ var operationRules = []operationRule{
 	{operation: ReadOptimizerLog, doing: "read an Optimizer log", admin: adminRequired},
 	{operation: ReadUsers, doing: "list the tenant's users", anyRole: viewAdminOrAnyTenantRole(), admin: adminSuffices, caveat: caveatLive},
 
-	// Its "Permission levels", and the references of the SCIM and Audit APIs.
+	// The help pages on importing and exporting users, and on importing versions.
+	{operation: RunUsersImport, doing: "run an import into Users", admin: adminRequired, effect: changesData, section: Imports},
+	{operation: RunVersionsImport, doing: "run an import into Versions", admin: adminRequired, effect: changesData, section: Imports},
+	{operation: RunUsersExport, doing: "run an export of Users", admin: adminRequired, section: Exports},
+
+	// The permissions page's "Permission levels", and the references of the SCIM and Audit APIs.
 	{operation: ManageUsers, doing: "create and change users", anyRole: []anaplan.Role{anaplan.UserAdmin}},
 	{operation: ManageExceptionUsers, doing: "manage exception users", anyRole: []anaplan.Role{anaplan.TenantSecurityAdmin}},
 	{operation: ManageAdminRoles, doing: "manage administration roles", anyRole: []anaplan.Role{anaplan.TenantAdmin, anaplan.EncryptionAdmin}},
@@ -150,6 +160,11 @@ func (o Operation) rule() (operationRule, bool) {
 	}
 	return operationRule{}, false
 }
+
+func (r operationRule) runsAction() bool { return r.section != "" }
+
+// roleAllowsAction says that the model role must allow the action. An administrator may run any.
+func (r operationRule) roleAllowsAction() bool { return r.runsAction() && r.admin != adminRequired }
 
 func (r operationRule) withCaveat(reason string) string {
 	if r.caveat == "" {

@@ -34,6 +34,7 @@ func named(operation Operation) Request {
 		loadSales, sendSales, purge, nightly, readSales, writeSales, download(FileOwn),
 		{Operation: ReadView, Module: "Costs", Version: "Actual"},
 		{Operation: LargeRead, Module: "Costs"},
+		{Operation: RunAction, Action: "Purge"},
 		{Operation: ReadList, List: "Products"},
 	} {
 		if request.Operation == operation {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Request is an operation on named objects. A name that is needed and left empty makes the answer unknown.
@@ -17,6 +19,17 @@ type Request struct {
 	File    FileAccess
 	// Steps are the actions of a process, which has no permission of its own.
 	Steps []Request
+	// Source is the other model that an import reads.
+	Source anaplan.ModelID
+}
+
+// checkEach checks the request and each of its steps.
+func (r Request) checkEach(check func(Request) Decision) []Decision {
+	decisions := []Decision{check(r)}
+	for _, step := range r.Steps {
+		decisions = append(decisions, check(step))
+	}
+	return decisions
 }
 
 // FileAccess says whose copy of a file is meant.
@@ -36,7 +49,9 @@ func FileAccesses() []FileAccess {
 }
 
 // StepOperations lists the operations that a process can hold.
-func StepOperations() []Operation { return []Operation{RunImport, RunExport, RunDelete} }
+func StepOperations() []Operation {
+	return []Operation{RunImport, RunExport, RunDelete, RunAction, RunUsersImport, RunVersionsImport, RunUsersExport}
+}
 
 // Validate refuses a name that the rules would ignore, since it would look checked and not be.
 func (r Request) Validate() error {
@@ -48,11 +63,11 @@ func (r Request) Validate() error {
 		name           string
 		given, applies bool
 	}{
-		{"action", r.Action != "", rule.action},
+		{"action", r.Action != "", rule.runsAction()},
 		{"module", r.Module != "", rule.module != None},
 		{"list", r.List != "", rule.list != None},
 		{"version", r.Version != "", rule.module != None},
-		{"file_access", r.File != "", r.Operation == DownloadFile || r.Operation == RunImport},
+		{"file_access", r.File != "", r.Operation == DownloadFile || rule.section == Imports},
 		{"steps", len(r.Steps) > 0, r.Operation == RunProcess},
 	} {
 		if argument.given && !argument.applies {
@@ -80,6 +95,8 @@ type need struct {
 	access Access
 	// failure is the task's failure type, and empty for a request that is no task.
 	failure string
+	// step is the action of a process that has the need.
+	step string
 }
 
 // needs is what the request asks of the role of a user who is no workspace administrator, in Anaplan's order.
@@ -87,26 +104,29 @@ func (r Request) needs() []need {
 	rule, _ := r.Operation.rule()
 	var needs []need
 	for _, step := range r.Steps {
-		needs = append(needs, step.needs()...)
+		for _, n := range step.needs() {
+			n.step = step.Action
+			needs = append(needs, n)
+		}
 	}
 	switch {
 	case r.Operation == RunProcess && len(r.Steps) == 0:
 		needs = append(needs, need{kind: grantSteps})
-	case rule.action && r.Operation != RunProcess:
-		needs = append(needs, need{GrantAction, r.Action, Write, errNotAuthorised})
+	case rule.roleAllowsAction() && r.Operation != RunProcess:
+		needs = append(needs, need{kind: GrantAction, name: r.Action, access: Write, failure: errNotAuthorised})
 	}
 	listFailure := ""
-	if rule.action {
+	if rule.runsAction() {
 		listFailure = errNotAuthorised
 	}
 	switch {
 	case rule.list != None && (r.List != "" || rule.module == None):
-		needs = append(needs, need{GrantList, r.List, rule.list, listFailure})
+		needs = append(needs, need{kind: GrantList, name: r.List, access: rule.list, failure: listFailure})
 	case rule.module != None && (r.Module != "" || !rule.objectOptional):
-		needs = append(needs, need{GrantModule, r.Module, rule.module, rule.moduleFailure})
+		needs = append(needs, need{kind: GrantModule, name: r.Module, access: rule.module, failure: rule.moduleFailure})
 	}
 	if r.Version != "" {
-		needs = append(needs, need{GrantVersion, r.Version, rule.module, rule.moduleFailure})
+		needs = append(needs, need{kind: GrantVersion, name: r.Version, access: rule.module, failure: rule.moduleFailure})
 	}
 	return needs
 }

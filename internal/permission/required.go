@@ -61,9 +61,9 @@ func requiredFor(requests []Request) RequiredAccess {
 }
 
 func operationsOf(requests []Request) []Operation {
-	operations := make([]Operation, len(requests))
-	for i, request := range requests {
-		operations[i] = request.Operation
+	var operations []Operation
+	for _, request := range requests {
+		operations = append(append(operations, request.Operation), operationsOf(request.Steps)...)
 	}
 	return operations
 }
@@ -78,7 +78,7 @@ func (r operationRule) explainRequired(admin bool) string {
 		return fmt.Sprintf("%s needs access to the model; a Workspace Administrator may then run any action.", r.operation)
 	case r.operation == RunProcess:
 		grants = append(grants, "each action in the process")
-	case r.action:
+	case r.roleAllowsAction():
 		grants = append(grants, "the action")
 	}
 	switch {

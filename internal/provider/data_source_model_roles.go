@@ -31,6 +31,35 @@ type roleColumnModel struct {
 	Actions  map[string]bool   `tfsdk:"actions"`
 	Lists    map[string]bool   `tfsdk:"lists"`
 	Versions map[string]string `tfsdk:"versions"`
+	// Sections is the same for every role. Its names are joined, since each value costs Terraform as much as a cell does.
+	Sections map[string]string `tfsdk:"action_sections"`
+}
+
+func sectionLines(sections permission.Sections) map[string]string {
+	if sections == nil {
+		return nil
+	}
+	lines := map[string]string{}
+	for section, names := range sections {
+		lines[string(section)] = strings.Join(mapped(names, func(name string) string { return strings.ReplaceAll(name, "\n", " ") }), "\n")
+	}
+	return lines
+}
+
+// sectionsOf joins the roles' sections. It is nil if no role has any.
+func sectionsOf(roles map[string]roleColumnModel) (sections permission.Sections) {
+	for _, section := range permission.AllSections() {
+		texts := map[string]bool{}
+		for _, role := range roles {
+			if text, given := role.Sections[string(section)]; given && !texts[text] {
+				if texts[text] = true; sections == nil {
+					sections = permission.Sections{}
+				}
+				sections[section] = append(sections[section], strings.FieldsFunc(text, func(r rune) bool { return r == '\n' })...)
+			}
+		}
+	}
+	return sections
 }
 
 var accessLevels = map[string]permission.Access{"None": permission.None, "Read": permission.Read, "Write": permission.Write}
@@ -76,6 +105,11 @@ func roleColumnAttributes() map[string]schema.MapAttribute {
 		"actions":  {ElementType: types.BoolType, MarkdownDescription: "Whether the role may run each action; null without that grid. Processes have no permission of their own and are left out."},
 		"lists":    {ElementType: types.BoolType, MarkdownDescription: "Whether the role is given each list; null without that grid."},
 		"versions": {ElementType: types.StringType, MarkdownDescription: "`None`, `Read` or `Write` for each version; null without that grid."},
+		"action_sections": {
+			ElementType: types.StringType,
+			MarkdownDescription: "For each of " + codeList(permission.AllSections()) + ", the names under that heading of the Roles Actions grid, one a line. " +
+				"Null if the grid has no headings.",
+		},
 	}
 }
 
@@ -87,7 +121,8 @@ func newModelRolesDataSource() datasource.DataSource {
 	}
 	return newLookup("model_roles", schema.Schema{
 		MarkdownDescription: "What each role of a model permits, read from the Roles grids that a workspace administrator exports under Users in the model; no API gives this. " +
-			"It reads only files, so the caller needs no role. Give at least one.\n\n" +
+			"It reads only files, so the caller needs no role. Give at least one. " +
+			"For a permission check, its `roles_directory` is much faster: Terraform handles every cell of `roles` one by one.\n\n" +
 			"A file may be as Anaplan or a spreadsheet saves it: UTF-8, UTF-16 or Windows-1252, with commas, semicolons or tabs, any line ends, blank rows " +
 			"and a title above the header. What is ambiguous is refused with its file and row. " +
 			fmt.Sprintf("The limits for a file are %d MiB and %d cells.", rolegrid.MaxBytes>>20, rolegrid.MaxCells),
@@ -109,19 +144,31 @@ func newModelRolesDataSource() datasource.DataSource {
 }
 
 func readRoleGrids(_ context.Context, _ *providerData, model *roleGridsModel, diags *diag.Diagnostics) {
-	roles := permission.ModelRoles{}
-	for _, file := range []struct {
-		kind permission.GrantKind
-		path types.String
-	}{
-		{permission.GrantModule, model.ModulesFile}, {permission.GrantAction, model.ActionsFile},
-		{permission.GrantList, model.ListsFile}, {permission.GrantVersion, model.VersionsFile},
-	} {
-		if file.path.IsNull() {
+	roles, sections := readGrids(map[permission.GrantKind]string{
+		permission.GrantModule: model.ModulesFile.ValueString(), permission.GrantAction: model.ActionsFile.ValueString(),
+		permission.GrantList: model.ListsFile.ValueString(), permission.GrantVersion: model.VersionsFile.ValueString(),
+	}, func(kind permission.GrantKind) path.Path { return path.Root(string(kind) + "s_file") }, diags)
+	lines := sectionLines(sections)
+	model.Roles = mappedValues(roles, func(role permission.ModelRole) roleColumnModel {
+		column := newRoleColumnModel(role)
+		if column.Actions != nil {
+			column.Sections = lines
+		}
+		return column
+	})
+}
+
+// readGrids reads the files that are given, and reports their faults on the attribute that names each.
+func readGrids(
+	files map[permission.GrantKind]string, attributeOf func(permission.GrantKind) path.Path, diags *diag.Diagnostics,
+) (roles permission.ModelRoles, sections permission.Sections) {
+	roles = permission.ModelRoles{}
+	for _, kind := range rolegrid.Kinds() {
+		if files[kind] == "" {
 			continue
 		}
-		attribute := path.Root(string(file.kind) + "s_file")
-		grid, err := rolegrid.Read(file.path.ValueString(), file.kind)
+		attribute := attributeOf(kind)
+		grid, err := rolegrid.Read(files[kind], kind)
 		if err != nil {
 			diags.AddAttributeError(attribute, "The Roles grid cannot be read", err.Error()+".")
 			continue
@@ -133,11 +180,14 @@ func readRoleGrids(_ context.Context, _ *providerData, model *roleGridsModel, di
 			}
 			diags.AddAttributeWarning(attribute, "Rows of the Roles grid are in doubt", strings.Join(doubts, ".\n")+".")
 		}
-		if unmatched := grid.AddTo(roles, file.kind); len(unmatched) > 0 {
+		if unmatched := grid.AddTo(roles, kind); len(unmatched) > 0 {
 			diags.AddAttributeWarning(attribute, "The Roles grids list different roles", fmt.Sprintf(
 				"%s and the other grids disagree on whether these roles exist: %s. What a grid does not say about a role is unknown. Export all the grids from one model at one time.",
-				file.path.ValueString(), strings.Join(unmatched, ", ")))
+				files[kind], strings.Join(unmatched, ", ")))
+		}
+		if kind == permission.GrantAction {
+			sections = grid.Sections
 		}
 	}
-	model.Roles = mappedValues(roles, newRoleColumnModel)
+	return roles, sections
 }

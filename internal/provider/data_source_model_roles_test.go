@@ -20,9 +20,10 @@ output "roles" { value = data.anaplan_model_roles.m.roles }`)
 	cli.Write("actions.csv", "\ufeff,Loader,Viewer\nProcesses,,\nNightly,,\nImports,,\nLoad,TRUE,false\n")
 	cli.Write("versions.csv", "\tLoader\nActual\tRead\n")
 	cli.Apply().OK(`modules.csv, row 4: "Reports" has no value for any role`, "disagree on whether these roles exist: Viewer")
+	const sections = `"action_sections":{"Imports":"Load","Processes":"Nightly"},`
 	permissionOutputs(t, cli, map[string]string{"roles": `{` +
-		`"Loader":{"actions":{"Load":true},"lists":null,"modules":{"Coûts, net":"Write"},"versions":{"Actual":"Read"}},` +
-		`"Viewer":{"actions":{"Load":false},"lists":null,"modules":{"Coûts, net":"None"},"versions":null}}`})
+		`"Loader":{` + sections + `"actions":{"Load":true},"lists":null,"modules":{"Coûts, net":"Write"},"versions":{"Actual":"Read"}},` +
+		`"Viewer":{` + sections + `"actions":{"Load":false},"lists":null,"modules":{"Coûts, net":"None"},"versions":null}}`})
 	if requests := tenant.Requests(); len(requests) > 0 {
 		t.Errorf("asked the tenant: %v", requests)
 	}

@@ -8,11 +8,13 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/inventory"
 	"terraform-provider-anaplan/internal/permission"
+	"terraform-provider-anaplan/internal/rolegrid"
 )
 
 type permissionCheckModel struct {
@@ -23,6 +25,8 @@ type permissionCheckModel struct {
 	ModelRole      types.String               `tfsdk:"model_role"`
 	ModelState     types.String               `tfsdk:"model_state"`
 	ModelRoles     map[string]roleColumnModel `tfsdk:"model_roles"`
+	RolesDirectory types.String               `tfsdk:"roles_directory"`
+	SourceRoles    map[string]string          `tfsdk:"source_model_roles"`
 	UsersExport    types.String               `tfsdk:"users_export"`
 	Authentication types.String               `tfsdk:"authentication"`
 	SSO            types.Bool                 `tfsdk:"sso"`
@@ -33,6 +37,8 @@ type permissionCheckModel struct {
 	Results           []checkResultModel `tfsdk:"results"`
 	Excess            []surplusModel     `tfsdk:"excess"`
 	Unread            []string           `tfsdk:"unread"`
+	Warnings          []string           `tfsdk:"warnings"`
+	Scope             types.String       `tfsdk:"scope"`
 	SmallestModelRole *roleFitModel      `tfsdk:"smallest_model_role"`
 }
 
@@ -110,10 +116,19 @@ func newPermissionCheckDataSource() datasource.DataSource {
 }
 
 func readPermissionCheck(ctx context.Context, d *providerData, model *permissionCheckModel, diags *diag.Diagnostics) {
+	given := model.givenFacts(diags)
+	if diags.HasError() {
+		return
+	}
+	sourceRoles := map[anaplan.ModelID]string{}
+	for id, role := range model.SourceRoles {
+		sourceRoles[anaplan.CanonicalID[anaplan.ModelID](id)] = role
+	}
 	facts, err := inventory.ReadAccount(ctx, d.client, inventory.AccountOptions{
 		UserID: idOf[anaplan.UserID](model.UserID), Email: model.Email.ValueString(),
 		WorkspaceID: idOf[anaplan.WorkspaceID](model.WorkspaceID), ModelID: idOf[anaplan.ModelID](model.ModelID),
-		Given: model.givenFacts(), Actions: d.usersActions(types.StringNull(), usersExportModel{UsersExport: model.UsersExport}), Explain: explain,
+		Requests: mapped(model.Operations, checkedOperationModel.request), SourceRoles: sourceRoles,
+		Given: given, Actions: d.usersActions(types.StringNull(), usersExportModel{UsersExport: model.UsersExport}), Explain: explain,
 	})
 	if facts.NotFound {
 		diags.AddWarning("The user to check was not found", fmt.Sprintf(
@@ -124,16 +139,28 @@ func readPermissionCheck(ctx context.Context, d *providerData, model *permission
 		d.failed(diags, doing("check the permissions of "+facts.Subject), err)
 		return
 	}
-	model.answer(facts.Account, facts.Unread)
+	if len(facts.Warnings) > 0 {
+		diags.AddWarning("The permission check may be out of date", strings.Join(facts.Warnings, "\n"))
+	}
+	model.answer(facts)
 }
 
 // givenFacts are those that the arguments state.
-func (m *permissionCheckModel) givenFacts() permission.Account {
+func (m *permissionCheckModel) givenFacts(diags *diag.Diagnostics) permission.Account {
 	account := permission.Account{
 		Authentication: permission.Authentication(m.Authentication.ValueString()),
 		ModelRole:      m.ModelRole.ValueString(),
 		ModelState:     anaplan.ModelState(m.ModelState.ValueString()),
 		ModelRoles:     mappedValues(m.ModelRoles, roleColumnModel.role),
+		Sections:       sectionsOf(m.ModelRoles),
+	}
+	if known(m.RolesDirectory) {
+		attribute := path.Root("roles_directory")
+		files, err := rolegrid.Find(m.RolesDirectory.ValueString())
+		if err != nil {
+			diags.AddAttributeError(attribute, "The Roles grids cannot be read", "In roles_directory, "+err.Error()+".")
+		}
+		account.ModelRoles, account.Sections = readGrids(files, func(permission.GrantKind) path.Path { return attribute }, diags)
 	}
 	if known(m.SSO) {
 		account.SSO = permission.Known(m.SSO.ValueBool())
@@ -141,12 +168,21 @@ func (m *permissionCheckModel) givenFacts() permission.Account {
 	return account
 }
 
-func (m *permissionCheckModel) answer(account permission.Account, unread []string) {
-	requests := mapped(m.Operations, checkedOperationModel.request)
+func (m *permissionCheckModel) scope() string {
+	examined := "No model was examined, so"
+	if known(m.ModelID) {
+		examined = "Other models were not examined, so"
+	}
+	return examined + " the user may hold model roles that excess does not list. anaplan_access_review finds them."
+}
+
+func (m *permissionCheckModel) answer(facts inventory.AccountFacts) {
+	account, requests, unread := facts.Account, facts.Requests, facts.Unread
+	m.Warnings, m.Scope = append([]string{}, facts.Warnings...), types.StringValue(m.scope())
 	var lines []string
-	for _, request := range requests {
+	for i, request := range requests {
 		decision := permission.Evaluate(account, request)
-		result := newCheckResultModel(request, decision)
+		result := newCheckResultModel(m.Operations[i].request(), decision)
 		if m.Results = append(m.Results, result); decision.Verdict != permission.Allowed {
 			lines = append(lines, result.line())
 		}
@@ -160,7 +196,7 @@ func (m *permissionCheckModel) answer(account permission.Account, unread []strin
 	m.Excess = mapped(permission.Excess(account, requests), func(surplus permission.Surplus) surplusModel {
 		return surplusModel{string(surplus.Kind), optionalString(surplus.Name), surplus.Reason}
 	})
-	if fit, found := permission.SmallestModelRole(account.ModelRoles, requests); found {
+	if fit, found := account.SmallestModelRole(requests); found {
 		m.SmallestModelRole = &roleFitModel{fit.Name, fit.Verdict == permission.Allowed, append([]string{}, fit.Lacks...), append([]string{}, fit.Unchecked...)}
 	}
 }

@@ -24,7 +24,9 @@ func permissionCheckSchema() schema.Schema {
 		MarkdownDescription: "May this user do these operations on these objects? It applies Anaplan's permission rules to what it can read from the tenant " +
 			"and to the facts given here, and tries none of the operations. Use it in a `check` block or a postcondition.\n\n" +
 			"The caller needs no role, but what the caller cannot read is unknown: the account and its workspaces take **User Administrator**, " +
-			"tenant roles take **Tenant Administrator**, and the model role takes **Workspace Administrator** and the model's saved Users export." + provisionalNote,
+			"tenant roles take **Tenant Administrator**, and the model role takes **Workspace Administrator** and the model's saved Users export. " +
+			"The model's actions, the steps of its processes and its modules take any role in the model. **Other models are not examined**, " +
+			"except for access to the source of a model-to-model import." + provisionalNote,
 		Attributes: attributes,
 	}
 }
@@ -42,7 +44,9 @@ func permissionCheckArguments() map[string]schema.Attribute {
 
 	operation := checkedOperationAttributes(permission.Operations())
 	operation["steps"] = schema.ListNestedAttribute{
-		MarkdownDescription: "For `run_process`, the actions in the process. A process has no permission of its own.", Optional: true,
+		MarkdownDescription: "For `run_process`, the actions in the process, which has no permission of its own. With `model_id` and `action` they are read from " +
+			"the model; list them here to name the module or list of each import and export, which no API gives. Both are checked, and a difference is a warning.",
+		Optional:     true,
 		NestedObject: schema.NestedAttributeObject{Attributes: checkedOperationAttributes(permission.StepOperations())},
 		Validators:   []validator.List{listvalidator.NoNullValues()},
 	}
@@ -59,16 +63,20 @@ func permissionCheckArguments() map[string]schema.Attribute {
 			MarkdownDescription: "One of " + codeList(anaplan.ModelStates()) + ". If it is set, it overrides the tenant; otherwise it is the state that was read, or null.",
 			Optional:            true, Computed: true, Validators: choiceValidators("model state", anaplan.ModelStates()),
 		},
+		"roles_directory": schema.StringAttribute{
+			MarkdownDescription: "A directory with the model's exported Roles grids, in place of `model_roles`. A grid is a `.csv`, `.tsv` or `.txt` file whose name has " +
+				"the word `modules`, `actions`, `lists` or `versions`, such as `Roles Modules.csv`. Files are read as by `anaplan_model_roles`.",
+			Optional: true, Validators: []validator.String{stringvalidator.LengthAtLeast(1), stringvalidator.ConflictsWith(path.MatchRoot("model_roles"))},
+		},
+		"source_model_roles": schema.MapAttribute{
+			MarkdownDescription: "The user's role in each model that an import reads, by model ID. For a model that is not listed, its Users export is run.",
+			Optional:            true, ElementType: types.StringType,
+			Validators: []validator.Map{mapvalidator.NoNullValues(), mapvalidator.KeysAre(idValidators()...), mapvalidator.ValueStringsAre(stringvalidator.LengthAtLeast(1))},
+		},
 		"model_roles": schema.MapNestedAttribute{
-			MarkdownDescription: "What each of the model's roles permits: `roles` of `anaplan_model_roles`.", Optional: true,
-			Validators: []validator.Map{mapvalidator.NoNullValues()},
-			NestedObject: schema.NestedAttributeObject{Attributes: mappedValues(roleColumnAttributes(), func(column schema.MapAttribute) schema.Attribute {
-				column.Optional, column.Validators = true, []validator.Map{mapvalidator.NoNullValues()}
-				if column.ElementType == types.StringType {
-					column.Validators = append(column.Validators, mapvalidator.ValueStringsAre(choiceValidators("level of access", []string{"None", "Read", "Write"})...))
-				}
-				return column
-			})},
+			MarkdownDescription: "What each of the model's roles permits: `roles` of `anaplan_model_roles`. For large grids, use `roles_directory`.", Optional: true,
+			Validators:   []validator.Map{mapvalidator.NoNullValues()},
+			NestedObject: schema.NestedAttributeObject{Attributes: roleColumnArguments()},
 		},
 		"operations": schema.ListNestedAttribute{
 			MarkdownDescription: "What the user is to do. Names are compared without regard to case or spacing. One that is needed and not given makes the answer unknown.",
@@ -78,10 +86,23 @@ func permissionCheckArguments() map[string]schema.Attribute {
 	}
 }
 
+func roleColumnArguments() map[string]schema.Attribute {
+	levels := mapvalidator.ValueStringsAre(choiceValidators("level of access", []string{"None", "Read", "Write"})...)
+	checks := map[string][]validator.Map{
+		"modules": {levels}, "versions": {levels}, "action_sections": {mapvalidator.KeysAre(choiceValidators("section", permission.AllSections())...)},
+	}
+	arguments := map[string]schema.Attribute{}
+	for name, column := range roleColumnAttributes() {
+		column.Optional, column.Validators = true, append(checks[name], mapvalidator.NoNullValues())
+		arguments[name] = column
+	}
+	return arguments
+}
+
 func checkedOperationAttributes(operations []permission.Operation) map[string]schema.Attribute {
 	return map[string]schema.Attribute{
 		"operation": schema.StringAttribute{MarkdownDescription: "One of " + codeList(operations) + ".", Required: true, Validators: choiceValidators("operation", operations)},
-		"action":    optionalName("The import, export, delete action or process."),
+		"action":    optionalName("The import, export, process or other action."),
 		"module":    optionalName("The module that is read or written: an import's target, an export's source, or a view's module."),
 		"list":      optionalName("The list that is read or written, in place of a module."),
 		"version":   optionalName("The version in which the module is read or written. Without it, versions are not checked."),
@@ -114,10 +135,12 @@ func permissionCheckAnswers() map[string]schema.Attribute {
 			"name":   computedString("The role or object, such as `workspace_admin`; null for an SSO exception."),
 			"reason": computedString("Why it is not needed."),
 		}),
-		"unread": strings("What could not be read from the tenant, and why. While it is not empty, `excess` may be incomplete."),
+		"unread":   strings("What could not be read from the tenant, and why. While it is not empty, `excess` may be incomplete."),
+		"warnings": strings("Where `operations` or the grids differ from the model, or could not be compared with it. Each is a Terraform warning too."),
+		"scope":    computedString("A sentence that says which models were not examined."),
 		"smallest_model_role": schema.SingleNestedAttribute{
-			MarkdownDescription: "Of `model_roles`, the role with the fewest permissions that suffices, or else the nearest. It counts on workspace administrator " +
-				"authority only where an operation needs that anyway. Null without `model_roles`, or if no operation happens in a model.",
+			MarkdownDescription: "Of the roles in the grids, the one with the fewest permissions that suffices, or else the nearest. It counts on workspace administrator " +
+				"authority only where an operation needs that anyway. Null without grids, or if no operation happens in a model.",
 			Computed: true,
 			Attributes: map[string]schema.Attribute{
 				"name":      computedString("The role."),

@@ -38,6 +38,10 @@ var trialCalls = []trialCall{
 		permission.RunProcess, `steps = [{ operation = "run_delete", action = "Clear products" }, { operation = "run_import", action = "Load sales", module = "Sales" }]`,
 		http.MethodPost, trialWorkspace + "/processes/118000000000/tasks", trialTask,
 	},
+	{permission.RunAction, `action = "Order products"`, http.MethodPost, trialWorkspace + "/actions/117000000010/tasks", trialTask},
+	{permission.RunUsersImport, `action = "Import Users"`, http.MethodPost, trialWorkspace + "/imports/112000000001/tasks", trialTask},
+	{permission.RunVersionsImport, `action = "Load versions"`, http.MethodPost, trialWorkspace + "/imports/112000000010/tasks", trialTask},
+	{permission.RunUsersExport, `action = "Export Users"`, http.MethodPost, trialWorkspace + "/exports/116000000001/tasks", trialTask},
 	{permission.ReadView, `module = "Costs, net"`, http.MethodGet, trialModel + "/views/102000000001/data", ""},
 	{permission.ReadModule, `module = "Sales"`, http.MethodGet, trialModel + "/views/102000000000/data", ""},
 	{permission.ReadList, `list = "Products"`, http.MethodGet, trialWorkspace + "/lists/101000000000/items", ""},
@@ -64,10 +68,11 @@ var trialIntegrations = map[string]struct {
 	Role       string                 `json:"role"`
 	Operations []permission.Operation `json:"operations"`
 }{
-	"loader": {"Loader", []permission.Operation{"upload_file", "run_import", "run_delete", "run_process", "write_cells", "read_list"}},
+	"loader": {"Loader", []permission.Operation{"upload_file", "run_import", "run_delete", "run_process", "run_action", "write_cells", "read_list"}},
 	"viewer": {"Viewer", []permission.Operation{"run_export", "download_file", "read_view", "read_module"}},
 	"keeper": {"Viewer", []permission.Operation{
 		"close_model", "wake_model", "read_admin_metadata", "large_read", "read_calendar", "update_calendar", "reset_list_index", "read_optimizer_log", "run_import",
+		"run_users_import", "run_versions_import", "run_users_export",
 	}},
 	"blind":   {"Starter", []permission.Operation{"close_model"}},
 	"starter": {"Starter", []permission.Operation{"upload_file"}},
@@ -125,10 +130,13 @@ func TestExample_IntegrationIsAllowedAndRefusedAsPredicted(t *testing.T) {
 	budget := sample.Model(mock.BudgetID)
 	// Starter may start tasks whose modules it cannot touch.
 	budget.Roles = append(budget.Roles, &mock.ModelRole{Name: "Starter", Actions: []string{"Load sales", "Export sales"}})
+	budget.Actions = append(budget.Actions,
+		&mock.Action{ID: "117000000010", Name: "Order products", Kind: mock.KindOrder}, &mock.Action{ID: "112000000010", Name: "Load versions", Kind: mock.KindVersionsImport})
+	budget.Role("Loader").Actions = append(budget.Role("Loader").Actions, "Order products")
 	tenant := acctest.Serve(t, sample, mock.Options{TaskPolls: 1})
 	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), ".").Config(tenant.Provider(), trialConfig(t))
 	cli.Write("modules.csv", ",Loader,Viewer,Starter\nSales,Write,Read,None\n\"Costs, net\",None,Read,None\n")
-	cli.Write("actions.csv", ",Loader,Viewer,Starter\nLoad sales,true,false,true\nExport sales,false,true,true\nClear products,true,false,false\n")
+	cli.Write("actions.csv", ",Loader,Viewer,Starter\nLoad sales,true,false,true\nExport sales,false,true,true\nClear products,true,false,false\nOrder products,true,false,false\n")
 	cli.Write("lists.csv", ",Loader,Viewer,Starter\nProducts,true,false,false\n")
 	cli.Run("get").OK()
 	cli.Apply().OK().Lacks("holds more than it needs")

@@ -15,6 +15,7 @@ import (
 
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/inventory"
 )
 
 // Address is the provider's source address. No registry namespace is ours, and an unowned one
@@ -55,7 +56,7 @@ func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureR
 		resp.Diagnostics.AddError("The provider's settings are not valid", err.Error())
 		return
 	}
-	data := &providerData{client: api, settings: &resolved, claims: new(claims.Registry), warned: new(sync.Map)}
+	data := &providerData{client: api, settings: &resolved, claims: new(claims.Registry), warned: new(sync.Map), activity: inventory.NewActivityLog(api)}
 	resp.ResourceData, resp.DataSourceData, resp.EphemeralResourceData, resp.ListResourceData = data, data, data, data
 }
 
@@ -84,6 +85,7 @@ func (*anaplanProvider) DataSources(context.Context) []func() datasource.DataSou
 		newModelUsersDataSource,
 		newModelsDataSource,
 		newPermissionCheckDataSource,
+		newUserActivityDataSource,
 		newUserDataSource,
 		newUsersDataSource,
 		newWorkspaceDataSource,

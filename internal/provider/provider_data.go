@@ -10,6 +10,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/inventory"
 	"terraform-provider-anaplan/internal/settings"
 )
 
@@ -19,6 +20,7 @@ type providerData struct {
 	client   *client.Client
 	settings *settings.Resolved
 	claims   *claims.Registry
+	activity *inventory.ActivityLog
 	// warned holds the summaries of the warnings that are given once a run.
 	warned *sync.Map
 }

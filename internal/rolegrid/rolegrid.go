@@ -34,6 +34,8 @@ var format = sheet.Format{
 // Grid is one exported file: for each role, its access to each object.
 type Grid struct {
 	Roles map[string]map[string]permission.Access
+	// Sections has the names under each heading of the grid of actions. It is nil for a grid without headings.
+	Sections permission.Sections
 	// Warnings are the rows that were left out or may be misread, each with its cause.
 	Warnings []string
 }
@@ -54,8 +56,10 @@ type reader struct {
 	roles []string
 	grid  Grid
 	// firstLine is where each object was first listed.
-	firstLine   map[string]int
-	inProcesses bool
+	firstLine map[string]int
+	// section is the last heading, and reordered says that the headings do not stand as Anaplan exports them.
+	section   permission.Section
+	reordered bool
 }
 
 func fromTable(table *sheet.Table, kind permission.GrantKind) (Grid, error) {
@@ -71,7 +75,11 @@ func fromTable(table *sheet.Table, kind permission.GrantKind) (Grid, error) {
 			return Grid{}, err
 		}
 	}
+	if r.reordered {
+		r.grid.Sections = nil
+	}
 	r.warnOfCodePage()
+	r.warnOfLostLetters()
 	maps.DeleteFunc(r.grid.Roles, func(role string, _ map[string]permission.Access) bool {
 		return permission.SameName(role, anaplan.FullAccess) || permission.SameName(role, anaplan.NoAccess)
 	})
@@ -120,18 +128,31 @@ func (r *reader) readRow(row sheet.Row) error {
 	if !repeated {
 		r.firstLine[object] = row.Line
 	}
+	// A process has no permissions, so this row has lost its own heading.
+	if r.section != "" && r.section != permission.Processes {
+		r.grid.Sections[r.section] = append(r.grid.Sections[r.section], object)
+	}
 	return nil
 }
 
-var actionSections = []string{"processes", "imports", "exports", "other actions"}
-
 // skipEmptyRow passes over a name without permissions. Only sections and processes are expected to have none.
 func (r *reader) skipEmptyRow(row sheet.Row) {
-	name := sheet.Fold(row.Cell(0))
+	sections := permission.AllSections()
+	heading := slices.IndexFunc(sections, func(section permission.Section) bool { return sheet.Fold(string(section)) == sheet.Fold(row.Cell(0)) })
 	switch {
-	case r.kind == permission.GrantAction && slices.Contains(actionSections, name):
-		r.inProcesses = name == "processes"
-	case !r.inProcesses:
+	case r.kind == permission.GrantAction && heading >= 0:
+		if heading <= slices.Index(sections, r.section) && !r.reordered {
+			r.reordered = true
+			r.warn(row, "%q stands below %q, as after a sort, so the kind of each action is not known; export the grid again", row.Cell(0), r.section)
+		}
+		if r.grid.Sections == nil {
+			r.grid.Sections = permission.Sections{}
+		}
+		r.section = sections[heading]
+		r.grid.Sections[r.section] = []string{}
+	case r.section == permission.Processes:
+		r.grid.Sections[r.section] = append(r.grid.Sections[r.section], row.Cell(0))
+	default:
 		r.warn(row, "%q has no value for any role, so it was taken for a heading and left out", row.Cell(0))
 	}
 }
@@ -146,6 +167,22 @@ func (r *reader) warnOfCodePage() {
 	for _, row := range append([]sheet.Row{r.table.Header}, r.table.Rows...) {
 		if i := slices.IndexFunc(row.Cells, garbled.MatchString); i >= 0 {
 			r.warn(row, `%q was read as Windows-1252; if that is not the name, save the file as "CSV UTF-8"`, row.Cell(i))
+			return
+		}
+	}
+}
+
+// lostLetter matches the marks that stand for characters which a code page lacks. A question mark that ends a word may be meant.
+var lostLetter = regexp.MustCompile(`(^|[\s?])\?|\?[\pL\pN]|\x{FFFD}`)
+
+func (r *reader) warnOfLostLetters() {
+	for i, row := range append([]sheet.Row{r.table.Header}, r.table.Rows...) {
+		names := row.Cells[:1]
+		if i == 0 {
+			names = row.Cells
+		}
+		if column := slices.IndexFunc(names, lostLetter.MatchString); column >= 0 {
+			r.warn(row, `%q seems to have lost a character when the file was saved; export the grid again, and save it only as "CSV UTF-8"`, row.Cell(column))
 			return
 		}
 	}

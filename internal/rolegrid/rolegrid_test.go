@@ -50,6 +50,7 @@ func TestGrid_ReadsTheSameHoweverItWasSaved(t *testing.T) {
 
 func TestGrid_SectionsAndProcessesAreNoActions(t *testing.T) {
 	want := Grid{Roles: map[string]column{"Loader": {"📈 Load sales": permission.Write}, "Viewer": {"📈 Load sales": permission.None}}}
+	want.Sections = permission.Sections{"Processes": {"Nightly load"}, "Imports": {"📈 Load sales"}, "Exports": {}, "Other Actions": {}}
 	for _, values := range []string{"true,false", "TRUE, False ", "WAHR,FALSCH"} {
 		got, err := parse(strings.Replace(actions, "true,false", values, 1), permission.GrantAction)
 		if diff := cmp.Diff(want, got); err != nil || diff != "" {
@@ -135,4 +136,39 @@ func FuzzGrid_EveryRoleGetsAnAnswerForEveryObject(f *testing.F) {
 			t.Fatalf("ragged grid %v", grid.Roles)
 		}
 	})
+}
+
+func TestGrid_SortedRowsLoseTheirSections(t *testing.T) {
+	got, err := parse(",Loader\nExports,\nImports,\nOther Actions,\nPull,true\nProcesses,\n", permission.GrantAction)
+	if err != nil || got.Sections != nil || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], `row 3: "Imports" stands below "Exports"`) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestGrid_LostLettersAreReported(t *testing.T) {
+	for name, lost := range map[string]bool{"? Sales": true, "Pr?vision": true, "Plan ??": true, "Co\uFFFDts": true, "Active?": false, "Open? (flag)": false} {
+		got, err := parse(",Loader\n"+name+",Write\n", permission.GrantModule)
+		if err != nil || strings.Contains(strings.Join(got.Warnings, ""), "lost a character") != lost {
+			t.Errorf("%s: got %q, %v", name, got.Warnings, err)
+		}
+	}
+}
+
+func TestFind_TellsTheGridsByName(t *testing.T) {
+	for files, want := range map[string]string{
+		"Roles Modules.csv|._Roles Modules.csv|grid-ACTIONS.TXT|RolesLists.csv|notes.txt": "map[action:grid-ACTIONS.TXT list:RolesLists.csv module:Roles Modules.csv]",
+		"Roles Modules.csv|Roles Modules (1).csv":                                         "could both be the grid of modules",
+		"lists and versions.csv":                                                          "could be the grid of lists or of versions",
+		"Roles Modules.xlsx":                                                              "holds no Roles grid",
+	} {
+		directory := t.TempDir()
+		for name := range strings.SplitSeq(files, "|") {
+			if err := os.WriteFile(filepath.Join(directory, name), nil, 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got := strings.ReplaceAll(fmt.Sprint(Find(directory)), directory+string(filepath.Separator), ""); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %s", files, got, want)
+		}
+	}
 }

@@ -1,13 +1,8 @@
-data "anaplan_model_roles" "budget" {
-  modules_file = "${path.module}/budget/Roles Modules.csv"
-  actions_file = "${path.module}/budget/Roles Actions.csv"
-}
-
 data "anaplan_permission_check" "sales_load" {
   email          = "svc-sales-load@example.com"
   workspace_id   = "8a81b09d00000000000000000000f1a1"
   model_id       = "B0D6E7000000000000000000000000A1"
-  model_roles    = data.anaplan_model_roles.budget.roles
+  roles_directory = "${path.module}/budget"
   authentication = "basic"
   sso            = true
 
@@ -26,5 +21,10 @@ check "sales_load" {
   assert {
     condition     = length(data.anaplan_permission_check.sales_load.excess) == 0
     error_message = join("\n", data.anaplan_permission_check.sales_load.excess[*].reason)
+  }
+
+  assert {
+    condition     = length(data.anaplan_permission_check.sales_load.warnings) == 0
+    error_message = join("\n", data.anaplan_permission_check.sales_load.warnings)
   }
 }

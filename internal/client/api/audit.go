@@ -43,6 +43,12 @@ func (row auditRow) code() string {
 	return prefix + "-" + strings.TrimLeft(number, "0")
 }
 
+func (row auditRow) succeeded() bool {
+	// A denial's own success field could mean only that the refusal worked.
+	action := anaplan.AccessActionOf(row.code())
+	return action != anaplan.ActionRoleGrantDenied && action != anaplan.ActionRoleRemovalDenied && (row.Success == nil || *row.Success)
+}
+
 func (row auditRow) event() anaplan.AccessEvent {
 	var named struct {
 		WorkspaceID anaplan.WorkspaceID `json:"workspaceId"`
@@ -52,11 +58,9 @@ func (row auditRow) event() anaplan.AccessEvent {
 	}
 	_ = json.Unmarshal(row.Attributes, &named) // The object is free-form; whatever does not fit stays in Attributes.
 	action := anaplan.AccessActionOf(row.code())
-	// A denial's own success field could mean only that the refusal worked.
-	denied := action == anaplan.ActionRoleGrantDenied || action == anaplan.ActionRoleRemovalDenied
 	event := anaplan.AccessEvent{
 		ID: row.ID.String(), Code: row.code(), Message: row.Message, Action: action, Time: time.UnixMilli(row.Date).UTC(),
-		Success: !denied && (row.Success == nil || *row.Success), ActorID: row.UserID, ObjectID: row.ObjectID,
+		Success: row.succeeded(), ActorID: row.UserID, ObjectID: row.ObjectID,
 		WorkspaceID: named.WorkspaceID, ModelID: named.ModelID,
 	}
 	if action == anaplan.ActionModelRoleChanged {
@@ -111,33 +115,46 @@ func (c *Client) CheckAuditLog(ctx context.Context) error {
 	return err
 }
 
-// AccessEvents lists a category's wanted events between two times in Unix milliseconds. An event may be listed twice.
+// AccessEvents lists a category's wanted events between two times in Unix milliseconds.
 func (c *Client) AccessEvents(ctx context.Context, category AuditCategory, from, to int64) ([]anaplan.AccessEvent, error) {
-	r := transport.Get(transport.AuditAPI, "events")
-	rows, err := readAll(ctx, c, r, func(row auditRow) string { return row.ID.String() }, func(offset int) (page[auditRow], error) {
-		result, err := c.auditPage(ctx, category, from, to, offset)
-		if result.total > auditPeriodRows && to-from > time.Hour.Milliseconds() {
-			return result, errTooManyEvents
-		}
-		return result, err
-	})
-	if errors.Is(err, errTooManyEvents) {
-		// The halves share their middle, since no source says which ends of a period are included.
-		middle := from + (to-from)/2
-		older, err := c.AccessEvents(ctx, category, from, middle)
-		if err != nil {
-			return nil, err
-		}
-		newer, err := c.AccessEvents(ctx, category, middle, to)
-		return append(older, newer...), err
-	}
 	var events []anaplan.AccessEvent
-	for _, row := range rows {
+	err := c.eachAuditRow(ctx, category, from, to, map[string]bool{}, func(row auditRow) {
 		if category.wants(row.code()) {
 			events = append(events, row.event())
 		}
-	}
+	})
 	return events, err
+}
+
+// eachAuditRow calls visit once for each row, as its page arrives. It keeps only the IDs of one period, so that a list which shifts
+// can be read again, and in onEdge the IDs of rows that the next period may list too.
+func (c *Client) eachAuditRow(ctx context.Context, category AuditCategory, from, to int64, onEdge map[string]bool, visit func(auditRow)) error {
+	visited := map[string]bool{}
+	_, err := readAll(ctx, c, transport.Get(transport.AuditAPI, "events"), func(id string) string { return id }, func(offset int) (page[string], error) {
+		result, err := c.auditPage(ctx, category, from, to, offset)
+		if result.total > auditPeriodRows && to-from > time.Hour.Milliseconds() && len(visited) == 0 {
+			return page[string]{}, errTooManyEvents
+		}
+		return page[string]{total: result.total, rows: mapped(result.rows, func(row auditRow) string {
+			id := row.ID.String()
+			if !visited[id] && !onEdge[id] {
+				visit(row)
+			}
+			if visited[id] = true; row.Date <= from || row.Date >= to {
+				onEdge[id] = true
+			}
+			return id
+		})}, err
+	})
+	if !errors.Is(err, errTooManyEvents) {
+		return err
+	}
+	// The halves share their middle, since no source says which ends of a period are included.
+	middle := from + (to-from)/2
+	if err := c.eachAuditRow(ctx, category, from, middle, onEdge, visit); err != nil {
+		return err
+	}
+	return c.eachAuditRow(ctx, category, middle, to, onEdge, visit)
 }
 
 func (c *Client) auditPage(ctx context.Context, category AuditCategory, from, to int64, offset int) (page[auditRow], error) {
