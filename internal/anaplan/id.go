@@ -30,22 +30,12 @@ func ValidID[T ~string](text T) bool {
 	return len(text) == 32 && strings.Trim(string(text), "0123456789abcdefABCDEF") == ""
 }
 
-// ParseID gives the canonical form of an ID.
+// ParseID gives the canonical form of an ID, or an error for text that is none.
 func ParseID[T ID](text string) (T, error) {
-	var id T
 	if !ValidID(text) {
-		return id, fmt.Errorf("%q is not an Anaplan ID, which has 32 hexadecimal digits", text)
+		return "", fmt.Errorf("%q is not an Anaplan ID, which has 32 hexadecimal digits", text)
 	}
-	if _, isModel := any(id).(ModelID); isModel {
-		return T(strings.ToUpper(text)), nil
-	}
-	return T(strings.ToLower(text)), nil
-}
-
-// IDOrEmpty is ParseID for text that is already validated, or in which an ID is optional.
-func IDOrEmpty[T ID](text string) T {
-	id, _ := ParseID[T](text) // The empty ID says that there is none.
-	return id
+	return CanonicalID[T](text), nil
 }
 
 // CheckID reports an ID that is empty or was not parsed.

@@ -10,6 +10,8 @@ import (
 var (
 	// ErrDenied is a known denial, Anaplan's or the permission rules'.
 	ErrDenied = errors.New("denied")
+	// ErrLockOut is the denial of a change that would lock the caller, or every administrator, out.
+	ErrLockOut = fmt.Errorf("lock-out: %w", ErrDenied)
 	// ErrSignIn is a rejected credential.
 	ErrSignIn = errors.New("sign-in refused")
 	// ErrReadOnly is a change asked of a read-only client.

@@ -3,24 +3,33 @@
 package claims
 
 import (
-	"errors"
-	"slices"
 	"sync"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
 // Claim is something that a run does with a grant. Claims combine with |.
-type Claim uint16
+type Claim uint32
 
 // The claims of a plan.
 const (
-	// Refreshed is a grant in state that a read found.
+	// Refreshed is a grant in state that a read found. Only a plan refreshes, never an apply.
 	Refreshed Claim = 1 << iota
-	// Kept, Created and Destroyed are what a resource plans for its grant.
+	// Imported is a grant that this run brings into state.
+	Imported
+	// Kept and Created are what a resource for that one grant plans.
 	Kept
 	Created
+	// Owned is a grant of a resource that manages many, such as a membership of an integration user.
+	// It comes with Created where the grant is not held yet.
+	Owned
+	// Listed is a grant on an exclusive list. A resource of its own may hold it too.
+	Listed
+	// Leaving is a grant whose resource leaves the configuration. It is Destroyed unless another resource takes it over.
+	Leaving
 	Destroyed
+	// Needed is a membership without which another resource's grant cannot be held.
+	Needed
 	// Supplied is a grant that the plan will give, so that another change may count on it.
 	Supplied
 )
@@ -31,30 +40,33 @@ const (
 	Made Claim = Supplied << (iota + 1)
 	// Enforced is a grant that an exclusive list has given.
 	Enforced
-	// Retired is an account that was emptied and deactivated, even if it was then revived.
-	Retired
+	// HandedOver is a grant that its resource has left in place for another.
+	HandedOver
+	// Revoked is a membership or account that was taken away, even if it was then given again.
+	Revoked
+)
+
+const (
+	managed = Kept | Created | Owned
+	held    = managed | Listed
 )
 
 // Any reports whether c includes any of the others.
 func (c Claim) Any(others Claim) bool { return c&others != 0 }
 
-// The ways in which two resources conflict.
-var (
-	ErrDuplicate    = errors.New("two resources manage one grant")
-	ErrDestroysHeld = errors.New("one resource destroys a grant that another holds")
-)
-
 // Registry holds the claims of one run. It is safe for concurrent use, and the zero value is ready.
 type Registry struct {
 	mu     sync.Mutex
 	scopes map[anaplan.Grant]*scope
+	// workspaces has, for each user whose memberships one resource decides, the only ones allowed.
+	workspaces map[anaplan.UserID][]anaplan.WorkspaceID
 }
 
 // scope holds the claims on the grants that differ in their user alone.
 type scope struct {
 	claims map[anaplan.Grant]Claim
-	// listed is nil unless an exclusive list decides the scope.
-	listed []anaplan.UserID
+	// allowed is nil unless an exclusive resource decides the scope.
+	allowed map[anaplan.UserID]bool
 }
 
 func (r *Registry) scopeOf(g anaplan.Grant) *scope {
@@ -67,14 +79,18 @@ func (r *Registry) scopeOf(g anaplan.Grant) *scope {
 	return r.scopes[g.Scope()]
 }
 
-// Add records a claim, and gives those made before it.
-func (r *Registry) Add(g anaplan.Grant, claim Claim) (before Claim) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+func (r *Registry) add(g anaplan.Grant, claim Claim) (before Claim) {
 	claims := r.scopeOf(g).claims
 	before = claims[g]
 	claims[g] = before | claim
 	return before
+}
+
+// Add records a claim that cannot conflict, and gives those made before it.
+func (r *Registry) Add(g anaplan.Grant, claim Claim) (before Claim) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.add(g, claim)
 }
 
 // Remove withdraws a claim.
@@ -102,55 +118,8 @@ func (r *Registry) Supply(g anaplan.Grant) {
 // Supplies reports whether the plan so far gives the grant.
 func (r *Registry) Supplies(g anaplan.Grant) bool { return r.Has(g, Supplied) }
 
-// Keep records that a resource in state goes on holding the grant.
-func (r *Registry) Keep(g anaplan.Grant) error { return conflict(r.Add(g, Kept), Created) }
-
-// Create records that a resource plans to create the grant.
-func (r *Registry) Create(g anaplan.Grant) error { return conflict(r.Add(g, Created), Kept|Created) }
-
-func conflict(before, duplicates Claim) error {
-	switch {
-	case before.Any(Destroyed):
-		return ErrDestroysHeld
-	case before.Any(duplicates):
-		return ErrDuplicate
-	}
-	return nil
-}
-
-// Destroy records that a resource gives the grant up.
-func (r *Registry) Destroy(g anaplan.Grant) error {
-	if r.Add(g, Destroyed).Any(Kept | Created) {
-		return ErrDestroysHeld
-	}
-	return nil
-}
-
-// List records an exclusive list, and gives the users on whom it differs from the resources planned before it.
-func (r *Registry) List(of anaplan.Grant, listed []anaplan.UserID) (disputed []anaplan.UserID) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	s := r.scopeOf(of)
-	if s.listed != nil {
-		return slices.Concat(anaplan.Without(listed, s.listed), anaplan.Without(s.listed, listed))
-	}
-	s.listed = append([]anaplan.UserID{}, listed...)
-	for g := range s.claims {
-		if s.disputes(g) {
-			disputed = append(disputed, g.UserID)
-		}
-	}
-	return disputed
-}
-
-// Disputed reports whether an exclusive list that was planned earlier wants the opposite of the grant's own resource.
-func (r *Registry) Disputed(g anaplan.Grant) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.scopeOf(g).disputes(g)
-}
-
-func (s *scope) disputes(g anaplan.Grant) bool {
-	claim := s.claims[g]
-	return s.listed != nil && claim.Any(Kept|Created|Destroyed) && slices.Contains(s.listed, g.UserID) != claim.Any(Kept|Created)
+// Lost reports whether this run has removed the user from the grant's workspace, which ends the grant, or retired their account.
+func (r *Registry) Lost(g anaplan.Grant) bool {
+	return g.WorkspaceID != "" &&
+		(r.Has(anaplan.MembershipGrant(g.WorkspaceID, g.UserID), Revoked) || r.Has(anaplan.AccountGrant(g.UserID), Revoked))
 }

@@ -9,7 +9,7 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
-// grantKind is what differs between the kinds of grant that a Grant describes in full.
+// grantKind is what differs between memberships, exceptions and administration roles.
 type grantKind struct {
 	// holds answers false only with proof.
 	holds func(context.Context, anaplan.Grant) (bool, error)
@@ -105,7 +105,7 @@ func (c *Client) CheckPlannedRevoke(ctx context.Context, plan Plan, r Revocation
 	return c.checkPlanned(ctx, plan, changeOf(r.Grant, true), who)
 }
 
-// Create makes a grant and verifies it. One that is already held is ErrExists.
+// Create makes a grant and reads it back, except that a 204 is proof of a new exception. One that is already held is ErrExists.
 func (c *Client) Create(ctx context.Context, g anaplan.Grant) error { return c.change(ctx, g, false) }
 
 // Revoke removes a grant and verifies that it is gone.

@@ -13,7 +13,7 @@ import (
 
 // Plan tells what the run's plan gives so far. A prerequisite that it supplies is no denial.
 type Plan interface {
-	// Supplies takes an account grant for an activation, and a role without a workspace for that role in any.
+	// Supplies also answers "is the account activated?" for an AccountGrant, and "in any workspace?" for a role without one.
 	Supplies(anaplan.Grant) bool
 }
 

@@ -29,7 +29,7 @@ func Advise(role anaplan.Role, user Holding) []Advice {
 		}
 	}
 	add(user.Active == No, "A deactivated user cannot be given a role",
-		"The account is deactivated. Activate it first, or make this assignment depend on the resource that does.")
+		"If the same apply activates the account, make this assignment depend on the resource that does.")
 	add(user.Visitor == Yes && (role == anaplan.UserAdmin || role == anaplan.IntegrationAdmin), "This role is not for visitors",
 		fmt.Sprintf("The account is not one of this tenant's, and a visitor cannot be %s. Use an account of this tenant.", role.Title()))
 	add(role == anaplan.WorkspaceAdmin && user.Member == No, "A workspace administrator must be a member first",

@@ -29,7 +29,7 @@ func Serve(version string, attach bool) error {
 	ForwardLogs()
 	if attach {
 		// This process serves one run after another, so it does without the wrapper, which stays stopped once it is stopped.
-		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(provider.New(version)()), tf6server.WithManagedDebug())
+		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(provider.New(version, new(provider.Calls))()), tf6server.WithManagedDebug())
 	}
 	if !slices.ContainsFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "TF_LOG") }) {
 		// The plugin SDK writes its trace whether or not Terraform keeps it, which costs more than a plan's own work.

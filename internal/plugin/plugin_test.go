@@ -7,13 +7,15 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-anaplan/internal/provider"
+
 	"github.com/google/go-cmp/cmp"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-log/tflogtest"
 )
 
 func TestServer_RefusesAFrameworkWithoutListResources(t *testing.T) {
-	_, err := wrap(t.Context(), struct{ tfprotov6.ProviderServer }{})
+	_, err := wrap(t.Context(), new(provider.Calls), struct{ tfprotov6.ProviderServer }{})
 	if err == nil || !strings.Contains(err.Error(), "list resources") {
 		t.Errorf("got %v", err)
 	}

@@ -12,15 +12,16 @@ import (
 
 // NewServer is the provider as Terraform sees it. Cancelling interrupted stops it, as StopProvider does.
 func NewServer(interrupted context.Context, version string) (tfprotov6.ProviderServer, error) {
-	return wrap(interrupted, providerserver.NewProtocol6(provider.New(version)())())
+	calls := new(provider.Calls)
+	return wrap(interrupted, calls, providerserver.NewProtocol6(provider.New(version, calls)())())
 }
 
-func wrap(interrupted context.Context, inner tfprotov6.ProviderServer) (tfprotov6.ProviderServer, error) {
+func wrap(interrupted context.Context, calls *provider.Calls, inner tfprotov6.ProviderServer) (tfprotov6.ProviderServer, error) {
 	framework, ok := inner.(frameworkServer)
 	if !ok {
 		return nil, fmt.Errorf("the plugin framework's server, %T, does not serve list resources", inner)
 	}
-	s := &server{frameworkServer: framework}
+	s := &server{frameworkServer: framework, calls: calls}
 	s.stopped, s.stop = context.WithCancel(interrupted)
 	return s, nil
 }
@@ -32,8 +33,10 @@ type frameworkServer interface {
 
 // server wraps the framework's server to correct two things. On Ctrl-C the framework cancels only the calls in flight,
 // though a plan goes on to make new ones. It also keeps each call's context, with its loggers, until the process ends.
+// And it tells the provider of each call, which the framework does not.
 type server struct {
 	frameworkServer
+	calls   *provider.Calls
 	stopped context.Context
 	stop    context.CancelFunc
 }
@@ -50,17 +53,24 @@ func (s *server) stoppable(ctx context.Context) (_ context.Context, end func()) 
 	if s.stopped.Err() != nil {
 		cancel() // At once, so that no request slips out.
 	}
+	ended := s.calls.Begin()
 	return ctx, func() {
+		ended()
 		unwatch()
 		cancel()
 	}
 }
 
 func (s *server) ValidateResourceConfig(ctx context.Context, req *tfprotov6.ValidateResourceConfigRequest) (*tfprotov6.ValidateResourceConfigResponse, error) {
+	s.calls.SawConfiguration()
 	return withReleasedContext(ctx, s, s.frameworkServer.ValidateResourceConfig, req)
 }
 
 func (s *server) UpgradeResourceState(ctx context.Context, req *tfprotov6.UpgradeResourceStateRequest) (*tfprotov6.UpgradeResourceStateResponse, error) {
+	s.calls.SawState()
+	if req.RawState != nil {
+		req.RawState.JSON = provider.WithDestroyWarning(req.TypeName, req.RawState.JSON)
+	}
 	return withReleasedContext(ctx, s, s.frameworkServer.UpgradeResourceState, req)
 }
 

@@ -39,8 +39,8 @@ func TestClaims_NoPlanDestroysOrCreatesWhatAnotherResourceHolds(t *testing.T) {
 			cli, other := acctest.NewCLI(t).Config(tenant.Provider(), c.block), relabelled(c.block, "other")
 			cli.Apply().OK()
 			cli.Config(tenant.Provider(), other, importBlock(kind+".other", c.importID)).Plan().Fails(contested, "moved block")
-			cli.Config(tenant.Provider(), other).Plan().Fails("moved block")
-			cli.Config(tenant.Provider(), c.block, strings.Replace(other, "\n}", "\ndepends_on = ["+kind+".it]\n}", 1)).Plan().Fails(duplicated)
+			cli.Config(tenant.Provider(), c.block, other, importBlock(kind+".other", c.importID)).Plan().Fails(duplicated)
+			cli.Config(tenant.Provider(), c.block, strings.Replace(other, "\n}", "\ndepends_on = ["+kind+".it]\n}", 1)).Apply().Fails(duplicated)
 			cli.Config(tenant.Provider(), other, fmt.Sprintf("moved {\nfrom = %s.it\nto = %[1]s.other\n}\n", kind)).Plan("-replace=" + kind + ".other").Changes("1 to destroy")
 		})
 	}
@@ -70,16 +70,15 @@ func TestClaims_DestroyDoesNotUndoWhatTheSameApplyCreated(t *testing.T) {
 	cli.Plan().OK()
 }
 
-func TestClaims_PlanWarnsWhereAListAndAnotherResourceDisagree(t *testing.T) {
+func TestClaims_PlanFailsWhereAListAndAnotherResourceDisagree(t *testing.T) {
 	t.Parallel()
 	tenant, g := acctest.NewTenant(t), exceptionCase
-	const disagree = "Resources disagree on an SSO exception"
+	const disagree = "Resources disagree on who holds a grant"
 	with, without := g.listBlock(mock.OperatorID, mock.PlainID), g.listBlock(mock.OperatorID)
 	cli := acctest.NewCLI(t)
-	cli.Config(tenant.Provider(), g.block(), without).Plan().Changes(disagree, mock.PlainEmail)
-	cli.Config(tenant.Provider(), with, relabelled(without, "other")).Plan().Changes(disagree, mock.PlainEmail)
+	cli.Config(tenant.Provider(), g.block(), without).Plan().Fails(disagree, mock.PlainEmail)
+	cli.Config(tenant.Provider(), with, relabelled(without, "other")).Plan().Fails(disagree, mock.PlainEmail)
 	cli.Config(tenant.Provider(), g.block(), with).Apply().OK().Lacks(disagree)
-	cli.Config(tenant.Provider(), with).Plan().Changes(disagree, "removed block")
 	cli.Config(tenant.Provider(), without).Plan().Changes().Lacks(disagree)
 }
 

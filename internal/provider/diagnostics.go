@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -21,6 +22,8 @@ type attempt struct {
 	blame map[anaplan.Subject]string
 	// kept is added where doubt about an object leaves its state as it is.
 	kept bool
+	// deactivated is set for an attempt to give something, and tells whether its user is deactivated.
+	deactivated func() bool
 	// importBlock words the import of what already exists.
 	importBlock func(existing anaplan.Grant) string
 }
@@ -55,26 +58,50 @@ func (d *providerData) failed(diags *diag.Diagnostics, tried attempt, err error)
 	return err != nil
 }
 
-// refusedAtPlan is failed for a plan check. A fact that could not be read fails no plan, and a
-// denial only warns a read-only caller, who is not the one to apply.
-func (d *providerData) refusedAtPlan(diags *diag.Diagnostics, tried attempt, err error) bool {
+// refusedAtPlan is failed for the check of a planned create or update. Terraform also runs that check before a
+// destroy, and during the apply after create_before_destroy has set the old object aside. An error there would
+// strand what is in state, so with anything in state a denial is a warning, and the apply gives the error.
+func (d *providerData) refusedAtPlan(ctx context.Context, diags *diag.Diagnostics, tried attempt, err error) bool {
+	switch {
+	case errors.Is(err, anaplan.ErrLockOut):
+		return d.destroyRefused(diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Remedy += " " + destroyAnyway }))
+	case errors.Is(err, anaplan.ErrExists), isKnownDenial(err) && d.calls.hasState(ctx):
+		diags.Append(d.diagnose(diag.SeverityWarning, "will be refused if it tries to", tried, err))
+		return true
+	}
+	return d.destroyRefused(diags, tried, err)
+}
+
+// destroyRefused is failed for the check of a planned destroy. A fact that could not be read fails no
+// plan, and a denial only warns a read-only caller, who is not the one to apply.
+func (d *providerData) destroyRefused(diags *diag.Diagnostics, tried attempt, err error) bool {
 	d.addLateWarnings(diags)
-	refusal, explained := errors.AsType[*anaplan.Refusal](err)
-	if !explained {
+	if !isKnownDenial(err) {
 		return false
 	}
 	severity := diag.SeverityError
-	switch {
-	case errors.Is(refusal.Kind, anaplan.ErrExists), errors.Is(refusal.Kind, anaplan.ErrSignIn):
-	case errors.Is(refusal.Kind, anaplan.ErrDenied), errors.Is(refusal.Kind, anaplan.ErrUnavailable) && refusal.Subject == anaplan.SubjectRole:
-		if d.client.ReadOnly() {
-			severity = diag.SeverityWarning
-		}
-	default:
-		return false
+	if d.client.ReadOnly() && !errors.Is(err, anaplan.ErrSignIn) {
+		severity = diag.SeverityWarning
 	}
 	diags.Append(d.diagnose(severity, "plans to", tried, err))
 	return true
+}
+
+func isKnownDenial(err error) bool {
+	refusal, isRefusal := errors.AsType[*anaplan.Refusal](err)
+	return isRefusal && (errors.Is(refusal.Kind, anaplan.ErrSignIn) || errors.Is(refusal.Kind, anaplan.ErrDenied) ||
+		errors.Is(refusal.Kind, anaplan.ErrUnavailable) && refusal.Subject == anaplan.SubjectRole)
+}
+
+// amended edits a copy of the refusal in err, which other resources may share.
+func amended(err error, edit func(*anaplan.Refusal)) error {
+	refusal, isRefusal := errors.AsType[*anaplan.Refusal](err)
+	if !isRefusal {
+		return err
+	}
+	copied := *refusal
+	edit(&copied)
+	return &copied
 }
 
 // warnAbout reports err as a warning, for a check that could not be made.
@@ -93,16 +120,11 @@ func (d *providerData) addLateWarnings(diags *diag.Diagnostics) {
 
 func (d *providerData) diagnose(severity diag.Severity, verb string, tried attempt, err error) diag.Diagnostic {
 	refusal := explain(err)
-	action := tried.action()
-	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(d.client.CallerLabel()), verb, action), refusal.Reason, refusal.Remedy}
-	if tried.kept && errors.Is(refusal.Kind, anaplan.ErrNotVisible) {
-		lines = append(lines, "Its state is kept, since nothing proves it gone. If it is gone for good, run `terraform state rm` on it.")
-	}
-	if refusal.Existing.Kind != "" && tried.importBlock != nil {
-		lines = append(lines, "", tried.importBlock(refusal.Existing))
-	}
-	if evidence := evidence(refusal); evidence != "" {
-		lines = append(lines, "("+evidence+")")
+	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(d.client.CallerLabel()), verb, tried.action())}
+	if severity == diag.SeverityError && d.reportedBefore(refusal) {
+		lines[0] += " The cause is the same as in the full error with this title."
+	} else {
+		lines = append(lines, explanation(tried, refusal)...)
 	}
 
 	var result diag.Diagnostic = diag.NewErrorDiagnostic(refusal.Summary, strings.Join(lines, "\n"))
@@ -115,15 +137,35 @@ func (d *providerData) diagnose(severity diag.Severity, verb string, tried attem
 	return result
 }
 
-func evidence(refusal *anaplan.Refusal) string {
-	var parts []string
-	if refusal.Layer != "" {
-		parts = append(parts, "Layer: "+string(refusal.Layer))
+// reportedBefore reports whether another resource has failed for the same cause, and records this one.
+func (d *providerData) reportedBefore(refusal *anaplan.Refusal) bool {
+	if refusal.Subject == anaplan.SubjectUser || refusal.Subject == anaplan.SubjectRole || errors.Is(refusal.Kind, anaplan.ErrUnconfirmed) {
+		return false // These concern one grant, whatever their words.
+	}
+	_, before := d.reported.LoadOrStore([3]string{refusal.Summary, refusal.Reason, refusal.Remedy}, true)
+	return before
+}
+
+func explanation(tried attempt, refusal *anaplan.Refusal) []string {
+	reason, remedy := refusal.Reason, refusal.Remedy
+	aboutUser := refusal.Subject == anaplan.SubjectUser || refusal.Subject == anaplan.SubjectRole
+	if aboutUser && tried.deactivated != nil && (errors.Is(refusal.Kind, anaplan.ErrDenied) || errors.Is(refusal.Kind, anaplan.ErrNotVisible)) && tried.deactivated() {
+		reason, remedy = reason+" The account is deactivated.", leaverAdvice
+	}
+	lines := slices.DeleteFunc([]string{reason, remedy}, func(line string) bool { return line == "" })
+	switch {
+	case tried.kept && errors.Is(refusal.Kind, anaplan.ErrNotVisible):
+		lines = append(lines, "Its state is kept, since nothing proves it gone. If it is gone for good, "+stateRemove+" on it.")
+	case tried.kept && errors.Is(refusal.Kind, anaplan.ErrModelState):
+		lines = append(lines, "To stop managing the role and leave it as it is, "+stateRemove+" on it.")
+	}
+	if refusal.Existing.Kind != "" && tried.importBlock != nil {
+		lines = append(lines, "", tried.importBlock(refusal.Existing))
 	}
 	if refusal.Cause != nil {
-		parts = append(parts, strings.ReplaceAll(refusal.Cause.Error(), "\n", "; "))
+		lines = append(lines, "("+strings.ReplaceAll(refusal.Cause.Error(), "\n", "; ")+")")
 	}
-	return strings.Join(parts, "; ")
+	return lines
 }
 
 // capitalize starts a sentence with a description, and leaves an e-mail address as it is.

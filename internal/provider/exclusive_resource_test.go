@@ -71,17 +71,17 @@ func TestExclusive_RevokesOnlyWhomItsPlanNamed(t *testing.T) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), list)
 		cli.Plan("-out=early").Changes()
 		g.set(tenant, true)
-		for _, refused := range []acctest.Result{cli.ApplySaved("early"), cli.Plan()} {
-			refused.Fails("Import the list before it revokes", mock.PlainEmail, `id = "`+g.listID()+`"`)
-		}
+		refusal := []string{"Import the list before it revokes", mock.PlainEmail, `id = "` + g.listID() + `"`}
+		cli.ApplySaved("early").Fails(refusal...)
+		cli.Plan().Changes(refusal...)
 		cli.Config(tenant.Provider(), list, importBlock(g.listAddress(), g.listID()))
-		cli.Plan("-out=plan").Changes("Users will lose", "not listed in user_ids: "+mock.PlainEmail)
+		cli.Plan("-out=plan").Changes("Users will lose", "not on the list: "+mock.PlainEmail)
 		wantNoWrites(t, tenant)
 
 		g.of(mock.AnalystID).set(tenant, true)
 		cli.ApplySaved("plan").OK("left to the next apply: " + mock.AnalystEmail)
 		g.wantHolders(t, tenant, mock.OperatorID, mock.AnalystID)
-		cli.Apply().OK("not listed in user_ids: " + mock.AnalystEmail)
+		cli.Apply().OK("not on the list: " + mock.AnalystEmail)
 		g.wantHolders(t, tenant, mock.OperatorID)
 		cli.Config(tenant.Provider(), g.listBlock(mock.OperatorID)).Plan().OK()
 		cli.Config(tenant.Provider(), g.listBlock()).Plan().Fails("The caller would lock itself out")
@@ -94,12 +94,12 @@ func TestExclusive_GrantsBeforeItRevokes(t *testing.T) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.listBlock(mock.OperatorID, mock.PlainID))
 		cli.Apply().OK()
 		cli.Config(tenant.Provider(), g.listBlock(mock.OperatorID, mock.AnalystID))
-		tenant.Inject(mock.Fault{Method: "PATCH", Path: mock.AnalystID, Effect: mock.Refuse(400)})
-		cli.Apply().Fails()
-		g.wantHolders(t, tenant, mock.OperatorID, mock.PlainID)
-
 		tenant.Inject(mock.Fault{Method: "PATCH", Path: mock.PlainID, Effect: mock.IgnoreWrite()})
+		tenant.ClearRequests()
 		cli.Apply().Fails("does not show")
+		if first := tenant.Writes()[0]; !strings.Contains(first.Path, mock.AnalystID) {
+			t.Fatalf("the first write is %s", first.Path)
+		}
 		if !strings.Contains(cli.State(), mock.PlainID) || !strings.Contains(cli.State(), mock.AnalystID) {
 			t.Fatalf("state does not hold what landed:\n%s", cli.State())
 		}

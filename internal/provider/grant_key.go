@@ -6,19 +6,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/identityschema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
-	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
 const (
 	userIDField      = "user_id"
+	userEmailField   = "user_email"
 	workspaceIDField = "workspace_id"
 	modelIDField     = "model_id"
 	roleField        = "role"
@@ -30,6 +31,7 @@ type attributeReader interface {
 }
 
 type attributeWriter interface {
+	attributeReader
 	SetAttribute(ctx context.Context, at path.Path, value any) diag.Diagnostics
 }
 
@@ -50,11 +52,42 @@ type keyField struct {
 	subject   anaplan.Subject
 	get       func(anaplan.Grant) string
 	set       func(*anaplan.Grant, string)
+	// optional is set for a part that some grants lack.
+	optional bool
+	// named is nil for a part that is no ID.
+	named *nameField
+}
+
+// nameField shows a reviewer what an ID stands for.
+type nameField struct {
+	attribute string
+	schema    schema.StringAttribute
+	// read is empty where the caller cannot read the name.
+	read func(ctx context.Context, s keyState, g anaplan.Grant) string
+}
+
+func computedName(of string) schema.StringAttribute {
+	return schema.StringAttribute{MarkdownDescription: "The name of the " + of + ", or null if the caller cannot read it.", Computed: true}
 }
 
 func userKey(description string) keyField {
+	id := keyIDAttribute(description + " Set this or `user_email`; the other is computed.")
+	id.Required, id.Optional, id.Computed = false, true, true
+	id.Validators = append(id.Validators, stringvalidator.AtLeastOneOf(path.MatchRoot(userEmailField)))
 	return keyField{
-		name: userIDField, attribute: keyIDAttribute(description), subject: anaplan.SubjectUser,
+		name: userIDField, attribute: id, subject: anaplan.SubjectUser,
+		named: &nameField{
+			attribute: userEmailField,
+			schema: schema.StringAttribute{
+				MarkdownDescription: "The user's e-mail address, in any case. It may name an account that the same apply creates. " +
+					"If the address changes in Anaplan, the grant stays. If it passes to another account, the resource is replaced.",
+				Optional: true, Computed: true, Validators: emailValidators(),
+			},
+			read: func(ctx context.Context, s keyState, g anaplan.Grant) string {
+				email, _ := s.data.client.Grantee(ctx, g, s.actions)
+				return email
+			},
+		},
 		get: func(g anaplan.Grant) string { return string(g.UserID) },
 		set: func(g *anaplan.Grant, id string) { g.UserID = anaplan.CanonicalID[anaplan.UserID](id) },
 	}
@@ -63,6 +96,9 @@ func userKey(description string) keyField {
 func workspaceKey(description string) keyField {
 	return keyField{
 		name: workspaceIDField, attribute: keyIDAttribute(description), subject: anaplan.SubjectWorkspace,
+		named: &nameField{"workspace_name", computedName("workspace"), func(ctx context.Context, s keyState, g anaplan.Grant) string {
+			return s.data.client.WorkspaceName(ctx, g.WorkspaceID)
+		}},
 		get: func(g anaplan.Grant) string { return string(g.WorkspaceID) },
 		set: func(g *anaplan.Grant, id string) { g.WorkspaceID = anaplan.CanonicalID[anaplan.WorkspaceID](id) },
 	}
@@ -71,21 +107,35 @@ func workspaceKey(description string) keyField {
 func modelKey(description string) keyField {
 	return keyField{
 		name: modelIDField, attribute: keyIDAttribute(description), subject: anaplan.SubjectModel,
+		named: &nameField{"model_name", computedName("model"), func(ctx context.Context, s keyState, g anaplan.Grant) string {
+			return s.data.client.ModelName(ctx, g.Model())
+		}},
 		get: func(g anaplan.Grant) string { return string(g.ModelID) },
 		set: func(g *anaplan.Grant, id string) { g.ModelID = anaplan.CanonicalID[anaplan.ModelID](id) },
 	}
 }
 
-func (f keyField) optional() keyField {
-	f.attribute.Required, f.attribute.Optional = false, true
+func (f keyField) asOptional() keyField {
+	f.optional, f.attribute.Required, f.attribute.Optional = true, false, true
 	return f
+}
+
+func (k grantKey) hasUser() bool {
+	return slices.ContainsFunc(k.fields, func(field keyField) bool { return field.name == userIDField })
+}
+
+func (k grantKey) paths() path.Paths {
+	return mapped(k.fields, func(field keyField) path.Path { return path.Root(field.name) })
 }
 
 // attributes gives the schema of the key, with the computed attributes that follow from it.
 func (k grantKey) attributes(idDescription string) map[string]schema.Attribute {
-	attributes := map[string]schema.Attribute{"id": computedIDAttribute(idDescription)}
+	attributes := map[string]schema.Attribute{"id": computedIDAttribute(idDescription), tenantIDField: tenantIDAttribute()}
 	for _, field := range k.fields {
 		attributes[field.name] = field.attribute
+		if field.named != nil {
+			attributes[field.named.attribute] = field.named.schema
+		}
 	}
 	if k.destroyWarning != "" {
 		attributes[destroyWarningField] = destroyWarningAttribute()
@@ -96,8 +146,9 @@ func (k grantKey) attributes(idDescription string) map[string]schema.Attribute {
 func (k grantKey) identitySchema() identityschema.Schema {
 	attributes := map[string]identityschema.Attribute{}
 	for _, field := range k.fields {
+		description, _, _ := strings.Cut(field.attribute.MarkdownDescription, " Set this or")
 		attributes[field.name] = identityschema.StringAttribute{
-			Description: field.attribute.MarkdownDescription, RequiredForImport: field.attribute.Required, OptionalForImport: field.attribute.Optional,
+			Description: description, RequiredForImport: !field.optional, OptionalForImport: field.optional,
 		}
 	}
 	return identityschema.Schema{Attributes: attributes}
@@ -107,8 +158,7 @@ func (k grantKey) identitySchema() identityschema.Schema {
 func (k grantKey) read(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (g anaplan.Grant, allKnown bool) {
 	g.Kind, allKnown = k.kind, true
 	for _, field := range k.fields {
-		var value types.String
-		diags.Append(from.GetAttribute(ctx, path.Root(field.name), &value)...)
+		value := getString(ctx, from, field.name, diags)
 		field.set(&g, value.ValueString())
 		allKnown = allKnown && !value.IsUnknown()
 	}
@@ -121,33 +171,17 @@ func (k grantKey) write(ctx context.Context, to attributeWriter, g anaplan.Grant
 	}
 }
 
-// holdings reads what a resource holds now and what it is planned to hold. Either is nil where there is no object.
-func (k grantKey) holdings(ctx context.Context, req resource.ModifyPlanRequest, diags *diag.Diagnostics) (prior, planned *holding) {
-	if !req.State.Raw.IsNull() {
-		prior = new(holding)
-		prior.grant, prior.known = k.read(ctx, req.State, diags)
-	}
-	if !req.Plan.Raw.IsNull() {
-		planned = new(holding)
-		planned.grant, planned.known = k.read(ctx, req.Plan, diags)
-	}
-	return prior, planned
-}
-
 func (k grantKey) importID(g anaplan.Grant) string {
 	return strings.TrimSuffix(strings.Join(mapped(k.fields, func(field keyField) string { return field.get(g) }), "/"), "/")
 }
 
-// identify sets the computed attributes and the identity, which the framework wants even of a Read that removes the resource.
+// identify sets the ID and the identity.
 func (k grantKey) identify(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, g anaplan.Grant, diags *diag.Diagnostics) {
 	diags.Append(state.SetAttribute(ctx, path.Root("id"), k.importID(g))...)
-	if k.destroyWarning != "" {
-		diags.Append(state.SetAttribute(ctx, path.Root(destroyWarningField), k.destroyWarning)...)
-	}
 	k.write(ctx, identity, g, diags)
 }
 
-func (k grantKey) importState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
+func (k grantKey) importState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) (g anaplan.Grant, ok bool) {
 	g, err := k.parseImportID(req.ID)
 	if req.ID == "" && req.Identity != nil {
 		g, _ = k.read(ctx, req.Identity, &resp.Diagnostics)
@@ -156,22 +190,23 @@ func (k grantKey) importState(ctx context.Context, req resource.ImportStateReque
 	if err != nil {
 		var form strings.Builder
 		for _, field := range k.fields {
-			if field.attribute.Optional {
+			if field.optional {
 				form.WriteString("[/" + field.name + "]")
 			} else {
 				form.WriteString("/" + field.name)
 			}
 		}
 		resp.Diagnostics.AddError("Malformed import ID", fmt.Sprintf("%s is imported by %s: %v.", k.typeName, form.String()[1:], err))
-		return
+		return g, false
 	}
 	k.write(ctx, &resp.State, g, &resp.Diagnostics)
 	k.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
+	return g, true
 }
 
 func (k grantKey) parseImportID(id string) (anaplan.Grant, error) {
 	g, parts := anaplan.Grant{Kind: k.kind}, strings.Split(id, "/")
-	if len(parts) > len(k.fields) || slices.Contains(parts, "") || len(parts) < len(k.fields) && k.fields[len(parts)].attribute.Required {
+	if len(parts) > len(k.fields) || slices.Contains(parts, "") || len(parts) < len(k.fields) && !k.fields[len(parts)].optional {
 		return g, fmt.Errorf("%q has the wrong number of parts", id)
 	}
 	for i, part := range parts {
@@ -184,7 +219,7 @@ func (k grantKey) parseImportID(id string) (anaplan.Grant, error) {
 func (k grantKey) check(g anaplan.Grant) error {
 	for _, field := range k.fields {
 		for _, validator := range field.attribute.Validators {
-			if check, ok := validator.(stringCheck); ok && (field.attribute.Required || field.get(g) != "") {
+			if check, ok := validator.(stringCheck); ok && (!field.optional || field.get(g) != "") {
 				if err := check.check(field.get(g)); err != nil {
 					return err
 				}

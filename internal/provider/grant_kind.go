@@ -13,13 +13,14 @@ import (
 // grantKind is what differs between memberships, SSO exceptions and administration roles. Each is
 // declared in its resource's file, and grantResource and exclusiveResource do the rest.
 type grantKind struct {
-	// describe completes "holds": `an SSO exception in "Finance"`.
-	describe func(ctx context.Context, d *providerData, g anaplan.Grant) string
 	// describeCreate completes "tried to", for the user with that label.
 	describeCreate func(ctx context.Context, d *providerData, g anaplan.Grant, user string) string
 
-	// The other fields may be nil.
-	validate func(ctx context.Context, config tfsdk.Config, diags *diag.Diagnostics)
+	// The other fields may be empty. alsoLost follows "loses the grant", where more goes with it.
+	alsoLost string
+	// needsHolder keeps an exclusive list from revoking the old holders when every new one failed.
+	needsHolder bool
+	validate    func(ctx context.Context, config tfsdk.Config, diags *diag.Diagnostics)
 	// onUse runs at each read and plan.
 	onUse func(d *providerData, diags *diag.Diagnostics)
 	// canCheck reports whether enough of a partly unknown grant is known to check it at plan.
@@ -48,15 +49,6 @@ func (k *grantKind) creating(ctx context.Context, d *providerData, g anaplan.Gra
 
 func (k *grantKind) revoking(ctx context.Context, d *providerData, g anaplan.Grant) func() string {
 	return func() string {
-		return fmt.Sprintf("take %s away from %s", k.describe(ctx, d, g), d.client.UserLabel(ctx, g.UserID))
-	}
-}
-
-// warnDisputed names the users on whom an exclusive list and another resource of the plan differ.
-func (k *grantKind) warnDisputed(ctx context.Context, d *providerData, diags *diag.Diagnostics, scope anaplan.Grant, ids ...anaplan.UserID) {
-	if len(ids) > 0 {
-		diags.AddWarning("Resources disagree on "+k.describe(ctx, d, scope),
-			"An exclusive list and another resource want opposite things for these users, so one undoes what the other does:\n"+d.userLines(ctx, ids)+
-				"\nMake them agree. To hand a grant over to the list, drop its single resource with a removed block that sets destroy = false.")
+		return fmt.Sprintf("take %s away from %s", d.describeGrant(ctx, g), d.client.UserLabel(ctx, g.UserID))
 	}
 }

@@ -10,7 +10,6 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
-	"terraform-provider-anaplan/internal/client"
 )
 
 // grantResource manages one grant that is either held or not: a membership, an SSO exception or an administration role.
@@ -31,7 +30,7 @@ var (
 )
 
 func (r *grantResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = r.key.typeName
+	*resp = mutableIdentity(r.key.typeName)
 }
 
 func (r *grantResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
@@ -49,11 +48,15 @@ func (r *grantResource) ValidateConfig(ctx context.Context, req resource.Validat
 }
 
 func (r *grantResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
-	r.key.importState(ctx, req, resp)
+	r.importKey(ctx, r.key, req, resp)
+}
+
+func (r *grantResource) keyState() keyState {
+	return keyState{&r.providerData, r.key, r.defaultActions()}
 }
 
 func (r *grantResource) creating(ctx context.Context, g anaplan.Grant) attempt {
-	return r.key.attempt(r.kind.creating(ctx, &r.providerData, g))
+	return r.giving(ctx, r.key.attempt(r.kind.creating(ctx, &r.providerData, g)), g, r.defaultActions())
 }
 
 func (r *grantResource) revoking(ctx context.Context, g anaplan.Grant) attempt {
@@ -62,111 +65,78 @@ func (r *grantResource) revoking(ctx context.Context, g anaplan.Grant) attempt {
 
 func (r *grantResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
 	diags := &resp.Diagnostics
-	g, _ := r.key.read(ctx, req.Plan, diags)
-	if diags.HasError() {
-		return
+	if g, ok := r.keyState().resolve(ctx, req.Plan, resp.Private, diags); ok && r.create(ctx, diags, g) {
+		r.keyState().store(ctx, req.Plan, &resp.State, resp.Identity, g, diags)
 	}
-	err := r.client.Create(ctx, g)
-	if errors.Is(err, anaplan.ErrExists) && r.claims.Has(g, claims.Enforced) {
-		r.claims.Remove(g, claims.Enforced)
-		err = nil
-	}
-	// A grant that may have landed goes into state, so that it is never held unseen.
-	if r.failed(diags, r.creating(ctx, g), err) && !errors.Is(err, anaplan.ErrUnconfirmed) {
-		return
-	}
-	r.claims.Add(g, claims.Made)
-	resp.State.Raw = req.Plan.Raw
-	r.key.identify(ctx, &resp.State, resp.Identity, g, diags)
-	r.kind.onCreate.run(ctx, &r.providerData, diags, g)
 }
 
-func (r *grantResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
+// create reports whether the grant belongs in state. One that may have landed does, so that it is never held unseen.
+func (r *grantResource) create(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant) bool {
+	err := r.unlessEnforced(ctx, g, r.client.Create)
+	if errors.Is(err, anaplan.ErrExists) && r.handedOver(ctx, g) {
+		err = nil
+	}
+	if r.failed(diags, r.creating(ctx, g), err) && !errors.Is(err, anaplan.ErrUnconfirmed) {
+		return false
+	}
+	r.claims.Add(g, claims.Made)
+	r.kind.onCreate.run(ctx, &r.providerData, diags, g)
+	return true
+}
+
+func (r *grantResource) Read(ctx context.Context, _ resource.ReadRequest, resp *resource.ReadResponse) {
 	diags := &resp.Diagnostics
-	g, _ := r.key.read(ctx, req.State, diags)
-	r.key.identify(ctx, &resp.State, resp.Identity, g, diags)
+	g, ok := r.keyState().beginRead(ctx, resp)
+	if !ok {
+		return
+	}
 	r.kind.use(&r.providerData, diags)
 	held, err := r.client.Holds(ctx, g)
 	reading := r.key.attempt(func() string {
-		return "read whether " + r.client.UserLabel(ctx, g.UserID) + " holds " + r.kind.describe(ctx, &r.providerData, g)
+		return "read whether " + r.client.UserLabel(ctx, g.UserID) + " holds " + r.describeGrant(ctx, g)
 	})
 	switch {
 	case r.failed(diags, reading.keepingState(), err):
 	case held:
-		r.claims.Add(g, claims.Refreshed)
+		r.keyState().refresh(ctx, resp, g)
 	default:
 		resp.State.RemoveResource(ctx)
 	}
 }
 
-// Update has nothing to send: every real change replaces the grant.
+// Update follows a key that was not known at plan. It writes nothing if the key is unchanged and the grant still held.
 func (r *grantResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
-	g, _ := r.key.read(ctx, req.Plan, &resp.Diagnostics)
-	resp.State.Raw = req.Plan.Raw
-	r.key.identify(ctx, &resp.State, resp.Identity, g, &resp.Diagnostics)
+	diags := &resp.Diagnostics
+	prior, _ := r.key.read(ctx, req.State, diags)
+	r.key.write(ctx, resp.Identity, prior, diags)
+	if !r.checkTenant(ctx, diags, req.State) {
+		return
+	}
+	g, ok := r.keyState().resolve(ctx, req.Plan, req.Private, diags)
+	switch {
+	case !ok:
+	case g != prior:
+		ok = r.move(ctx, diags, prior, g)
+	case r.claims.Lost(g):
+		ok = !r.failed(diags, r.creating(ctx, g), unlessExists(r.client.Create(ctx, g)))
+		r.kind.onCreate.run(ctx, &r.providerData, diags, g)
+	}
+	if ok {
+		r.keyState().store(ctx, req.Plan, &resp.State, resp.Identity, g, diags)
+	}
+}
+
+// move revokes nothing if the new grant is already known to be someone else's.
+func (r *grantResource) move(ctx context.Context, diags *diag.Diagnostics, from, to anaplan.Grant) bool {
+	if err := r.unlessEnforced(ctx, to, r.client.CheckAbsent); errors.Is(err, anaplan.ErrExists) {
+		return !r.failed(diags, r.creating(ctx, to), err)
+	}
+	return !r.failed(diags, r.revoking(ctx, from), r.revoke(ctx, from)) && r.create(ctx, diags, to)
 }
 
 func (r *grantResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
-	g, _ := r.key.read(ctx, req.State, &resp.Diagnostics)
-	if !resp.Diagnostics.HasError() && !r.skipDestroy(&resp.Diagnostics, g) {
-		r.failed(&resp.Diagnostics, r.revoking(ctx, g), r.revoke(ctx, g))
-	}
-}
-
-func (r *grantResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	if !r.configured() {
-		return
-	}
 	diags := &resp.Diagnostics
-	r.kind.use(&r.providerData, diags)
-	prior, planned := r.key.holdings(ctx, req, diags)
-	r.modifyPlan(ctx, resp, prior, planned, planSteps{
-		create: func(replacesItself bool) { r.planCreate(ctx, diags, *planned, replacesItself) },
-		keep:   func() { r.warnIfDisputed(ctx, diags, prior.grant) },
-		destroy: func() {
-			if r.planRevoke(ctx, diags, prior.grant); planned == nil || planned.known {
-				r.warnIfDisputed(ctx, diags, prior.grant)
-			}
-		},
-	})
-}
-
-func (r *grantResource) warnIfDisputed(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant) {
-	if r.claims.Disputed(g) {
-		r.kind.warnDisputed(ctx, &r.providerData, diags, g, g.UserID)
-	}
-}
-
-func (r *grantResource) planCreate(ctx context.Context, diags *diag.Diagnostics, planned holding, replacesItself bool) {
-	g, creating := planned.grant, r.creating(ctx, planned.grant)
-	if r.kind.canCheck != nil && !r.kind.canCheck(g) {
-		return
-	}
-	r.warnIfDisputed(ctx, diags, g)
-	if replacesItself {
-		if r.planRevoke(ctx, diags, g); diags.HasError() {
-			return
-		}
-	}
-	if r.refusedAtPlan(diags, creating, r.checkPlannedCreate(ctx, g)); diags.HasError() {
-		return
-	}
-	if planned.known && !replacesItself {
-		switch err := r.client.CheckAbsent(ctx, g); {
-		case r.claims.Has(g, claims.Enforced):
-		case errors.Is(err, anaplan.ErrExists), errors.Is(err, anaplan.ErrSignIn):
-			r.refusedAtPlan(diags, creating, err)
-			return
-		case err != nil && !errors.Is(err, anaplan.ErrDenied):
-			r.warnAbout(diags, creating, err)
-		}
-	}
-	r.kind.onPlanCreate.run(ctx, &r.providerData, diags, g)
-}
-
-func (r *grantResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant) {
-	r.warnCallerUnknown(diags)
-	if r.refusedAtPlan(diags, r.revoking(ctx, g), r.client.CheckPlannedRevoke(ctx, r.claims, client.Revocation{Grant: g})); !diags.HasError() {
-		r.kind.onPlanRevoke.run(ctx, &r.providerData, diags, g)
+	if g, _ := r.key.read(ctx, req.State, diags); r.checkTenant(ctx, diags, req.State) && !r.skipDestroy(ctx, req, diags, g) {
+		r.failed(diags, r.revoking(ctx, g), r.revoke(ctx, g))
 	}
 }

@@ -45,7 +45,7 @@ func TestGrant_ExistingGrantIsNeverTakenOverSilently(t *testing.T) {
 		g.set(tenant, true)
 		pasted := `import { to = anaplan_` + g.kind + `.NAME id = "` + g.importID() + `" }`
 		cli.ApplySaved("early").Fails("The grant already exists", pasted)
-		cli.Plan().Fails("The grant already exists", pasted)
+		cli.Plan().Changes("Warning: The grant already exists", pasted)
 		wantManaged(t, cli)
 		cli.Config(tenant.Provider(), g.block(), importBlock(g.address(), g.importID())).Apply().OK("1 imported, 0 added, 0 changed, 0 destroyed")
 		wantNoWrites(t, tenant)
@@ -57,7 +57,7 @@ func TestGrant_CanReplaceItselfButNotBeforeItIsDestroyed(t *testing.T) {
 	eachGrant(t, []grantCase{membershipCase, exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 		cli.Apply().OK()
-		replaced := cli.Apply("-replace="+g.address(), "-refresh=false").OK("1 added, 0 changed, 1 destroyed")
+		replaced := cli.Apply("-replace="+g.address(), "-refresh=false").OK("1 added, 0 changed, 1 destroyed").Lacks("Warning")
 		if g.kind == "workspace_member" {
 			replaced.OK("erases model roles")
 		}
@@ -67,7 +67,7 @@ func TestGrant_CanReplaceItselfButNotBeforeItIsDestroyed(t *testing.T) {
 
 		tenant.ClearRequests()
 		cli.Config(tenant.Provider(), g.block("lifecycle { create_before_destroy = true }")).Apply("-replace=" + g.address()).Fails("already exists")
-		cli.Config(tenant.Provider(), strings.Replace(g.block(), `"it"`, `"renamed"`, 1)).Plan().Fails("moved block")
+		cli.Plan().OK()
 		wantNoWrites(t, tenant)
 		wantManaged(t, cli, g.address())
 	})

@@ -69,9 +69,6 @@ func listedGrant(key grantKey, g anaplan.Grant, displayName string) listed {
 	for _, field := range key.fields {
 		object.identity[field.name] = field.get(g)
 	}
-	if key.destroyWarning != "" {
-		object.others[destroyWarningField] = types.StringValue(key.destroyWarning)
-	}
 	return object
 }
 
@@ -89,8 +86,7 @@ func newIntegrationUserList() list.ListResource {
 				found = append(found, listed{user.Email, map[string]string{"id": string(user.ID)}, string(user.ID), map[string]attr.Value{
 					"email": types.StringValue(user.Email), "active": types.BoolValue(user.Active),
 					"first_name": types.StringValue(user.FirstName), "last_name": types.StringValue(user.LastName),
-					"workspace_ids":     idSetLike(types.SetNull(types.StringType), user.WorkspaceIDs),
-					destroyWarningField: types.StringValue(workspaceLossWarning),
+					"workspace_ids": idSetLike(types.SetNull(types.StringType), user.WorkspaceIDs),
 				}})
 			}
 			return sortedByName(found), err

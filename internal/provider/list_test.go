@@ -1,7 +1,9 @@
 package provider_test
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -76,8 +78,16 @@ func (s *listServer) list(name string, filter map[string]any, limit int64) (line
 		}))
 		s.check(read.Diagnostics)
 		stateType := s.schemas.ResourceSchemas[name].ValueType()
-		if listed, held := listMust(result.Resource.Unmarshal(stateType)), listMust(read.NewState.Unmarshal(stateType)); !listed.Equal(held) {
-			s.t.Errorf("%s lists\n%s\nbut imports\n%s", name, listed, held)
+		var listed, held map[string]tftypes.Value
+		if err := errors.Join(listMust(result.Resource.Unmarshal(stateType)).As(&listed), listMust(read.NewState.Unmarshal(stateType)).As(&held)); err != nil {
+			s.t.Fatal(err)
+		}
+		// A result leaves out what is computed from its IDs, so that the generated configuration sets each user once.
+		computed := []string{"tenant_id", "user_email", "user_emails", "workspace_name", "workspace_names", "model_name"}
+		for attribute, value := range held {
+			if !slices.Contains(computed, attribute) && !value.Equal(listed[attribute]) {
+				s.t.Errorf("%s lists %s = %s, but imports %s", name, attribute, listed[attribute], value)
+			}
 		}
 	}
 	return lines

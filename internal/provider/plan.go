@@ -1,13 +1,12 @@
 package provider
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"slices"
+	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
 	"terraform-provider-anaplan/internal/anaplan"
@@ -19,93 +18,131 @@ type holding struct {
 	grant anaplan.Grant
 	// known is false while part of the grant is not known.
 	known bool
-	// memberships are those that an account holds with it.
-	memberships []anaplan.Grant
 }
+
+// creation says what a planned create follows.
+type creation int8
+
+const (
+	newObject creation = iota
+	// replacesItself is a create after the destroy of the same grant, as with -replace or a tainted resource.
+	replacesItself
+	// takesOver is a create of the grant that a resource which leaves the configuration holds.
+	takesOver
+)
 
 // planSteps are a resource's own checks, one for each thing that a plan can do with it.
 type planSteps struct {
-	// create is told whether the resource replaces itself, as with -replace or when it is tainted.
-	create        func(replacesItself bool)
+	create        func(creation)
 	keep, destroy func()
+	// mayLose completes "If it turns out different,". It is for a key that is not known until apply.
+	mayLose func() string
+	// key has the attributes whose change replaces the resource.
+	key path.Paths
 }
 
-// plannedKey names private data, which Terraform hands from the first plan call of a replacement
-// to the second. Nothing else tells that second call from the create of another resource.
-const plannedKey = "planned"
+// The keys of private data. Terraform hands it from the first plan call of a replacement to the second, and from the plan of a destroy to its apply.
+const (
+	keptKey       = "planned"
+	handedOverKey = "handed_over"
+)
 
-// modifyPlan claims a resource's grants, refuses a conflict with another resource, and runs the step that applies.
+// modifyPlan claims a resource's grant, refuses a conflict with another resource, and runs the step that applies.
 func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlanResponse, prior, planned *holding, steps planSteps) {
 	diags := &resp.Diagnostics
 	switch {
-	case !d.configured() || diags.HasError():
-	case prior == nil && !planned.known:
-		steps.create(false)
+	case diags.HasError():
 	case prior == nil:
-		kept, problems := resp.Private.GetKey(ctx, plannedKey)
-		if diags.Append(problems...); slices.Equal(kept, privateValue(planned.grant)) {
-			steps.create(true)
-		} else if !conflicts(diags, d.claims.Create(planned.grant)) {
-			// A tainted resource is refreshed, and then planned as a create.
-			steps.create(d.claims.Has(planned.grant, claims.Refreshed))
-		}
-	case planned != nil && planned.known && planned.grant == prior.grant:
-		diags.Append(resp.Private.SetKey(ctx, plannedKey, privateValue(prior.grant))...)
-		if !conflicts(diags, cmp.Or(d.claims.Keep(prior.grant), d.claimMemberships(prior.memberships, planned.memberships))) {
+		d.planCreate(ctx, resp, *planned, steps)
+	case planned == nil:
+		d.planDestroy(ctx, resp, prior.grant, steps)
+	case !planned.known:
+		// A replacement would revoke the grant even if the key turns out unchanged.
+		loss := steps.mayLose()
+		diags.AddWarning("If an unknown value turns out different, "+loss, "Part of what identifies this resource is not known until apply. "+
+			"If it turns out unchanged, nothing is written. If not, the old grant is revoked and the new one is given.")
+	case planned.grant == prior.grant:
+		setPrivate(ctx, resp.Private, keptKey, prior.grant, diags)
+		if !d.conflicts(ctx, diags, d.claims.Claim(prior.grant, claims.Kept)) {
 			steps.keep()
 		}
-	case d.claims.Has(prior.grant, claims.Made):
+	default:
+		if d.conflicts(ctx, diags, d.claims.Claim(prior.grant, claims.Destroyed)) {
+			return
+		}
+		if steps.destroy(); !d.requireReplace(resp, prior.grant, steps.key) && !diags.HasError() {
+			d.planCreate(ctx, resp, *planned, steps)
+		}
+	}
+}
+
+// requireReplace reports whether a changed key replaces the resource. Terraform plans again during the apply, and refuses an
+// update that turns into a replacement. Only a plan refreshes, so a resource that was not refreshed changes its key in an update.
+func (d *providerData) requireReplace(resp *resource.ModifyPlanResponse, prior anaplan.Grant, key path.Paths) bool {
+	refreshed := d.claims.Has(prior, claims.Refreshed)
+	if refreshed {
+		resp.RequiresReplace.Append(key...)
+	}
+	return refreshed
+}
+
+func (d *providerData) planCreate(ctx context.Context, resp *resource.ModifyPlanResponse, planned holding, steps planSteps) {
+	g, diags := planned.grant, &resp.Diagnostics
+	switch {
+	case !planned.known:
+		steps.create(newObject)
+	case d.claims.Has(g, claims.Kept) && getPrivate[anaplan.Grant](ctx, resp.Private, keptKey, diags) == g:
+		steps.create(replacesItself)
+	case d.conflicts(ctx, diags, d.claims.Claim(g, claims.Created)):
+	case !d.claims.Has(g, claims.Refreshed|claims.Leaving) || d.claims.Has(g, claims.Kept|claims.Owned):
+		steps.create(newObject)
+	case d.isLeaving(ctx, g):
+		steps.create(takesOver)
+	default:
+		// A tainted resource is refreshed, and then planned as a create.
+		steps.create(replacesItself)
+	}
+}
+
+// isLeaving reports whether the grant's resource leaves the configuration in this plan.
+func (d *providerData) isLeaving(ctx context.Context, g anaplan.Grant) bool {
+	return d.calls.await(ctx, func() bool { return d.claims.Has(g, claims.Leaving) })
+}
+
+// planDestroy waits for a resource that takes the grant over, since the apply cannot learn of one that has no change.
+// One that is planned too late for that meets a conflict, so the grant is never revoked under it.
+func (d *providerData) planDestroy(ctx context.Context, resp *resource.ModifyPlanResponse, g anaplan.Grant, steps planSteps) {
+	diags := &resp.Diagnostics
+	d.claims.Add(g, claims.Leaving)
+	switch {
+	case d.claims.Has(g, claims.Made):
 		// Terraform plans the destroy of a deposed object again during the apply, when its successor holds the grant.
-	case !conflicts(diags, cmp.Or(d.claims.Destroy(prior.grant), d.claimMemberships(prior.memberships, nil))):
+	case d.calls.await(ctx, func() bool { return d.claims.Has(g, claims.Created|claims.Owned|claims.Listed) }) && !d.claims.Has(g, claims.Kept):
+		setPrivate(ctx, resp.Private, handedOverKey, true, diags)
+		diags.AddWarning("Nothing is revoked where another resource takes over", fmt.Sprintf(
+			"Another resource of this configuration holds %s. Destroying this one only removes it from state.", d.describeHeld(ctx, g)))
+	case !d.conflicts(ctx, diags, d.claims.Claim(g, claims.Destroyed)):
 		steps.destroy()
 	}
 }
 
-func (d *providerData) claimMemberships(held, planned []anaplan.Grant) (conflict error) {
-	for _, g := range held {
-		if slices.Contains(planned, g) {
-			conflict = cmp.Or(conflict, d.claims.Keep(g))
-		} else {
-			conflict = cmp.Or(conflict, d.claims.Destroy(g))
-		}
-	}
-	for _, g := range planned {
-		if !slices.Contains(held, g) {
-			conflict = cmp.Or(conflict, d.claims.Create(g))
-		}
-	}
-	return conflict
-}
-
-func privateValue(g anaplan.Grant) []byte {
-	value, _ := json.Marshal(g) //nolint:errchkjson // Strings always encode.
-	return value
-}
-
-// conflicts reports a conflict in words that fit either resource, since Terraform plans the two in any order.
-func conflicts(diags *diag.Diagnostics, err error) bool {
+// skipDestroy reports whether a destroy must leave its grant alone, because another object holds it now.
+func (d *providerData) skipDestroy(ctx context.Context, req resource.DeleteRequest, diags *diag.Diagnostics, g anaplan.Grant) bool {
 	switch {
-	case errors.Is(err, claims.ErrDestroysHeld):
-		diags.AddError("One resource destroys what another holds",
-			"This plan destroys an account or grant that another resource creates, imports or keeps, so it would be revoked while state says that it is held.\n"+
-				"If the resource only changed its address, add a moved block and no import block. If both are in state, "+
-				"take the old one out with a removed block that sets destroy = false. Otherwise make the two changes in separate applies.")
-	case errors.Is(err, claims.ErrDuplicate):
-		diags.AddError("Two resources manage the same thing",
-			"Another resource of this configuration is for the same account or grant, and destroying either would revoke it for both.\n"+
-				"Keep one of the two.")
-	}
-	return err != nil
-}
-
-// skipDestroy reports whether a destroy must leave a grant alone because this apply has created it for
-// another object, as create_before_destroy does with a deactivated account or a grant that had vanished.
-func (d *providerData) skipDestroy(diags *diag.Diagnostics, g anaplan.Grant) bool {
-	if !d.claims.Has(g, claims.Made) {
+	case getPrivate[bool](ctx, req.Private, handedOverKey, diags):
+		d.claims.Add(g, claims.HandedOver)
+	case d.claims.Has(g, claims.Made):
+		// create_before_destroy has given again a grant that had vanished.
+		diags.AddWarning("Nothing was revoked", "This apply has just created the same account or grant again, and it now belongs to the new object.")
+	default:
 		return false
 	}
-	diags.AddWarning("Nothing was revoked", "This apply has just created the same account or grant again, and it now belongs to the new object.")
 	return true
+}
+
+// handedOver reports whether a grant that already exists was left for this create by a resource that the same apply destroys.
+func (d *providerData) handedOver(ctx context.Context, g anaplan.Grant) bool {
+	return d.calls.await(ctx, func() bool { return d.claims.Has(g, claims.HandedOver) }) && !d.claims.Add(g, claims.Made).Any(claims.Made)
 }
 
 // checkPlannedCreate lets later changes of the plan count on a grant that passes its check.
@@ -117,13 +154,49 @@ func (d *providerData) checkPlannedCreate(ctx context.Context, g anaplan.Grant) 
 	return err
 }
 
-// revoke also ends a list's claim to have given the grant.
+// revoke records a revocation, so that the grants that depend on it are known to be lost.
 func (d *providerData) revoke(ctx context.Context, g anaplan.Grant) error {
 	d.claims.Remove(g, claims.Enforced)
-	return d.client.Revoke(ctx, g)
+	err := d.client.Revoke(ctx, g)
+	if err == nil {
+		d.claims.Add(g, claims.Revoked)
+	}
+	return err
 }
 
 // retired reports whether this run has retired the account, even if it then revived it.
 func (d *providerData) retired(id anaplan.UserID) bool {
-	return d.claims.Has(anaplan.AccountGrant(id), claims.Retired)
+	return d.claims.Has(anaplan.AccountGrant(id), claims.Revoked)
+}
+
+// mutableIdentity is for a resource whose key may turn out different during an update. See requireReplace.
+func mutableIdentity(name string) resource.MetadataResponse {
+	return resource.MetadataResponse{TypeName: name, ResourceBehavior: resource.ResourceBehavior{MutableIdentity: true}}
+}
+
+// withGrantLock runs do when no other resource is giving the grant, so that its claims say who gave it.
+func (d *providerData) withGrantLock(ctx context.Context, g anaplan.Grant, do func() error) error {
+	unlock, err := d.grantLocks.Lock(ctx, fmt.Sprint(g))
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	return do()
+}
+
+// unlessEnforced runs do unless an exclusive list of this apply has just given the grant.
+func (d *providerData) unlessEnforced(ctx context.Context, g anaplan.Grant, do func(context.Context, anaplan.Grant) error) error {
+	return d.withGrantLock(ctx, g, func() error {
+		if d.claims.Has(g, claims.Enforced) {
+			return nil
+		}
+		return do(ctx, g)
+	})
+}
+
+func unlessExists(err error) error {
+	if errors.Is(err, anaplan.ErrExists) {
+		return nil
+	}
+	return err
 }

@@ -15,6 +15,7 @@ import (
 
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/cache"
 	"terraform-provider-anaplan/internal/inventory"
 )
 
@@ -24,7 +25,10 @@ const Address = "terraform.local/local/anaplan"
 
 const typeName = "anaplan"
 
-type anaplanProvider struct{ version string }
+type anaplanProvider struct {
+	version string
+	calls   *Calls
+}
 
 var (
 	_ provider.ProviderWithFunctions          = (*anaplanProvider)(nil)
@@ -32,9 +36,9 @@ var (
 	_ provider.ProviderWithListResources      = (*anaplanProvider)(nil)
 )
 
-// New returns the factory that a plugin server needs.
-func New(version string) func() provider.Provider {
-	return func() provider.Provider { return &anaplanProvider{version: version} }
+// New returns the factory that a plugin server needs. The server reports each call to calls.
+func New(version string, calls *Calls) func() provider.Provider {
+	return func() provider.Provider { return &anaplanProvider{version: version, calls: calls} }
 }
 
 func (p *anaplanProvider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
@@ -56,7 +60,15 @@ func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureR
 		resp.Diagnostics.AddError("The provider's settings are not valid", err.Error())
 		return
 	}
-	data := &providerData{client: api, settings: &resolved, claims: new(claims.Registry), warned: new(sync.Map), activity: inventory.NewActivityLog(api)}
+	data := &providerData{
+		client: api, settings: &resolved, claims: new(claims.Registry), activity: inventory.NewActivityLog(api),
+		grantLocks: new(cache.Locks), calls: p.calls, reported: new(sync.Map),
+	}
+	p.calls.reset()
+	checking := doing("check which tenant it is signed in to")
+	if data.failed(&resp.Diagnostics, checking, api.CheckTenant(ctx, resolved.TenantID)) {
+		return
+	}
 	resp.ResourceData, resp.DataSourceData, resp.EphemeralResourceData, resp.ListResourceData = data, data, data, data
 }
 

@@ -37,6 +37,8 @@ func providerSchema() schema.Schema {
 	text("region", fmt.Sprintf("The tenant's region: `%s`. Defaults to `%s`.", strings.Join(transport.Regions(), "`, `"), transport.DefaultRegion))
 	text("endpoint", "One base URL for every API in place of the region's hosts, such as a gateway or `anaplan-mock`. Plain `http` is for loopback only.")
 
+	text("tenant_id", "The ID of the tenant to work in. The provider refuses credentials of any other. `terraform-provider-anaplan doctor` prints it.")
+
 	text("username", "The e-mail address for signing in with a password.")
 	secret("password", "The password of `username`.")
 
@@ -57,7 +59,7 @@ func providerSchema() schema.Schema {
 	secret("token", "A ready-made Anaplan token or OAuth access token. Anaplan's tokens last 35 minutes.")
 
 	text("ca_file", "The path of certificates to trust besides the system's, such as those of a proxy that inspects TLS.")
-	text("request_timeout", fmt.Sprintf("How long one request may take, such as `90s` or `2m`. Defaults to `%.0fs`.", transport.DefaultRequestTimeout.Seconds()))
+	text("request_timeout", fmt.Sprintf("How long one request may take, such as `90s` or `2m`. A busy model may hold a request for longer, within a resource's `timeouts`. Defaults to `%.0fs`.", transport.DefaultRequestTimeout.Seconds()))
 	number("max_retries", fmt.Sprintf("How often a request is tried again after a passing failure, from 0 to %d. Defaults to `%d`.", settings.MaxRetriesLimit, transport.DefaultMaxRetries))
 	number("requests_per_minute", fmt.Sprintf("The most requests that this provider sends in a minute. The whole tenant has 600, shared with its data loads. Defaults to `%d`.", transport.DefaultRequestsPerMinute))
 	attributes["read_only"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("read_only", "Refuses every change, for pull-request plans and reviews. Defaults to `false`.")}

@@ -10,6 +10,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/client/cache"
 	"terraform-provider-anaplan/internal/inventory"
 	"terraform-provider-anaplan/internal/settings"
 )
@@ -21,8 +22,11 @@ type providerData struct {
 	settings *settings.Resolved
 	claims   *claims.Registry
 	activity *inventory.ActivityLog
-	// warned holds the summaries of the warnings that are given once a run.
-	warned *sync.Map
+	// grantLocks keep a list and a single resource from giving one grant at the same time.
+	grantLocks *cache.Locks
+	calls      *Calls
+	// reported holds the warnings, and the causes of errors, that are given in full once a run.
+	reported *sync.Map
 }
 
 func (d *providerData) Configure(_ context.Context, req resource.ConfigureRequest, _ *resource.ConfigureResponse) {
@@ -43,7 +47,7 @@ func (d *providerData) defaultActions() anaplan.UsersActions {
 
 // warnOnce gives a warning for the first resource that meets its cause.
 func (d *providerData) warnOnce(diags *diag.Diagnostics, summary, detail string) {
-	if _, given := d.warned.LoadOrStore(summary, true); !given {
+	if _, given := d.reported.LoadOrStore(summary, true); !given {
 		diags.AddWarning(summary, detail)
 	}
 }

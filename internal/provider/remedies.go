@@ -27,9 +27,17 @@ func withNextStep(refusal *anaplan.Refusal) *anaplan.Refusal {
 	return &worded
 }
 
+const (
+	// stateRemove works for one instance of count or for_each, which a removed block cannot name.
+	stateRemove = "run `terraform state rm 'ADDRESS'`"
+	// destroyAnyway ends an error of a check on a create or update. Terraform runs those checks before a destroy too.
+	destroyAnyway = "If this stops `terraform destroy`, add -refresh=false."
+)
+
 // importAdvice is the block that imports an existing object, and how to use it.
 func importAdvice(resourceType, id string) string {
 	return fmt.Sprintf("  import {\n    to = %s.NAME\n    id = %q\n  }\n\n", resourceType, id) +
-		"Put this resource's address after \"to\". If it only changed its address, use a moved block instead.\n" +
-		"If it replaces something that is in state under that address, rename the resource too: Terraform would ignore the block."
+		"After \"to\", put this resource's full address, with its module and its count or for_each key.\n" +
+		"If that address is in state already, Terraform ignores the block. Then, if the resource is tainted, run `terraform untaint`; " +
+		"if it has create_before_destroy, it cannot replace itself, so drop -replace; otherwise rename the resource too."
 }

@@ -31,12 +31,12 @@ func newAdminRoleAssignmentResource() resource.Resource {
 }
 
 var adminRoleKind = grantKind{
-	describe: describeAdminRole,
 	describeCreate: func(ctx context.Context, d *providerData, g anaplan.Grant, user string) string {
 		return fmt.Sprintf("give %s %s", user, describeAdminRole(ctx, d, g))
 	},
-	validate: validateAdminRoleScope,
-	onUse:    (*providerData).warnProvisional,
+	needsHolder: true,
+	validate:    validateAdminRoleScope,
+	onUse:       (*providerData).warnProvisional,
 	// Which role the caller needs depends on the role given.
 	canCheck:     func(g anaplan.Grant) bool { return g.Role != "" },
 	onPlanCreate: warnOfConsoleRules,
@@ -46,7 +46,7 @@ func adminRoleKey() keyField {
 	return keyField{
 		name: roleField, subject: anaplan.SubjectRole,
 		attribute: schema.StringAttribute{
-			MarkdownDescription: "One of " + codeList(anaplan.Roles()) + ".", Required: true, Validators: roleValidators(), PlanModifiers: keyModifiers(),
+			MarkdownDescription: "One of " + codeList(anaplan.Roles()) + ".", Required: true, Validators: roleValidators(),
 		},
 		get: func(g anaplan.Grant) string { return string(g.Role) },
 		set: func(g *anaplan.Grant, role string) { g.Role = anaplan.Role(role) },
@@ -54,7 +54,7 @@ func adminRoleKey() keyField {
 }
 
 func adminRoleWorkspaceKey() keyField {
-	return workspaceKey("ID of the workspace, for `workspace_admin` and `restricted_integration_user` only.").optional()
+	return workspaceKey("ID of the workspace, for `workspace_admin` and `restricted_integration_user` only.").asOptional()
 }
 
 func describeAdminRole(ctx context.Context, d *providerData, g anaplan.Grant) string {

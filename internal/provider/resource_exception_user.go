@@ -26,7 +26,6 @@ func newExceptionUserResource() resource.Resource {
 }
 
 var exceptionKind = grantKind{
-	describe: describeException,
 	describeCreate: func(ctx context.Context, d *providerData, g anaplan.Grant, user string) string {
 		return fmt.Sprintf("make %s an exception user in %s", user, d.client.WorkspaceLabel(ctx, g.WorkspaceID))
 	},

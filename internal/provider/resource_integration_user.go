@@ -2,6 +2,7 @@ package provider
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 
@@ -39,7 +40,7 @@ func newIntegrationUserResource() resource.Resource {
 }
 
 func (*integrationUserResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = integrationUserType
+	*resp = mutableIdentity(integrationUserType)
 }
 
 type integrationUserModel struct {
@@ -48,6 +49,8 @@ type integrationUserModel struct {
 	FirstName      types.String   `tfsdk:"first_name"`
 	LastName       types.String   `tfsdk:"last_name"`
 	WorkspaceIDs   types.Set      `tfsdk:"workspace_ids"`
+	WorkspaceNames types.Set      `tfsdk:"workspace_names"`
+	TenantID       types.String   `tfsdk:"tenant_id"`
 	Active         types.Bool     `tfsdk:"active"`
 	DestroyWarning types.String   `tfsdk:"destroy_warning"`
 	Timeouts       timeouts.Value `tfsdk:"timeouts"`
@@ -58,7 +61,6 @@ func (m *integrationUserModel) show(user anaplan.User) {
 	m.ID, m.Email = types.StringValue(string(user.ID)), spelledLike(m.Email, user.Email)
 	m.FirstName, m.LastName = types.StringValue(user.FirstName), types.StringValue(user.LastName)
 	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)
-	m.DestroyWarning = types.StringValue(workspaceLossWarning)
 	m.deriveRequiredAccess()
 }
 
@@ -104,7 +106,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "An account for an integration, with the whole set of its workspaces.\n\n" +
 			"Anaplan deletes no user, so destroying it removes its workspaces and deactivates it. A created account is marked with " +
-			"`externalId = \"terraform:<e-mail>\"`, and creating it again revives it; any other existing account must be imported. " +
+			"`externalId = \"terraform:<e-mail>\"`, and creating it again after a destroy revives it. Any other existing account, also one that is deactivated but still has workspaces, must be imported. " +
 			"No API sets a password or registers a certificate: do that in Anaplan. The caller needs **User Administrator**.\n\n" +
 			"Anaplan may give a new member of a workspace Full Access in every model there. The apply that adds a workspace sets No Access instead, " +
 			"so that the account holds only the roles that you assign. That takes a **workspace administrator** and each model's saved Users import (" +
@@ -117,7 +119,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 			destroyWarningField: destroyWarningAttribute(),
 			"email": schema.StringAttribute{
 				MarkdownDescription: "The address that the account signs in with, at most 60 characters. A new address is a new account.",
-				Required:            true, Validators: emailValidators(), PlanModifiers: keyModifiers(),
+				Required:            true, Validators: emailValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 			},
 			"first_name": schema.StringAttribute{MarkdownDescription: "First name.", Required: true, Validators: nameValidators()},
 			"last_name":  schema.StringAttribute{MarkdownDescription: "Last name.", Required: true, Validators: nameValidators()},
@@ -126,6 +128,10 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 				ElementType:         types.StringType, Required: true, PlanModifiers: []planmodifier.Set{ignoreCase{}},
 				Validators: append(idSetValidators(), setvalidator.SizeAtMost(anaplan.MaxWorkspaces)),
 			},
+			"workspace_names": schema.SetAttribute{
+				MarkdownDescription: "The names of those workspaces that the caller can read.", ElementType: types.StringType, Computed: true,
+			},
+			tenantIDField: tenantIDAttribute(),
 			"active": schema.BoolAttribute{
 				MarkdownDescription: "Whether the account can sign in. Deactivating keeps its workspaces and roles. Defaults to `true`.",
 				Optional:            true, Computed: true, Default: booldefault.StaticBool(true),
@@ -142,34 +148,69 @@ func (*integrationUserResource) IdentitySchema(_ context.Context, _ resource.Ide
 	}
 }
 
-func (m *integrationUserModel) save(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
+// workspaceNames gives the names that can be read, and whether those are all.
+func (r *integrationUserResource) workspaceNames(ctx context.Context, m *integrationUserModel) (types.Set, bool) {
+	ids, allKnown := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
+	names := mapped(ids, func(id anaplan.WorkspaceID) string { return r.client.WorkspaceName(ctx, id) })
+	readable := anaplan.Without(names, []string{""})
+	return nameSetLike(types.SetNull(types.StringType), readable), allKnown && len(readable) == len(names)
+}
+
+func (r *integrationUserResource) save(ctx context.Context, m *integrationUserModel, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
+	if m.WorkspaceNames.IsUnknown() {
+		m.WorkspaceNames, _ = r.workspaceNames(ctx, m)
+	}
 	diags.Append(state.Set(ctx, m)...)
 	diags.Append(identity.SetAttribute(ctx, path.Root("id"), m.ID)...)
+	r.storeTenant(ctx, diags, state)
 }
 
 func (r *integrationUserResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
 	var plan integrationUserModel
-	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
-		return
+	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); !resp.Diagnostics.HasError() && r.create(ctx, &resp.Diagnostics, &plan) {
+		r.save(ctx, &plan, &resp.State, resp.Identity, &resp.Diagnostics)
 	}
+}
+
+// create reports whether an account belongs in state, and then leaves in plan what landed.
+func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel) bool {
 	workspaceIDs, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
-	user, revived, err := r.client.CreateUser(ctx, client.Account{
+	account := client.Account{
 		Email: plan.Email.ValueString(), FirstName: plan.FirstName.ValueString(), LastName: plan.LastName.ValueString(),
 		Active: plan.Active.ValueBool(), WorkspaceIDs: workspaceIDs,
-	}, r.retired)
-	failed := r.failed(&resp.Diagnostics, plan.attempt("create"), err)
-	if user.ID == "" {
-		return
 	}
-	r.claims.Add(plan.grant(), claims.Made)
-	if plan.ID, plan.DestroyWarning = types.StringValue(string(user.ID)), types.StringValue(workspaceLossWarning); failed {
+	user, revived, err := r.client.CreateUser(ctx, account, r.retired)
+	if errors.Is(err, anaplan.ErrExists) && r.handedOver(ctx, plan.grant()) {
+		user, err = r.takeOver(ctx, account, err)
+	}
+	failed := r.failed(diags, plan.attempt("create"), err)
+	if user.ID == "" {
+		if errors.Is(err, anaplan.ErrUnconfirmed) {
+			r.warnDefaultAccessLeft(ctx, diags, account.Email, mapped(workspaceIDs, func(id anaplan.WorkspaceID) client.DefaultAccess {
+				return client.DefaultAccess{WorkspaceID: id, Err: err}
+			}))
+		}
+		return false
+	}
+	if plan.ID = types.StringValue(string(user.ID)); failed {
 		plan.show(user)
 	}
-	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
-	if revived && user.Active {
-		r.warnWakingRoles(ctx, &resp.Diagnostics, user.ID, user.Email)
+	if revived && user.Active && !failed {
+		r.warnWakingRoles(ctx, diags, user.ID, user.Email)
 	}
-	r.removeDefaultAccess(ctx, &resp.Diagnostics, plan, plan.Timeouts.Create, workspaceIDs)
+	r.claimWorkspaces(user.ID, user.WorkspaceIDs, user.WorkspaceIDs, true) // Whoever comes later meets the conflict.
+	r.removeDefaultAccess(ctx, diags, *plan, plan.Timeouts.Create, workspaceIDs)
+	r.claims.Add(plan.grant(), claims.Made)
+	return true
+}
+
+// takeOver adopts the account of a resource that the same apply destroys, unless that would take away what the plan did not show.
+func (r *integrationUserResource) takeOver(ctx context.Context, account client.Account, exists error) (anaplan.User, error) {
+	user, err := r.client.UserByEmail(ctx, account.Email)
+	if err != nil || len(anaplan.Without(user.WorkspaceIDs, account.WorkspaceIDs)) > 0 || user.Active != account.Active {
+		return anaplan.User{}, exists
+	}
+	return r.client.UpdateUser(ctx, user.ID, client.UserChange{FirstName: &account.FirstName, LastName: &account.LastName, Join: account.WorkspaceIDs})
 }
 
 // removeDefaultAccess follows a failed write too, since some of its workspaces may have been added.
@@ -182,55 +223,101 @@ func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags
 
 func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
 	var state integrationUserModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+	diags := &resp.Diagnostics
+	diags.Append(req.State.Get(ctx, &state)...)
+	if diags.Append(resp.Identity.SetAttribute(ctx, path.Root("id"), state.ID)...); diags.HasError() || !r.checkTenantForRead(ctx, diags, req.State) {
 		return
 	}
 	inState, _ := idsOf[anaplan.WorkspaceID](state.WorkspaceIDs)
 	user, err := r.client.UserAsOf(ctx, idOf[anaplan.UserID](state.ID), inState)
-	if !r.failed(&resp.Diagnostics, state.attempt("read").keepingState(), err) {
-		state.show(user)
-		r.claims.Add(state.grant(), claims.Refreshed)
+	if r.failed(diags, state.attempt("read").keepingState(), err) {
+		return
 	}
-	state.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+	claim := claims.Refreshed
+	if state.Email.IsNull() {
+		claim |= claims.Imported
+		for _, id := range user.WorkspaceIDs {
+			r.claims.Add(anaplan.MembershipGrant(id, user.ID), claims.Imported)
+		}
+	} else if !anaplan.SameName(state.Email.ValueString(), user.Email) {
+		rememberAddresses(ctx, resp.Private, []anaplan.Holder{{UserID: user.ID, Email: state.Email.ValueString()}}, diags)
+	}
+	state.show(user)
+	state.WorkspaceNames, _ = r.workspaceNames(ctx, &state)
+	r.claims.Add(state.grant(), claim)
+	diags.Append(resp.State.Set(ctx, &state)...)
+	r.learnTenant(ctx, diags, &resp.State)
 }
 
 func (r *integrationUserResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
 	var plan, prior integrationUserModel
-	resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...)
-	if resp.Diagnostics.Append(req.State.Get(ctx, &prior)...); resp.Diagnostics.HasError() {
+	diags := &resp.Diagnostics
+	diags.Append(req.Plan.Get(ctx, &plan)...)
+	diags.Append(req.State.Get(ctx, &prior)...)
+	if diags.Append(resp.Identity.SetAttribute(ctx, path.Root("id"), prior.ID)...); diags.HasError() || !r.checkTenant(ctx, diags, req.State) {
 		return
 	}
-	if change := plan.changeFrom(&prior); !change.Empty() {
-		user, err := r.client.UpdateUser(ctx, idOf[anaplan.UserID](prior.ID), change)
-		r.removeDefaultAccess(ctx, &resp.Diagnostics, prior, plan.Timeouts.Update, change.Join)
-		if r.failed(&resp.Diagnostics, prior.attempt("update").keepingState(), err) {
-			if user.ID != "" {
-				prior.show(user)
-			}
-			prior.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
-			return
+	result := &plan
+	if plan.grant() == prior.grant() {
+		if !r.update(ctx, diags, &plan, &prior) {
+			result = &prior
 		}
-		planned, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
-		if gained := anaplan.Without(user.WorkspaceIDs, planned); len(gained) > 0 {
-			resp.Diagnostics.AddAttributeWarning(path.Root("workspace_ids"), "The user keeps an unlisted workspace for now", fmt.Sprintf(
-				"%s joined workspace %s after the plan was made. The plan did not show that removal, so it is left to the next apply.",
-				user.Email, anaplan.JoinIDs(gained)))
-		}
+	} else if !r.move(ctx, diags, &plan, &prior) {
+		result = &prior
 	}
-	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+	r.save(ctx, result, &resp.State, resp.Identity, diags)
+}
+
+// update leaves in prior what landed, if it fails.
+func (r *integrationUserResource) update(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) bool {
+	plan.ID = prior.ID
+	change := plan.changeFrom(prior)
+	if change.Empty() {
+		return true
+	}
+	user, err := r.client.UpdateUser(ctx, idOf[anaplan.UserID](prior.ID), change)
+	if change.Active != nil && !*change.Active {
+		r.warnLastAdminUnchecked(diags)
+	}
+	r.removeDefaultAccess(ctx, diags, *prior, plan.Timeouts.Update, change.Join)
+	if r.failed(diags, prior.attempt("update").keepingState(), err) {
+		if user.ID != "" {
+			prior.show(user)
+			prior.WorkspaceNames = types.SetUnknown(types.StringType)
+		}
+		return false
+	}
+	planned, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
+	if gained := anaplan.Without(user.WorkspaceIDs, planned); len(gained) > 0 {
+		diags.AddAttributeWarning(path.Root("workspace_ids"), "The user keeps an unlisted workspace for now", fmt.Sprintf(
+			"%s joined workspace %s after the plan was made. The plan did not show that removal, so it is left to the next apply.",
+			user.Email, anaplan.JoinIDs(gained)))
+	}
+	return true
+}
+
+// move follows an address that turned out different. It retires nothing if the new address is known to be taken.
+func (r *integrationUserResource) move(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) bool {
+	_, err := r.client.Revivable(ctx, plan.Email.ValueString(), r.retired)
+	return !r.failed(diags, plan.attempt("create"), err) && r.retire(ctx, diags, prior) && r.create(ctx, diags, plan)
 }
 
 func (r *integrationUserResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
 	var state integrationUserModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.skipDestroy(&resp.Diagnostics, state.grant()) {
-		return
+	diags := &resp.Diagnostics
+	if diags.Append(req.State.Get(ctx, &state)...); r.checkTenant(ctx, diags, req.State) && !r.skipDestroy(ctx, req, diags, state.grant()) {
+		r.retire(ctx, diags, &state)
 	}
+}
+
+func (r *integrationUserResource) retire(ctx context.Context, diags *diag.Diagnostics, state *integrationUserModel) bool {
 	id := idOf[anaplan.UserID](state.ID)
-	_, err := r.client.UpdateUser(ctx, id, client.Retirement())
-	if err == nil {
-		r.claims.Add(anaplan.AccountGrant(id), claims.Retired)
+	if _, err := r.client.UpdateUser(ctx, id, client.Retirement()); r.failed(diags, state.attempt("deactivate").keepingState(), err) {
+		return false
 	}
-	r.failed(&resp.Diagnostics, state.attempt("deactivate").keepingState(), err)
+	r.warnLastAdminUnchecked(diags)
+	r.claims.Add(anaplan.AccountGrant(id), claims.Revoked)
+	return true
 }
 
 func (r *integrationUserResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {

@@ -10,81 +10,136 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
 )
 
 func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	var plan, prior *integrationUserModel
 	diags := &resp.Diagnostics
-	diags.Append(req.Plan.Get(ctx, &plan)...)
+	if r.configured() && !r.planTenant(ctx, req, resp) {
+		return
+	}
+	diags.Append(resp.Plan.Get(ctx, &plan)...)
 	if diags.Append(req.State.Get(ctx, &prior)...); diags.HasError() {
 		return
 	}
 	if plan != nil {
-		plan.deriveRequiredAccess()
-		diags.Append(resp.Plan.SetAttribute(ctx, path.Root("required_access"), plan.RequiredAccess)...)
+		if plan.deriveRequiredAccess(); r.configured() {
+			r.planComputed(ctx, resp, plan, prior)
+		}
+		diags.Append(resp.Plan.Set(ctx, plan)...)
 	}
-	r.modifyPlan(ctx, resp, prior.holding(prior), plan.holding(prior), planSteps{
-		create: func(replacesItself bool) { r.planCreate(ctx, diags, plan, replacesItself) },
+	if !r.configured() {
+		return
+	}
+	r.modifyPlan(ctx, resp, prior.holding(), plan.holding(), planSteps{
+		key:    path.Paths{path.Root("email")},
+		create: func(follows creation) { r.planCreate(ctx, diags, plan, follows) },
 		keep: func() {
-			r.planUpdate(ctx, diags, plan, prior)
-			r.warnExcess(ctx, diags, plan, prior)
+			held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
+			planned, allKnown := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
+			if !r.conflicts(ctx, diags, r.claimWorkspaces(idOf[anaplan.UserID](prior.ID), held, planned, allKnown)) {
+				r.planUpdate(ctx, diags, plan, prior)
+				r.warnExcess(ctx, diags, plan, prior)
+			}
 		},
 		destroy: func() {
+			id := idOf[anaplan.UserID](prior.ID)
 			held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
-			r.planRetirement(ctx, diags, prior, idOf[anaplan.UserID](prior.ID), held)
+			// Terraform may plan a destroy before the refresh.
+			if user, err := r.client.User(ctx, id); err == nil {
+				held = user.WorkspaceIDs
+			}
+			if !r.conflicts(ctx, diags, r.claimWorkspaces(id, held, nil, true)) {
+				r.planRetirement(ctx, diags, prior, id, held)
+			}
+		},
+		mayLose: func() string {
+			r.planUpdate(ctx, diags, plan, prior)
+			return prior.Email.ValueString() + " is deactivated and loses its workspaces" + membershipKind.alsoLost
 		},
 	})
 }
 
-// holding is the account with its memberships, which have a user ID once it is in state.
-func (m *integrationUserModel) holding(prior *integrationUserModel) *holding {
+func (m *integrationUserModel) holding() *holding {
 	if m == nil {
 		return nil
 	}
-	account := &holding{grant: m.grant(), known: known(m.Email)}
-	if prior == nil {
-		return account
-	}
-	workspaceIDs, allKnown := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
-	if held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs); !allKnown {
-		workspaceIDs = anaplan.SortedSet(slices.Concat(workspaceIDs, held))
-	}
-	for _, id := range workspaceIDs {
-		account.memberships = append(account.memberships, anaplan.MembershipGrant(id, idOf[anaplan.UserID](prior.ID)))
-	}
-	return account
+	return &holding{grant: m.grant(), known: known(m.Email)}
 }
 
-func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel, replacesItself bool) {
+// planComputed plans the ID and the workspaces' names, and keeps an account whose address was changed in Anaplan.
+func (r *integrationUserResource) planComputed(ctx context.Context, resp *resource.ModifyPlanResponse, plan, prior *integrationUserModel) {
+	if prior != nil && known(plan.Email) && plan.grant() != prior.grant() {
+		book := getPrivate[addressBook](ctx, resp.Private, addressBookKey, &resp.Diagnostics)
+		if book[anaplan.Fold(plan.Email.ValueString())] != "" {
+			lookup := addressLookup{&r.providerData, anaplan.AccountGrant(""), r.defaultActions(), book, "email"}
+			if lookup.atPlan(ctx, &resp.Diagnostics, plan.Email.ValueString()) == idOf[anaplan.UserID](prior.ID) {
+				plan.Email = prior.Email
+			}
+		}
+	}
+	if prior != nil && (!known(plan.Email) || plan.grant() != prior.grant()) {
+		plan.ID = types.StringUnknown()
+	}
+	if prior != nil && plan.WorkspaceIDs.Equal(prior.WorkspaceIDs) {
+		plan.WorkspaceNames = prior.WorkspaceNames
+		return
+	}
+	// A name that cannot be read now may become readable during the apply.
+	var allRead bool
+	if plan.WorkspaceNames, allRead = r.workspaceNames(ctx, plan); !allRead {
+		plan.WorkspaceNames = types.SetUnknown(types.StringType)
+	}
+}
+
+// claimWorkspaces claims each of the account's memberships and, once all are known, that it has no other.
+func (r *integrationUserResource) claimWorkspaces(id anaplan.UserID, held, planned []anaplan.WorkspaceID, allKnown bool) (conflicts []claims.Conflict) {
+	for _, workspaceID := range anaplan.SortedSet(slices.Concat(held, planned)) {
+		claim := claims.Owned
+		switch {
+		case !slices.Contains(held, workspaceID):
+			claim |= claims.Created
+		case !slices.Contains(planned, workspaceID) && !allKnown:
+			continue
+		case !slices.Contains(planned, workspaceID):
+			claim = claims.Destroyed
+		}
+		conflicts = append(conflicts, r.claims.Claim(anaplan.MembershipGrant(workspaceID, id), claim)...)
+	}
+	if allKnown && len(conflicts) == 0 {
+		return r.claims.AllowOnlyWorkspaces(id, planned)
+	}
+	return conflicts
+}
+
+func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel, follows creation) {
 	creating := plan.attempt("create")
-	r.refusedAtPlan(diags, creating, r.client.CheckPlannedUserChange(ctx, r.claims, "", client.UserChange{}))
-	if diags.HasError() || !known(plan.Email) {
+	r.refusedAtPlan(ctx, diags, creating, r.client.CheckPlannedUserChange(ctx, r.claims, "", client.UserChange{}))
+	if diags.HasError() || !known(plan.Email) || follows == takesOver {
 		return
 	}
 	existing, err := r.client.Revivable(ctx, plan.Email.ValueString(), r.retired)
 	switch {
-	case existing != nil && replacesItself:
+	case existing != nil && follows == replacesItself:
 		r.planRetirement(ctx, diags, plan, existing.ID, existing.WorkspaceIDs)
+	case errors.Is(err, anaplan.ErrExists) && r.isLeaving(ctx, plan.grant()):
 	case errors.Is(err, anaplan.ErrExists), errors.Is(err, anaplan.ErrSignIn):
-		r.refusedAtPlan(diags, creating, err)
-	case existing != nil:
-		planned, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
-		r.warnWorkspacesLost(ctx, diags, existing.Email, anaplan.Without(existing.WorkspaceIDs, planned))
-		if plan.Active.IsUnknown() || plan.Active.ValueBool() {
-			r.warnWakingRoles(ctx, diags, existing.ID, existing.Email)
-			r.warnWakingWorkspaces(ctx, diags, existing.Email, anaplan.Without(planned, anaplan.Without(planned, existing.WorkspaceIDs)))
-		}
+		r.refusedAtPlan(ctx, diags, creating, err)
+	case existing != nil && (plan.Active.IsUnknown() || plan.Active.ValueBool()):
+		r.claims.Supply(anaplan.AccountGrant(existing.ID))
+		r.warnWakingRoles(ctx, diags, existing.ID, existing.Email)
 	}
 }
 
 func (r *integrationUserResource) planRetirement(ctx context.Context, diags *diag.Diagnostics, user *integrationUserModel, id anaplan.UserID, workspaceIDs []anaplan.WorkspaceID) {
 	r.warnCallerUnknown(diags)
-	r.refusedAtPlan(diags, user.attempt("deactivate"), r.client.CheckPlannedUserChange(ctx, r.claims, id, client.Retirement()))
-	r.warnLastAdminUnchecked(diags)
-	if !diags.HasError() {
+	if r.destroyRefused(diags, user.attempt("deactivate"), r.client.CheckPlannedUserChange(ctx, r.claims, id, client.Retirement())); !diags.HasError() {
+		r.warnLastAdminUnchecked(diags)
 		r.warnWorkspacesLost(ctx, diags, user.Email.ValueString(), workspaceIDs)
 	}
 }
@@ -100,7 +155,7 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	if change.Revokes() {
 		r.warnCallerUnknown(diags)
 	}
-	if r.refusedAtPlan(diags, prior.attempt("update"), r.client.CheckPlannedUserChange(ctx, r.claims, id, change)); diags.HasError() {
+	if r.refusedAtPlan(ctx, diags, prior.attempt("update"), r.client.CheckPlannedUserChange(ctx, r.claims, id, change)); diags.HasError() {
 		return
 	}
 	for _, workspaceID := range change.Join {
@@ -118,8 +173,11 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	if change.Active != nil && !*change.Active {
 		r.warnLastAdminUnchecked(diags)
 	}
-	if change.Active != nil && *change.Active {
+	if !prior.Active.ValueBool() && (plan.Active.IsUnknown() || plan.Active.ValueBool()) {
+		diags.AddWarning("This plan activates the deactivated account "+email,
+			"Someone may have deactivated it on purpose. To leave it so, set active = false.")
 		r.warnWakingRoles(ctx, diags, id, email)
+		r.warnWakingWorkspaces(ctx, diags, email, anaplan.Without(held, change.Leave))
 	}
 }
 

@@ -96,9 +96,9 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 	user.WorkspaceIDs = anaplan.Without(user.WorkspaceIDs, leaving)
 
 	var lines []string
-	add := func(kind *grantKind, grant anaplan.Grant, surplus permission.Surplus) {
+	add := func(grant anaplan.Grant, surplus permission.Surplus) {
 		if !slices.Contains(leaving, grant.WorkspaceID) {
-			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(kind.describe(ctx, &r.providerData, grant)), surplus.Reason))
+			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(r.describeGrant(ctx, grant)), surplus.Reason))
 		}
 	}
 	attribute := "authentication"
@@ -112,14 +112,14 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 			for _, grant := range grants {
 				if string(grant.Role) == surplus.Name {
 					attribute = "operations"
-					add(&adminRoleKind, grant, surplus)
+					add(grant, surplus)
 				}
 			}
 		}
 	}
 	for _, surplus := range permission.ExcessException(plan.authentication(), plan.sso()) {
 		for _, grant := range r.client.ExceptionsForAdvice(ctx, user) {
-			add(&exceptionKind, grant, surplus)
+			add(grant, surplus)
 		}
 	}
 	if len(lines) > 0 {

@@ -63,7 +63,8 @@ func TestIntegrationUser_ExistingUserMustBeImportedAndKeepsItsExternalID(t *test
 		m.Users = append(m.Users, &mock.User{Email: etlEmail, ExternalID: "okta:7", FirstName: "A", LastName: "B"})
 	})
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock("SVC-ETL@example.com", "", mock.FinanceID))
-	cli.Plan().Fails("The user already exists", `id = "`+etlID+`"`)
+	cli.Apply().Fails("Error: The user already exists", `id = "`+etlID+`"`)
+	cli.Plan().Changes("Warning: The user already exists", `id = "`+etlID+`"`)
 	cli.Config(tenant.Provider(), userBlock("SVC-ETL@example.com", "", mock.FinanceID), importBlock(etlUser, etlID)).Apply().OK("1 imported, 0 added, 1 changed")
 	cli.Apply("-replace="+etlUser).OK("1 added, 0 changed, 1 destroyed", "erases model roles")
 	if user := tenant.User(etlEmail); user.ExternalID != "okta:7" || user.Deactivated || !inWorkspaces(user, mock.FinanceID) {

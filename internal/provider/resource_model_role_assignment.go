@@ -9,10 +9,10 @@ import (
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
-	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
@@ -43,33 +43,35 @@ func newModelRoleAssignmentResource() resource.Resource {
 }
 
 func (*modelRoleAssignmentResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = modelRoleAssignmentKey.typeName
+	*resp = mutableIdentity(modelRoleAssignmentKey.typeName)
 }
 
-type modelRoleAssignmentModel struct {
-	WorkspaceID types.String `tfsdk:"workspace_id"`
-	ModelID     types.String `tfsdk:"model_id"`
-	UserID      types.String `tfsdk:"user_id"`
+// assignmentArguments are the attributes beside the key.
+type assignmentArguments struct {
 	usersExportModel
-	ID             types.String   `tfsdk:"id"`
-	Role           types.String   `tfsdk:"role"`
-	UsersImport    types.String   `tfsdk:"users_import"`
-	DestroyWarning types.String   `tfsdk:"destroy_warning"`
-	Timeouts       timeouts.Value `tfsdk:"timeouts"`
+	Role, UsersImport types.String
+	Timeouts          timeouts.Value
 }
 
-// grant leaves unknown IDs empty.
-func (m modelRoleAssignmentModel) grant() anaplan.Grant {
-	return anaplan.ModelRoleGrant(anaplan.NewModelRef(m.WorkspaceID.ValueString(), m.ModelID.ValueString()), idOf[anaplan.UserID](m.UserID))
+func readAssignment(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (m assignmentArguments) {
+	m.Role, m.UsersImport = getString(ctx, from, roleField, diags), getString(ctx, from, usersImportField, diags)
+	m.usersExportModel = usersExportModel{
+		getString(ctx, from, usersExportField, diags), getString(ctx, from, "email_column", diags), getString(ctx, from, "role_column", diags),
+	}
+	diags.Append(from.GetAttribute(ctx, path.Root("timeouts"), &m.Timeouts)...)
+	return m
 }
 
-func (m modelRoleAssignmentModel) save(ctx context.Context, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
-	diags.Append(state.Set(ctx, m)...)
-	modelRoleAssignmentKey.identify(ctx, state, identity, m.grant(), diags)
+func (r *modelRoleAssignmentResource) keyState(m assignmentArguments) keyState {
+	return keyState{&r.providerData, modelRoleAssignmentKey, r.usersActions(m.UsersImport, m.usersExportModel)}
 }
 
-func (r *modelRoleAssignmentResource) change(m modelRoleAssignmentModel, from, to string) client.ModelRoleChange {
-	return client.ModelRoleChange{Grant: m.grant(), Actions: r.usersActions(m.UsersImport, m.usersExportModel), From: from, To: to}
+func (r *modelRoleAssignmentResource) change(g anaplan.Grant, m assignmentArguments, from, to string) client.ModelRoleChange {
+	return client.ModelRoleChange{Grant: g, Actions: r.usersActions(m.UsersImport, m.usersExportModel), From: from, To: to}
+}
+
+func describeModelRole(ctx context.Context, d *providerData, g anaplan.Grant) string {
+	return "a role in " + d.client.ModelLabel(ctx, g.Model())
 }
 
 func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
@@ -119,78 +121,102 @@ func (r *modelRoleAssignmentResource) set(ctx context.Context, diags *diag.Diagn
 	bounded, cancel := timeout.bound(ctx, modelWriteTimeout, diags)
 	defer cancel()
 	held, err = r.client.SetModelRole(bounded, change)
+	if errors.Is(err, anaplan.ErrExists) && r.handedOver(ctx, change.Grant) {
+		change.From = held
+		held, err = r.client.SetModelRole(bounded, change)
+	}
 	r.failed(diags, r.changing(ctx, change), err)
 	return held, err
 }
 
 func (r *modelRoleAssignmentResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
-	var plan modelRoleAssignmentModel
-	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
-		return
+	diags := &resp.Diagnostics
+	plan := readAssignment(ctx, req.Plan, diags)
+	if g, ok := r.keyState(plan).resolve(ctx, req.Plan, resp.Private, diags); ok && r.create(ctx, diags, g, plan) {
+		r.keyState(plan).store(ctx, req.Plan, &resp.State, resp.Identity, g, diags)
 	}
-	change := r.change(plan, anaplan.NoAccess, plan.Role.ValueString())
-	// A role that may have landed goes into state, so that it is never held unseen.
-	if _, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Create, change); err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
-		return
+}
+
+// create reports whether the role belongs in state. One that may have landed does, so that it is never held unseen.
+func (r *modelRoleAssignmentResource) create(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant, plan assignmentArguments) bool {
+	_, err := r.set(ctx, diags, plan.Timeouts.Create, r.change(g, plan, anaplan.NoAccess, plan.Role.ValueString()))
+	if err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {
+		return false
 	}
-	r.claims.Add(change.Grant, claims.Made)
-	plan.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+	r.claims.Add(g, claims.Made)
+	return true
 }
 
 func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
-	var state modelRoleAssignmentModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() {
+	diags := &resp.Diagnostics
+	state := readAssignment(ctx, req.State, diags)
+	key := r.keyState(state)
+	g, ok := key.beginRead(ctx, resp)
+	if !ok {
 		return
 	}
-	modelRoleAssignmentKey.write(ctx, resp.Identity, state.grant(), &resp.Diagnostics)
-	bounded, cancel := timeoutOf(state.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, &resp.Diagnostics)
+	bounded, cancel := timeoutOf(state.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
 	defer cancel()
-	key := r.change(state, "", "")
-	role, err := r.client.ModelRole(bounded, key.Model(), key.Actions, key.UserID)
+	role, err := r.client.ModelRole(bounded, g.Model(), key.actions, g.UserID)
 	switch {
 	case errors.Is(err, anaplan.ErrModelGone):
-		resp.Diagnostics.AddWarning("The model no longer exists", fmt.Sprintf(
-			"The caller administers %s, and it holds no model %s, so this assignment leaves state. If the model was moved or copied, check its users there.",
-			r.client.WorkspaceLabel(ctx, key.WorkspaceID), key.ModelID))
+		r.warnModelGone(ctx, diags, g.Model())
 		resp.State.RemoveResource(ctx)
-	case r.failed(&resp.Diagnostics, r.reading(ctx, key), adviseOnRename(err, state)):
+	case errors.Is(err, anaplan.ErrModelState) && known(state.Role):
+		r.warnModelUnread(ctx, diags, g.Model(), err)
+		r.claims.Add(g, claims.Refreshed)
+	case r.failed(diags, r.reading(ctx, g), adviseOnRename(err, state)):
 	case role == anaplan.NoAccess:
 		resp.State.RemoveResource(ctx)
 	default:
-		r.claims.Add(key.Grant, claims.Refreshed)
-		state.Role = spelledLike(state.Role, role)
-		state.save(ctx, &resp.State, resp.Identity, &resp.Diagnostics)
+		setString(ctx, &resp.State, roleField, spelledLike(state.Role, role), diags)
+		key.refresh(bounded, resp, g)
 	}
 }
 
 func (r *modelRoleAssignmentResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
-	var prior, plan modelRoleAssignmentModel
-	resp.Diagnostics.Append(req.State.Get(ctx, &prior)...)
-	if resp.Diagnostics.Append(req.Plan.Get(ctx, &plan)...); resp.Diagnostics.HasError() {
+	diags := &resp.Diagnostics
+	prior, plan := readAssignment(ctx, req.State, diags), readAssignment(ctx, req.Plan, diags)
+	old, _ := modelRoleAssignmentKey.read(ctx, req.State, diags)
+	if modelRoleAssignmentKey.write(ctx, resp.Identity, old, diags); !r.checkTenant(ctx, diags, req.State) {
 		return
 	}
-	if !plan.Role.Equal(prior.Role) {
-		held, err := r.set(ctx, &resp.Diagnostics, plan.Timeouts.Update, r.change(plan, prior.Role.ValueString(), plan.Role.ValueString()))
-		switch {
-		case err != nil && held == "":
-			plan = prior
-		case err != nil:
-			plan.Role = spelledLike(prior.Role, held)
+	g, ok := r.keyState(plan).resolve(ctx, req.Plan, req.Private, diags)
+	switch {
+	case !ok:
+	case g != old:
+		ok = r.move(ctx, diags, old, g, prior, plan)
+	case !plan.Role.Equal(prior.Role) || r.claims.Lost(g):
+		held, err := r.set(ctx, diags, plan.Timeouts.Update, r.change(g, plan, prior.Role.ValueString(), plan.Role.ValueString()))
+		if ok = err == nil; !ok && held != "" {
+			r.keyState(plan).store(ctx, req.Plan, &resp.State, resp.Identity, g, diags)
+			setString(ctx, &resp.State, roleField, spelledLike(prior.Role, held), diags)
 		}
 	}
-	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
-	modelRoleAssignmentKey.write(ctx, resp.Identity, plan.grant(), &resp.Diagnostics)
+	if ok {
+		r.keyState(plan).store(ctx, req.Plan, &resp.State, resp.Identity, g, diags)
+	}
+}
+
+// move follows a key that turned out different. It deletes nothing if the new role is known to fail.
+func (r *modelRoleAssignmentResource) move(ctx context.Context, diags *diag.Diagnostics, from, to anaplan.Grant, prior, plan assignmentArguments) bool {
+	giving := r.change(to, plan, anaplan.NoAccess, plan.Role.ValueString())
+	if r.failed(diags, r.changing(ctx, giving), r.client.CheckPlannedModelRole(ctx, r.claims, giving)) {
+		return false
+	}
+	_, err := r.set(ctx, diags, plan.Timeouts.Update, r.change(from, prior, prior.Role.ValueString(), anaplan.NoAccess))
+	return err == nil && r.create(ctx, diags, to, plan)
 }
 
 func (r *modelRoleAssignmentResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
-	var state modelRoleAssignmentModel
-	if resp.Diagnostics.Append(req.State.Get(ctx, &state)...); resp.Diagnostics.HasError() || r.skipDestroy(&resp.Diagnostics, state.grant()) {
-		return
+	diags := &resp.Diagnostics
+	state := readAssignment(ctx, req.State, diags)
+	if g, _ := modelRoleAssignmentKey.read(ctx, req.State, diags); r.checkTenant(ctx, diags, req.State) && !r.skipDestroy(ctx, req, diags, g) {
+		// A failure is in the diagnostics, which keeps the state.
+		_, _ = r.set(ctx, diags, state.Timeouts.Delete, r.change(g, state, state.Role.ValueString(), anaplan.NoAccess))
 	}
-	// A failure is in the diagnostics, which keeps the state.
-	_, _ = r.set(ctx, &resp.Diagnostics, state.Timeouts.Delete, r.change(state, state.Role.ValueString(), anaplan.NoAccess))
 }
 
 func (r *modelRoleAssignmentResource) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
-	modelRoleAssignmentKey.importState(ctx, req, resp)
+	r.importKey(ctx, modelRoleAssignmentKey, req, resp)
 }

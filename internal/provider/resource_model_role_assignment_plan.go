@@ -17,82 +17,118 @@ import (
 )
 
 func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	var prior, plan *modelRoleAssignmentModel
-	diags := &resp.Diagnostics
-	diags.Append(req.State.Get(ctx, &prior)...)
-	diags.Append(req.Plan.Get(ctx, &plan)...)
-	held, planned := modelRoleAssignmentKey.holdings(ctx, req, diags)
-	r.modifyPlan(ctx, resp, held, planned, planSteps{
-		create:  func(replacesItself bool) { r.planCreate(ctx, diags, *plan, replacesItself) },
-		keep:    func() { r.planUpdate(ctx, diags, *prior, *plan) },
-		destroy: func() { r.planRevoke(ctx, diags, *prior) },
-	})
-}
-
-func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan modelRoleAssignmentModel, replacesItself bool) {
-	if replacesItself {
-		r.planRevoke(ctx, diags, plan)
+	if !r.configured() {
 		return
 	}
-	change := r.change(plan, anaplan.NoAccess, plan.Role.ValueString())
-	r.check(ctx, diags, plan, plan.Timeouts.Create, r.changing(ctx, change), func(ctx context.Context) error {
-		return r.client.CheckPlannedModelRole(ctx, r.claims, change)
+	diags := &resp.Diagnostics
+	var prior assignmentArguments
+	if !req.State.Raw.IsNull() {
+		prior = readAssignment(ctx, req.State, diags)
+	}
+	plan := prior
+	if !req.Plan.Raw.IsNull() {
+		plan = readAssignment(ctx, req.Plan, diags)
+	}
+	// Terraform plans again during the apply, so the write's timeout bounds the checks too.
+	ctx, cancelRead := timeoutOf(plan.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
+	defer cancelRead()
+	write := timeoutOf(plan.Timeouts.Update)
+	if req.State.Raw.IsNull() {
+		write = plan.Timeouts.Create
+	} else if req.Plan.Raw.IsNull() {
+		write = plan.Timeouts.Delete
+	}
+	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
+	defer cancelWrite()
+
+	held, planned := r.keyState(plan).plan(ctx, req, resp)
+	r.modifyPlan(ctx, resp, held, planned, planSteps{
+		key:     modelRoleAssignmentKey.paths(),
+		create:  func(follows creation) { r.planCreate(ctx, diags, planned.grant, plan, follows) },
+		keep:    func() { r.planUpdate(ctx, diags, held.grant, prior, plan) },
+		destroy: func() { r.planRevoke(ctx, diags, held.grant, prior) },
+		mayLose: func() string {
+			return fmt.Sprintf("%s loses the role %s in %s, with their data in modules with the Users dimension",
+				r.client.UserLabel(ctx, held.grant.UserID), prior.Role, r.client.ModelLabel(ctx, held.grant.Model()))
+		},
 	})
 }
 
-func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel) {
-	change := r.change(m, m.Role.ValueString(), anaplan.NoAccess)
-	r.check(ctx, diags, m, m.Timeouts.Delete, r.changing(ctx, change), func(ctx context.Context) error {
-		if err := r.client.CheckPlannedModelRole(ctx, r.claims, change); !errors.Is(err, anaplan.ErrModelGone) {
-			return err
+func (m assignmentArguments) actionsKnown() bool {
+	return !slices.ContainsFunc([]types.String{m.UsersImport, m.UsersExport, m.EmailColumn, m.RoleColumn}, types.String.IsUnknown)
+}
+
+func (r *modelRoleAssignmentResource) planCreate(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant, plan assignmentArguments, follows creation) {
+	change := r.change(g, plan, anaplan.NoAccess, plan.Role.ValueString())
+	switch {
+	case follows == replacesItself:
+		r.planRevoke(ctx, diags, g, plan)
+	case !plan.actionsKnown():
+	default:
+		err := r.client.CheckPlannedModelRole(ctx, r.claims, change)
+		if errors.Is(err, anaplan.ErrExists) && r.isLeaving(ctx, g) {
+			r.warnIfNobodyHolds(ctx, diags, change)
+			return
 		}
-		return nil
-	})
+		r.reportModelCheck(ctx, diags, r.changing(ctx, change), err)
+		r.warnIfDeactivated(ctx, diags, g, change.Actions, r.changing(ctx, change))
+	}
+}
+
+func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant, m assignmentArguments) {
+	change := r.change(g, m, m.Role.ValueString(), anaplan.NoAccess)
+	if m.actionsKnown() {
+		// Terraform may plan a destroy before the refresh that finds the role gone.
+		if role, err := r.client.ModelRole(ctx, g.Model(), change.Actions, g.UserID); role == anaplan.NoAccess || errors.Is(err, anaplan.ErrModelGone) {
+			return
+		}
+		tried, err := r.changing(ctx, change), r.client.CheckPlannedModelRole(ctx, r.claims, change)
+		switch {
+		case errors.Is(err, anaplan.ErrModelState):
+			// The apply fails for this role alone, and destroys the rest.
+			r.warnAbout(diags, tried, err)
+		case r.destroyRefused(diags, tried, err):
+		case errors.Is(err, anaplan.ErrNotVisible), errors.Is(err, anaplan.ErrUnavailable):
+			r.warnAbout(diags, tried, err)
+		}
+	}
 	if !diags.HasError() {
 		diags.AddWarning("Model data will be deleted", fmt.Sprintf(
 			"This plan sets %s to No Access in %s. Anaplan then "+modelDataLoss+". Giving them a role again brings none of that back.\n"+
-				"To leave the role as it is, use a removed block or, for a tainted resource, `terraform untaint`.",
-			r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model())))
+				"To leave the role as it is, "+stateRemove+" on the resource or, if it is tainted, `terraform untaint`.",
+			r.client.UserLabel(ctx, g.UserID), r.client.ModelLabel(ctx, g.Model())))
 	}
 }
 
-func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *diag.Diagnostics, prior, plan modelRoleAssignmentModel) {
-	change := r.change(plan, prior.Role.ValueString(), plan.Role.ValueString())
+func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant, prior, plan assignmentArguments) {
+	change := r.change(g, plan, prior.Role.ValueString(), plan.Role.ValueString())
 	switch {
+	case !plan.actionsKnown():
 	case known(plan.Role) && !plan.Role.Equal(prior.Role):
-		r.check(ctx, diags, plan, plan.Timeouts.Update, r.changing(ctx, change), func(ctx context.Context) error {
-			err := r.client.CheckPlannedModelRole(ctx, r.claims, change)
-			if err == nil {
-				r.warnIfNobodyHolds(ctx, diags, change)
-			}
-			return err
-		})
+		err := r.client.CheckPlannedModelRole(ctx, r.claims, change)
+		if r.reportModelCheck(ctx, diags, r.changing(ctx, change), err); err == nil {
+			r.warnIfNobodyHolds(ctx, diags, change)
+			r.warnIfDeactivated(ctx, diags, g, change.Actions, r.changing(ctx, change))
+		}
 	case change.Actions != r.usersActions(prior.UsersImport, prior.usersExportModel):
-		// Nothing is written, but a wrong name in state would fail every later refresh.
-		using := assignmentAttempt(false, func() string {
-			return "use other saved actions or columns in " + r.client.ModelLabel(ctx, change.Model())
-		})
-		r.check(ctx, diags, plan, plan.Timeouts.Update, using, func(ctx context.Context) error {
-			return r.client.CheckPlannedUsersActions(ctx, r.claims, change.Model(), change.Actions)
-		})
+		// Nothing is written, so only this check keeps out of state a wrong name, which would fail every later refresh.
+		using := assignmentAttempt(false, func() string { return "use other saved actions or columns in " + r.client.ModelLabel(ctx, g.Model()) })
+		if err := r.client.CheckPlannedUsersActions(ctx, r.claims, g.Model(), change.Actions); errors.Is(err, anaplan.ErrNoSavedAction) {
+			r.destroyRefused(diags, using, amended(err, func(refusal *anaplan.Refusal) { refusal.Remedy += " " + destroyAnyway }))
+		} else {
+			r.reportModelCheck(ctx, diags, using, err)
+		}
 	}
 }
 
-// check reports the refusal that find gives. Terraform plans again during apply, so the write's timeout bounds it too.
-func (r *modelRoleAssignmentResource) check(ctx context.Context, diags *diag.Diagnostics, m modelRoleAssignmentModel, write timeoutOf, tried attempt, find func(context.Context) error) {
-	if slices.ContainsFunc([]types.String{m.UsersImport, m.UsersExport, m.EmailColumn, m.RoleColumn}, types.String.IsUnknown) {
-		return
-	}
-	ctx, cancelRead := timeoutOf(m.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
-	defer cancelRead()
-	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
-	defer cancelWrite()
-	switch err := find(ctx); {
+// reportModelCheck reports the check of a planned create or update in a model.
+func (d *providerData) reportModelCheck(ctx context.Context, diags *diag.Diagnostics, tried attempt, err error) {
+	switch {
 	case errors.Is(err, anaplan.ErrModelGone):
-		r.refusedAtPlan(diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Kind = anaplan.ErrDenied }))
-	case r.refusedAtPlan(diags, tried, err):
+		d.refusedAtPlan(ctx, diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Kind = anaplan.ErrDenied }))
+	case d.refusedAtPlan(ctx, diags, tried, err):
 	case errors.Is(err, anaplan.ErrNotVisible), errors.Is(err, anaplan.ErrUnavailable):
-		r.warnAbout(diags, tried, err)
+		d.warnAbout(diags, tried, err)
 	}
 }
 
@@ -115,7 +151,7 @@ func assignmentAttempt(kept bool, action func() string) attempt {
 }
 
 func (r *modelRoleAssignmentResource) changing(ctx context.Context, change client.ModelRoleChange) attempt {
-	return assignmentAttempt(change.To == anaplan.NoAccess, func() string {
+	tried := assignmentAttempt(change.To == anaplan.NoAccess, func() string {
 		user, model := r.client.UserLabel(ctx, change.UserID), r.client.ModelLabel(ctx, change.Model())
 		switch change.To {
 		case anaplan.NoAccess:
@@ -125,16 +161,20 @@ func (r *modelRoleAssignmentResource) changing(ctx context.Context, change clien
 		}
 		return fmt.Sprintf("give %s the role %q in %s", user, change.To, model)
 	})
+	if change.To == anaplan.NoAccess {
+		return tried
+	}
+	return r.giving(ctx, tried, change.Grant, change.Actions)
 }
 
-func (r *modelRoleAssignmentResource) reading(ctx context.Context, key client.ModelRoleChange) attempt {
+func (r *modelRoleAssignmentResource) reading(ctx context.Context, key anaplan.Grant) attempt {
 	return assignmentAttempt(true, func() string {
 		return fmt.Sprintf("read the role of %s in %s", r.client.UserLabel(ctx, key.UserID), r.client.ModelLabel(ctx, key.Model()))
 	})
 }
 
 // adviseOnRename says why correcting the resource's own arguments does not help a refresh, which sees only state.
-func adviseOnRename(err error, state modelRoleAssignmentModel) error {
+func adviseOnRename(err error, state assignmentArguments) error {
 	return amended(err, func(refusal *anaplan.Refusal) {
 		switch {
 		case refusal.Subject != anaplan.SubjectExport:
@@ -144,15 +184,4 @@ func adviseOnRename(err error, state modelRoleAssignmentModel) error {
 			refusal.Remedy += " A refresh reads the names in state: after changing them on the resource, apply once with -refresh=false."
 		}
 	})
-}
-
-// amended edits a copy of the refusal in err, which other resources may share.
-func amended(err error, edit func(*anaplan.Refusal)) error {
-	refusal, explained := errors.AsType[*anaplan.Refusal](err)
-	if !explained {
-		return err
-	}
-	copied := *refusal
-	edit(&copied)
-	return &copied
 }

@@ -85,7 +85,7 @@ func TestModelRoleAssignment_LifecycleAndDrift(t *testing.T) {
 func TestModelRoleAssignment_IsImportedAndRenamedWithoutAWrite(t *testing.T) {
 	b := newBudgetTenant(t)
 	analyst := budgetRoleHCL("a", mock.AnalystID, "Viewer")
-	b.with(analyst).Plan().Fails("already has a role", budgetRoleID(mock.AnalystID))
+	b.with(analyst).Apply().Fails("already has a role", budgetRoleID(mock.AnalystID))
 	b.with(analyst, budgetImportHCL("a", mock.AnalystID)).Apply().OK("1 imported, 0 added, 0 changed, 0 destroyed")
 	b.with(budgetRoleHCL("a", mock.AnalystID, "Viewer", `users_export = "Export User"`)).Plan().Fails(`the nearest name is "Export Users"`)
 	b.with(budgetRoleHCL("a", mock.AnalystID, "Viewer", `users_import = "112000000001"`, `users_export = "116000000001"`, `role_column = "model role"`)).
@@ -117,7 +117,7 @@ func TestModelRoleAssignment_ReplacementWarnsAndWorks(t *testing.T) {
 
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader", "lifecycle { create_before_destroy = true }")).
 		Apply("-replace", address).Fails("already has a role")
-	b.with(budgetRoleHCL("renamed", mock.PlainID, "Loader")).Plan().Fails("moved block")
+	b.Plan().OK()
 	b.wantRole(mock.PlainID, "Loader")
 }
 

@@ -20,7 +20,7 @@ func newWorkspaceMemberResource() resource.Resource {
 	return &grantResource{
 		key: workspaceMemberKey, kind: &membershipKind, idDescription: "`workspace_id/user_id`.",
 		description: "Adds an account that is managed elsewhere to one workspace, and leaves its other workspaces alone. " +
-			"Do not use it for an `anaplan_integration_user`, whose `workspace_ids` is the whole set.\n\n" +
+			"A plan refuses it for an `anaplan_integration_user`, whose `workspace_ids` is the whole set.\n\n" +
 			"Anaplan may give a new member Full Access in every model of the workspace. This resource leaves that as it is, and warns with the names " +
 			"of the models. An `anaplan_model_role_assignment` that the same apply creates replaces that role.\n\n" +
 			"Visitors, and users in more than 50 workspaces, cannot be managed. The caller needs **User Administrator**.\n\n" +
@@ -29,9 +29,7 @@ func newWorkspaceMemberResource() resource.Resource {
 }
 
 var membershipKind = grantKind{
-	describe: func(ctx context.Context, d *providerData, g anaplan.Grant) string {
-		return "membership of " + d.client.WorkspaceLabel(ctx, g.WorkspaceID)
-	},
+	alsoLost: ", with their model roles and their data in modules with the Users dimension",
 	describeCreate: func(ctx context.Context, d *providerData, g anaplan.Grant, user string) string {
 		return fmt.Sprintf("add %s to %s", user, d.client.WorkspaceLabel(ctx, g.WorkspaceID))
 	},
@@ -41,4 +39,8 @@ var membershipKind = grantKind{
 	onCreate: func(ctx context.Context, d *providerData, diags *diag.Diagnostics, g anaplan.Grant) {
 		d.warnDefaultAccessGiven(ctx, diags, g.UserID, d.client.FindDefaultAccess(ctx, g, d.defaultActions()))
 	},
+}
+
+func describeMembership(ctx context.Context, d *providerData, g anaplan.Grant) string {
+	return "membership of " + d.client.WorkspaceLabel(ctx, g.WorkspaceID)
 }

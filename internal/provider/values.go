@@ -1,11 +1,14 @@
 package provider
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/attr"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
@@ -31,24 +34,16 @@ func (ignoreCase) PlanModifyString(_ context.Context, req planmodifier.StringReq
 }
 
 func (ignoreCase) PlanModifySet(_ context.Context, req planmodifier.SetRequest, resp *planmodifier.SetResponse) {
-	folded := func(texts []string) []string { return anaplan.SortedSet(mapped(texts, anaplan.Fold)) }
-	planned, allKnown := stringsOf(req.PlanValue)
-	prior, _ := stringsOf(req.StateValue)
-	if allKnown && known(req.PlanValue) && known(req.StateValue) && slices.Equal(folded(planned), folded(prior)) {
+	if sameNames(req.PlanValue, req.StateValue) {
 		resp.PlanValue = req.StateValue
 	}
 }
 
 func known(value attr.Value) bool { return !value.IsNull() && !value.IsUnknown() }
 
-// keyModifiers are for an ID or address that identifies the resource.
-func keyModifiers() []planmodifier.String {
-	return []planmodifier.String{ignoreCase{}, stringplanmodifier.RequiresReplace()}
-}
-
-// keyIDAttribute is a required ID whose change replaces the resource.
+// keyIDAttribute is a required ID that identifies the resource. modifyPlan decides whether a change replaces it.
 func keyIDAttribute(description string) schema.StringAttribute {
-	return schema.StringAttribute{MarkdownDescription: description, Required: true, Validators: idValidators(), PlanModifiers: keyModifiers()}
+	return schema.StringAttribute{MarkdownDescription: description, Required: true, Validators: idValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}}}
 }
 
 func computedIDAttribute(description string) schema.StringAttribute {
@@ -57,12 +52,47 @@ func computedIDAttribute(description string) schema.StringAttribute {
 	}
 }
 
-const destroyWarningField = "destroy_warning"
+func getString(ctx context.Context, from attributeReader, name string, diags *diag.Diagnostics) (value types.String) {
+	diags.Append(from.GetAttribute(ctx, path.Root(name), &value)...)
+	return value
+}
 
-// destroyWarningAttribute exists because Terraform drops the warnings of the one call that tells
-// -replace from no change. Unknown in the new object, its text shows in the diff of every replacement.
-func destroyWarningAttribute() schema.StringAttribute {
-	return computedIDAttribute("A fixed notice that shows in the plan of a replacement. Terraform prints no provider warning for `-replace` or `replace_triggered_by`.")
+func getSet(ctx context.Context, from attributeReader, name string, diags *diag.Diagnostics) (value types.Set) {
+	diags.Append(from.GetAttribute(ctx, path.Root(name), &value)...)
+	return value
+}
+
+// setString first compares, since a write copies the whole object.
+func setString(ctx context.Context, to attributeWriter, name string, value types.String, diags *diag.Diagnostics) {
+	if !getString(ctx, to, name, diags).Equal(value) {
+		diags.Append(to.SetAttribute(ctx, path.Root(name), value)...)
+	}
+}
+
+func keepString(ctx context.Context, from attributeReader, to attributeWriter, name string, diags *diag.Diagnostics) {
+	setString(ctx, to, name, getString(ctx, from, name, diags), diags)
+}
+
+// sameNames reports whether two sets are known and differ in spelling at most.
+func sameNames(a, b types.Set) bool {
+	folded := func(set types.Set) ([]string, bool) {
+		texts, allKnown := stringsOf(set)
+		return anaplan.SortedSet(mapped(texts, anaplan.Fold)), allKnown && known(set)
+	}
+	first, firstKnown := folded(a)
+	second, secondKnown := folded(b)
+	return firstKnown && secondKnown && slices.Equal(first, second)
+}
+
+// nameSetLike makes a set of names, and spells each as prior does.
+func nameSetLike(prior types.Set, names []string) types.Set {
+	texts, _ := stringsOf(prior)
+	spellings := map[string]string{}
+	for _, text := range texts {
+		spellings[anaplan.Fold(text)] = text
+	}
+	names = mapped(names, func(name string) string { return cmp.Or(spellings[anaplan.Fold(name)], name) })
+	return types.SetValueMust(types.StringType, mapped(anaplan.SortedSet(names), stringElement))
 }
 
 // equalFolded also matches the letters that have two lower cases, such as the Greek sigma.

@@ -67,3 +67,16 @@ func (d *providerData) userLines(ctx context.Context, ids []anaplan.UserID) stri
 	slices.Sort(labels)
 	return strings.Join(labels, "\n")
 }
+
+func (d *providerData) warnModelGone(ctx context.Context, diags *diag.Diagnostics, ref anaplan.ModelRef) {
+	d.warnOnce(diags, fmt.Sprintf("The model no longer exists (%s)", ref.ModelID), fmt.Sprintf(
+		"The caller administers %s, and it holds no such model, so its roles leave state. If the model was moved or copied, check its users there.",
+		d.client.WorkspaceLabel(ctx, ref.WorkspaceID)))
+}
+
+// warnModelUnread is for a model that is archived, locked or offline. That must not stop the plans of everything else.
+func (d *providerData) warnModelUnread(ctx context.Context, diags *diag.Diagnostics, ref anaplan.ModelRef, cause error) {
+	d.warnOnce(diags, "The roles in "+d.client.ModelLabel(ctx, ref)+" were not refreshed", explain(cause).Summary+
+		", so state is kept as it is, and a change made in the model would go unnoticed. To stop managing these roles, delete their resources "+
+		"from the configuration, and "+stateRemove+" for each. The users keep their roles.")
+}

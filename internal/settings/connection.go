@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/credential"
 	"terraform-provider-anaplan/internal/suggest"
@@ -33,6 +34,10 @@ func (r *resolver) connection() transport.Config {
 }
 
 // asText lets the block's numbers and switches pass the same checks as the environment's.
+func (r *resolver) tenantID() anaplan.TenantID {
+	return parse(r, r.lookup("tenant_id", r.block.TenantID), "", anaplan.ParseID[anaplan.TenantID])
+}
+
 func asText[T int64 | bool](inBlock *T) *string {
 	if inBlock == nil {
 		return nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/transport"
 )
 
@@ -22,6 +23,7 @@ const (
 type Attributes struct {
 	Region   *string `tfsdk:"region"`
 	Endpoint *string `tfsdk:"endpoint"`
+	TenantID *string `tfsdk:"tenant_id"`
 
 	Username *string `tfsdk:"username"`
 	Password *string `tfsdk:"password"`
@@ -56,7 +58,9 @@ type Attributes struct {
 
 // Resolved is the outcome of the block, the environment and the defaults together.
 type Resolved struct {
-	Client        transport.Config
+	Client transport.Config
+	// TenantID is empty unless the settings allow only one tenant.
+	TenantID      anaplan.TenantID
 	ModelDefaults ModelDefaults
 	// Warnings are known before any request is sent.
 	Warnings []Warning
@@ -84,8 +88,9 @@ func Resolve(block Attributes, getenv func(string) string) (Resolved, []Error) {
 	name := func(attribute string, inBlock *string, fallback string) string {
 		return cmp.Or(strings.TrimSpace(r.lookup(attribute, inBlock).text), fallback)
 	}
-	return Resolved{
-		Client: config,
+	resolved := Resolved{
+		Client:   config,
+		TenantID: r.tenantID(),
 		ModelDefaults: ModelDefaults{
 			UsersImport: name("users_import", block.UsersImport, DefaultUsersImport),
 			UsersExport: name("users_export", block.UsersExport, DefaultUsersExport),
@@ -94,7 +99,8 @@ func Resolve(block Attributes, getenv func(string) string) (Resolved, []Error) {
 		},
 		Warnings:     r.warnings,
 		LateWarnings: r.lateWarnings,
-	}, r.errors
+	}
+	return resolved, r.errors
 }
 
 // ResolveConnection reads all but the credentials, for a caller that has none yet.
@@ -109,6 +115,7 @@ func Validate(block Attributes) []Error {
 	block.CAFile = nil
 	r := &resolver{block: block, getenv: func(string) string { return "" }}
 	r.connection()
+	r.tenantID()
 	r.legacyFormat()
 	r.apiKeyOwner()
 	r.chooseMethod()

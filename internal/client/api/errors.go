@@ -14,7 +14,7 @@ func Denial(decision permission.ChangeDecision, cause error) *anaplan.Refusal {
 		Reason: decision.Reason, Remedy: decision.Remedy, Cause: cause,
 	}
 	if decision.LocksOut {
-		refusal.Subject = anaplan.SubjectUser
+		refusal.Kind, refusal.Subject = anaplan.ErrLockOut, anaplan.SubjectUser
 	}
 	return refusal
 }

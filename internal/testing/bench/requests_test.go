@@ -58,19 +58,21 @@ func TestRequests_GrowWithCollectionsAndNotWithResources(t *testing.T) {
 	// One user's own record tests the listing.
 	const sample = 1
 	cli.Plan().OK()
-	wantAtMost(t, tenant, 2+sample+collections, "a plan with no changes")
+	// It signs in, and reads the caller's tenant, the workspaces' names and the marked users.
+	const perPlan = 4 + sample
+	wantAtMost(t, tenant, perPlan+collections, "a plan with no changes")
 
 	// Until the tenant's listing is known to be cheaper, users are read by ID: four lookups, and those in flight beside them.
 	const lookups, pages = 4 + 10, 6
 	unmark(tenant)
 	cli.Plan().OK()
-	wantAtMost(t, tenant, 2+sample+collections+lookups+pages, "a plan of imported users")
+	wantAtMost(t, tenant, perPlan+collections+lookups+pages, "a plan of imported users")
 
 	// Looking for excess reads the holders of all twelve roles and the workspaces' names, and asks about three users first.
 	cli.Config(tenant.Provider(unpaced), withOperations(e.hcl())).Apply().OK("holds more than it needs")
 	tenant.ClearRequests()
 	cli.Plan().OK("holds more than it needs")
-	wantAtMost(t, tenant, 2+sample+e.workspaces+1+12+1+3+lookups+pages, "a plan that looks for excess")
+	wantAtMost(t, tenant, perPlan+e.workspaces+12+1+3+lookups+pages, "a plan that looks for excess")
 }
 
 func TestRequests_SmallPlanDoesNotPayForALargeTenant(t *testing.T) {

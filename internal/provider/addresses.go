@@ -1,0 +1,159 @@
+package provider
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"golang.org/x/sync/errgroup"
+
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
+	"terraform-provider-anaplan/internal/permission"
+)
+
+// privateData is the part of a resource's state that only the provider sees.
+type privateData interface {
+	GetKey(ctx context.Context, key string) ([]byte, diag.Diagnostics)
+	SetKey(ctx context.Context, key string, value []byte) diag.Diagnostics
+}
+
+func getPrivate[T any](ctx context.Context, private privateData, key string, diags *diag.Diagnostics) (value T) {
+	stored, problems := private.GetKey(ctx, key)
+	if diags.Append(problems...); stored != nil {
+		if err := json.Unmarshal(stored, &value); err != nil {
+			diags.AddError("The resource's private state cannot be read", err.Error())
+		}
+	}
+	return value
+}
+
+func setPrivate[T any](ctx context.Context, private privateData, key string, value T, diags *diag.Diagnostics) {
+	stored, err := json.Marshal(value)
+	if err != nil {
+		diags.AddError("The resource's private state cannot be written", err.Error())
+		return
+	}
+	diags.Append(private.SetKey(ctx, key, stored)...)
+}
+
+const addressBookKey = "addresses"
+
+// addressBook has the folded addresses under which a resource has known its users. With it, an address that
+// changes in Anaplan revokes nothing while the configuration still has the old one.
+type addressBook map[string]anaplan.UserID
+
+// rememberAddresses adds to the book in private data, and drops the users who are no longer among the holders.
+func rememberAddresses(ctx context.Context, private privateData, holders []anaplan.Holder, diags *diag.Diagnostics) {
+	book, current := addressBook{}, map[anaplan.UserID]bool{}
+	for _, holder := range holders {
+		current[holder.UserID] = true
+		if holder.Email != "" {
+			book[anaplan.Fold(holder.Email)] = holder.UserID
+		}
+	}
+	for email, id := range getPrivate[addressBook](ctx, private, addressBookKey, diags) {
+		if current[id] && book[email] == "" {
+			book[email] = id
+		}
+	}
+	setPrivate(ctx, private, addressBookKey, book, diags)
+}
+
+// addressLookup finds users by e-mail address for one resource.
+type addressLookup struct {
+	data    *providerData
+	scope   anaplan.Grant
+	actions anaplan.UsersActions
+	book    addressBook
+	// attribute holds the addresses.
+	attribute string
+}
+
+func (l addressLookup) attempt(email string) attempt {
+	return doing("find the user "+email).blaming(anaplan.SubjectUser, l.attribute)
+}
+
+func (l addressLookup) find(ctx context.Context, diags *diag.Diagnostics, email string) (anaplan.UserID, error) {
+	id, err := l.data.client.UserIDByEmail(ctx, email, l.scope, l.actions)
+	switch former := l.book[anaplan.Fold(email)]; {
+	case former == "" || former == id:
+	case err == nil:
+		diags.AddWarning(email+" has passed to another account", fmt.Sprintf(
+			"The account that had this address is now %s. It loses the grant, and the account that has the address today gets it. "+
+				"To keep the grant with the first account, put its new address into %s.", l.data.client.UserLabel(ctx, former), l.attribute))
+	case errors.Is(err, anaplan.ErrNotVisible):
+		diags.AddWarning(email+" has a new address", fmt.Sprintf(
+			"That account is now %s, and keeps the grant. Put the new address into %s.", l.data.client.UserLabel(ctx, former), l.attribute))
+		return former, nil
+	default:
+		return former, nil
+	}
+	return id, err
+}
+
+// atPlan is empty for an address that nobody has yet. That is no error, since the same apply may create the account.
+func (l addressLookup) atPlan(ctx context.Context, diags *diag.Diagnostics, email string) anaplan.UserID {
+	id, err := l.find(ctx, diags, email)
+	created := func() bool { return l.data.claims.Has(anaplan.AccountGrantByEmail(email), claims.Created) }
+	if err != nil && (!errors.Is(err, anaplan.ErrNotVisible) || !l.data.calls.await(ctx, created)) {
+		l.data.warnAbout(diags, l.attempt(email), err)
+	}
+	return id
+}
+
+// atApply waits for an account that another resource is still creating.
+func (l addressLookup) atApply(ctx context.Context, diags *diag.Diagnostics, email string) anaplan.UserID {
+	var repeated diag.Diagnostics // The plan gave these warnings.
+	id, err := l.find(ctx, &repeated, email)
+	if errors.Is(err, anaplan.ErrNotVisible) && l.data.calls.await(ctx, func() bool { return l.data.claims.Has(anaplan.AccountGrantByEmail(email), claims.Made) }) {
+		id, err = l.find(ctx, &repeated, email)
+	}
+	l.data.failed(diags, l.attempt(email), err)
+	return id
+}
+
+const leaverAdvice = "If the person has left, take them out of the configuration."
+
+// deactivated reports whether the grant's user is known to be deactivated, and stays so.
+func (d *providerData) deactivated(ctx context.Context, g anaplan.Grant, actions anaplan.UsersActions) bool {
+	_, active := d.client.Grantee(ctx, g, actions)
+	return active == permission.No && !d.claims.Supplies(anaplan.AccountGrant(g.UserID))
+}
+
+// warnIfDeactivated names what a plan gives to a deactivated account. Its owner may have left, and have lost it on purpose.
+func (d *providerData) warnIfDeactivated(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant, actions anaplan.UsersActions, giving attempt) {
+	if d.deactivated(ctx, g, actions) {
+		// Terraform shows one warning for each summary, so the summary names the user and the grant.
+		diags.AddWarning("The account is deactivated, and this plan would "+giving.action(),
+			"The access takes effect if the account is ever activated again. "+leaverAdvice)
+	}
+}
+
+// giving marks an attempt to give the grant, so that a refusal never advises readmitting someone who has left.
+func (d *providerData) giving(ctx context.Context, tried attempt, g anaplan.Grant, actions anaplan.UsersActions) attempt {
+	tried.deactivated = func() bool { return d.deactivated(ctx, g, actions) }
+	return tried
+}
+
+// addressesAtOnce lets the lookups of one list share requests.
+const addressesAtOnce = 20
+
+// eachAddress looks the addresses up side by side, and keeps their order and that of the diagnostics.
+func eachAddress(emails []string, find func(email string, diags *diag.Diagnostics) anaplan.UserID, diags *diag.Diagnostics) []anaplan.UserID {
+	ids, own := make([]anaplan.UserID, len(emails)), make([]diag.Diagnostics, len(emails))
+	var lookups errgroup.Group
+	lookups.SetLimit(addressesAtOnce)
+	for i, email := range emails {
+		lookups.Go(func() error {
+			ids[i] = find(email, &own[i])
+			return nil
+		})
+	}
+	_ = lookups.Wait() // Failures are in the diagnostics.
+	diags.Append(slices.Concat(own...)...)
+	return ids
+}

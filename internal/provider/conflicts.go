@@ -1,0 +1,79 @@
+package provider
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/claims"
+)
+
+const aliasNote = "Resources of other provider aliases or other states are not compared."
+
+// conflictTexts are worded for either resource, since Terraform plans the two in any order.
+var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
+	claims.Duplicate:      {duplicateSummary, duplicateProblem, "Keep one of the two. " + ownerNote},
+	claims.CreatesManaged: {duplicateSummary, duplicateProblem, "The create will fail. Keep only the resource that is in state. " + ownerNote},
+	claims.BothInState:    {duplicateSummary, duplicateProblem, "Delete one of the two from the configuration, and first " + stateRemove + "."},
+	claims.DestroysHeld: {
+		"One resource destroys what another holds", "This plan revokes what another resource creates, imports or keeps:",
+		"If a resource or its for_each key was only renamed, add a moved block and no import block. If count has shifted, change to for_each, with " +
+			"a moved block from each old index to its key. Otherwise, to leave the grant to the resource that keeps it, " + stateRemove +
+			", with the address of the resource that gives it up.",
+	},
+	claims.DestroysNeeded: {
+		"One resource destroys what another holds",
+		"This plan removes a user from a workspace in which another resource gives them a role or an SSO exception, which would go with it:",
+		"Take the user out of those resources too, or keep the membership.",
+	},
+	claims.NotAllowed: {
+		"Resources disagree on who holds a grant", "One resource gives this, and another has the whole list and leaves it out, so each would undo the other:",
+		"Put it on that list, or remove the resource that gives it. " + ownerNote,
+	},
+}
+
+const (
+	duplicateSummary = "Two resources manage the same thing"
+	duplicateProblem = "Another resource of this configuration manages the same, and destroying either would revoke it for both:"
+	ownerNote        = "The workspaces of an anaplan_integration_user belong in its workspace_ids alone."
+)
+
+// conflicts reports each kind of conflict once, and whether the plan fails.
+func (d *providerData) conflicts(ctx context.Context, diags *diag.Diagnostics, found []claims.Conflict) bool {
+	byReason := map[claims.Reason][]string{}
+	for _, conflict := range found {
+		byReason[conflict.Reason] = append(byReason[conflict.Reason], "  "+d.describeHeld(ctx, conflict.Grant))
+	}
+	for reason, lines := range byReason {
+		text := conflictTexts[reason]
+		detail := strings.Join(slices.Concat([]string{text.problem}, anaplan.SortedSet(lines), []string{text.remedy, aliasNote}), "\n")
+		// Neither of these can lose access, and a failed apply can leave either behind.
+		if reason == claims.BothInState || reason == claims.CreatesManaged && d.calls.hasState(ctx) {
+			diags.AddWarning(text.summary, detail)
+		} else {
+			diags.AddError(text.summary, detail+" "+destroyAnyway)
+		}
+	}
+	return diags.HasError()
+}
+
+// describeHeld names a grant of any kind with its user.
+func (d *providerData) describeHeld(ctx context.Context, g anaplan.Grant) string {
+	user := g.Email
+	if user == "" {
+		user = d.client.UserLabel(ctx, g.UserID)
+	}
+	return d.describeGrant(ctx, g) + " for " + user
+}
+
+// describeGrant completes "holds" for a grant of any kind.
+func (d *providerData) describeGrant(ctx context.Context, g anaplan.Grant) string {
+	return map[anaplan.GrantKind]func(context.Context, *providerData, anaplan.Grant) string{
+		anaplan.KindAccount:    func(context.Context, *providerData, anaplan.Grant) string { return "the account" },
+		anaplan.KindMembership: describeMembership, anaplan.KindException: describeException,
+		anaplan.KindAdminRole: describeAdminRole, anaplan.KindModelRole: describeModelRole,
+	}[g.Kind](ctx, d, g)
+}

@@ -1,0 +1,52 @@
+package provider
+
+import (
+	"bytes"
+	"context"
+	"regexp"
+	"strconv"
+
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+)
+
+// Terraform drops the warnings of the one call that tells -replace from no change. So an object in state carries
+// a notice that a new object lacks, and the diff of every replacement shows it. Creates and imports print nothing.
+
+const destroyWarningField = "destroy_warning"
+
+var destroyWarnings = map[string]string{
+	integrationUserType:             workspaceLossWarning,
+	workspaceMemberKey.typeName:     workspaceMemberKey.destroyWarning,
+	modelRoleAssignmentKey.typeName: modelRoleAssignmentKey.destroyWarning,
+}
+
+func destroyWarningAttribute() schema.StringAttribute {
+	return schema.StringAttribute{
+		MarkdownDescription: "A fixed notice that shows in the plan of a destroy or a replacement, since Terraform prints no provider warning for " +
+			"`-replace` or `replace_triggered_by`. It is null in the run that creates or imports the resource.",
+		Computed: true, PlanModifiers: []planmodifier.String{keepState{}},
+	}
+}
+
+var destroyWarningInState = regexp.MustCompile(`"` + destroyWarningField + `":\s*(null|"[^"\\]*")`)
+
+// WithDestroyWarning puts the notice into a resource's stored state, before Terraform reads it. A refresh would report that as drift.
+func WithDestroyWarning(resourceType string, state []byte) []byte {
+	notice, has := destroyWarnings[resourceType]
+	if !has || bytes.Contains(state, []byte(notice)) {
+		return state
+	}
+	return destroyWarningInState.ReplaceAllLiteral(state, []byte(strconv.Quote(destroyWarningField)+":"+strconv.Quote(notice)))
+}
+
+// keepState plans the value in state, which is null for a new object.
+type keepState struct{}
+
+func (keepState) Description(context.Context) string { return "The value in state is kept." }
+
+func (m keepState) MarkdownDescription(ctx context.Context) string { return m.Description(ctx) }
+
+func (keepState) PlanModifyString(_ context.Context, req planmodifier.StringRequest, resp *planmodifier.StringResponse) {
+	resp.PlanValue = req.StateValue
+}
