@@ -57,7 +57,7 @@ func TestClaims_TwoNewResourcesCannotShareAnAccount(t *testing.T) {
 func TestClaims_DestroyDoesNotUndoWhatTheSameApplyCreated(t *testing.T) {
 	t.Parallel()
 	tenant, g := acctest.NewTenant(t), exceptionCase
-	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "active = false", mock.FinanceID), g.block())
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "active = false"), g.block())
 	cli.Apply().OK()
 	cli.Config(tenant.Provider(), userBlock(etlEmail, createFirst, mock.FinanceID), g.block(createFirst))
 	cli.Plan("-out=plan", "-replace="+etlUser, "-replace="+g.address()).Changes()

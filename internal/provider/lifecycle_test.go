@@ -2,7 +2,6 @@ package provider_test
 
 import (
 	"fmt"
-	"net/http"
 	"strings"
 	"testing"
 
@@ -301,14 +300,15 @@ func TestArchivedModel_WarnsOnceAndKeepsState(t *testing.T) {
 	cli.Apply().OK()
 	tenant.Update(func(m *mock.Tenant) { m.Model(mock.BudgetID).State = mock.StateArchived })
 	cli.Plan().OK(`The roles in model "Budget" were not refreshed`, "terraform state rm").Lacks("more similar warning")
-	if output := cli.Config(tenant.Provider()).Apply().Fails("The cause is the same").Output; strings.Count(output, "restore it") != 2 {
-		t.Errorf("want the remedy in the plan's warning and in one error:\n%s", output)
+	cli.Config(tenant.Provider()).Plan("-out=plan").Changes("The model is archived")
+	if output := cli.ApplySaved("plan").Fails("The cause is the same", "terraform state rm").Output; strings.Count(output, "restore it") != 1 {
+		t.Errorf("want the remedy in one error:\n%s", output)
 	}
 	if output, err := cli.Command("state", "rm", model.address()).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
 	cli.Plan().OK()
-	if imports := tenant.Count(http.MethodPost, "/imports/"); tenant.User(mock.PlainID).ModelRole(mock.BudgetID) != "Loader" {
-		t.Errorf("the role is gone after %d imports", imports)
+	if role := tenant.User(mock.PlainID).ModelRole(mock.BudgetID); role != "Loader" {
+		t.Errorf("the user holds %s", role)
 	}
 }

@@ -130,7 +130,7 @@ func (d *providerData) planDestroy(ctx context.Context, resp *resource.ModifyPla
 func (d *providerData) skipDestroy(ctx context.Context, req resource.DeleteRequest, diags *diag.Diagnostics, g anaplan.Grant) bool {
 	switch {
 	case getPrivate[bool](ctx, req.Private, handedOverKey, diags):
-		d.claims.Add(g, claims.HandedOver)
+		d.claims.Add(g, claims.Leaving|claims.HandedOver)
 	case d.claims.Has(g, claims.Made):
 		// create_before_destroy has given again a grant that had vanished.
 		diags.AddWarning("Nothing was revoked", "This apply has just created the same account or grant again, and it now belongs to the new object.")

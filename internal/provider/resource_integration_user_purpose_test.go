@@ -89,8 +89,8 @@ resource "anaplan_integration_user" "many" {
 }`, users, mock.FinanceID))
 	cli.Apply().OK()
 
-	// The sign-in, a page of users and one record, the workspaces, their exceptions, the roles and their holders.
-	const shared = 20
+	// The sign-in, the caller, a page of users and one record, the workspaces, their exceptions, the roles and their holders.
+	const shared = 22
 	tenant.ClearRequests()
 	cli.Plan().OK()
 	if count := len(tenant.Requests()); count > shared {
