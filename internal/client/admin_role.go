@@ -299,6 +299,7 @@ func (c *Client) createAdminRole(ctx context.Context, g anaplan.Grant) error {
 	if held {
 		return alreadyHeld(g)
 	}
+	send = c.api.RetryWhileUnknown(c.defaults.Recent(g), send)
 	err = c.writeAndVerify(ctx, write{send: send, verify: func(ctx context.Context) (bool, error) { return c.roleShown(ctx, g) }})
 	c.invalidateAdminRole(g, true, err)
 	return err

@@ -118,7 +118,7 @@ func (c *Client) createException(ctx context.Context, g anaplan.Grant) error {
 	if held {
 		return alreadyHeld(g)
 	}
-	send := func(ctx context.Context) error { return c.api.AssignException(ctx, g) }
+	send := c.api.RetryWhileUnknown(c.defaults.Recent(g), func(ctx context.Context) error { return c.api.AssignException(ctx, g) })
 	err = c.writeAndVerify(ctx, write{send: send, verify: shown, skipVerify: !maybeHidden})
 	c.invalidateException(g, true, err)
 	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok && maybeHidden && errors.Is(refusal.Kind, anaplan.ErrUnconfirmed) && refusal.Cause == nil {

@@ -21,9 +21,8 @@ type write struct {
 // writeAndVerify makes a write and reads it back. Where the outcome of a request is unknown it reads, and
 // sends again only if the change is not there. Whatever may have taken effect without proof is ErrUnconfirmed.
 func (c *Client) writeAndVerify(ctx context.Context, w write) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
+	ctx, release := c.conn.WithGrace(ctx)
+	defer release()
 	var outcomeUnknown error
 	err := c.conn.Retry(ctx, transport.Wait{For: "the outcome of a write without a clear answer"}, func(retries int) (bool, error) {
 		if outcomeUnknown != nil {

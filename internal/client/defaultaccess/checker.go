@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/cache"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/client/userstab"
@@ -49,8 +50,9 @@ type Checker struct {
 	tenant Tenant
 	locks  cache.Locks
 
-	joins  sync.Map // anaplan.Grant to *join
-	groups sync.Map // anaplan.WorkspaceID to *group
+	joins   sync.Map // anaplan.Grant to *join
+	created sync.Map // anaplan.UserID to true
+	groups  sync.Map // anaplan.WorkspaceID to *group
 }
 
 // New makes no request.
@@ -77,8 +79,11 @@ func (c *Checker) join(g anaplan.Grant) *join {
 	return joined
 }
 
-// RecordJoins notes the workspaces that a write added, or may have added.
+// RecordJoins notes the workspaces that a write added, or may have added, and an account that it created or revived.
 func (c *Checker) RecordJoins(before, want, seen anaplan.User) {
+	if before.ID == "" || !before.Active && want.Active {
+		c.created.Store(want.ID, true)
+	}
 	for _, id := range anaplan.Without(want.WorkspaceIDs, before.WorkspaceIDs) {
 		c.joins.Store(anaplan.MembershipGrant(id, want.ID), &join{verified: seen.InWorkspace(id)})
 	}
@@ -86,6 +91,12 @@ func (c *Checker) RecordJoins(before, want, seen anaplan.User) {
 
 // Joined reports whether this run has added the grant's user to the grant's workspace.
 func (c *Checker) Joined(g anaplan.Grant) bool { return c.join(g) != nil }
+
+// Recent tells whether this run has created the grant's user, or added them to the grant's workspace.
+func (c *Checker) Recent(g anaplan.Grant) api.Recent {
+	_, created := c.created.Load(g.UserID)
+	return api.Recent{Account: created, Membership: c.Joined(g)}
+}
 
 // Assign calls set, which gives a model role to a user who has Joined, and keeps a removal from undoing it.
 func (c *Checker) Assign(ctx context.Context, role anaplan.Grant, set func() error) error {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"sync"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
@@ -20,6 +21,9 @@ type Client struct {
 	limiter  *rateLimiter
 	breaker  breaker
 	secrets  secrets
+
+	cacheDir  cacheDir
+	lockWaits sync.Map // A lock's name to its lockWait.
 }
 
 // New checks the configuration. It makes no request: sign-in happens on first use.
@@ -66,6 +70,11 @@ func (c *Client) Intercept(wrap func(http.RoundTripper) http.RoundTripper) {
 
 // Do makes one request as the caller, and signs in first or again where needed.
 func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
+	result, err := c.do(ctx, r)
+	return result, graceOf(ctx, r).explain(err)
+}
+
+func (c *Client) do(ctx context.Context, r Request) (Response, error) {
 	if r.Effect == Writes {
 		if err := c.CheckWritable(); err != nil {
 			return Response{}, err
@@ -76,8 +85,8 @@ func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
 		if err != nil {
 			return Response{}, err
 		}
-		result, err := c.send(ctx, r, credential.header)
-		if !rejectsToken(err) {
+		result, err := c.session.sendAsCaller(ctx, r, credential)
+		if !rejectsToken(err) || anaplan.IsRefusal(err) {
 			return result, err
 		}
 		if err := c.session.rejected(authScopeOf(r), credential, renewed, err); err != nil {

@@ -64,6 +64,7 @@ func (c *Client) send(ctx context.Context, r Request, authorization string) (Res
 }
 
 func (c *Client) sendWithRetries(ctx context.Context, r Request, authorization string) (Response, error) {
+	ctx = context.WithValue(ctx, writeKey{}, graceOf(ctx, r))
 	req, err := c.build(context.WithValue(ctx, mayBeHeldKey{}, r.reachesModel()), r, authorization)
 	if err != nil {
 		return Response{}, err
@@ -152,7 +153,8 @@ func (a *singleTry) RoundTrip(req *http.Request) (*http.Response, error) {
 	defer cancel()
 
 	started := time.Now()
-	resp, err := a.exchange(req.WithContext(ctx))
+	write, _ := ctx.Value(writeKey{}).(*grace)
+	resp, err := write.try(func() (*http.Response, error) { return a.exchange(req.WithContext(ctx)) })
 	status := 0
 	if err == nil {
 		status = resp.StatusCode

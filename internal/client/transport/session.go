@@ -1,9 +1,11 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
@@ -52,6 +54,9 @@ type session struct {
 	client *Client
 	// signingIn is a lock that gives way to Ctrl-C.
 	signingIn chan struct{}
+	// testing is such a lock for the first use of a ready-made credential, and tested is set once that has passed.
+	testing chan struct{}
+	tested  atomic.Bool
 
 	mu         sync.Mutex
 	token      token
@@ -63,7 +68,7 @@ type session struct {
 }
 
 func newSession(c *Client) *session {
-	s := &session{client: c, signingIn: make(chan struct{}, 1), refusedBy: map[authScope]error{}}
+	s := &session{client: c, signingIn: make(chan struct{}, 1), testing: make(chan struct{}, 1), refusedBy: map[authScope]error{}}
 	hide := c.secrets.add
 	switch credentials := c.config.Credentials.(type) {
 	case Password:
@@ -104,7 +109,7 @@ func apiKeyCannotWork(reason string) error {
 
 func (s *session) authorize(ctx context.Context, target authScope) (credential, error) {
 	s.mu.Lock()
-	refusal := s.refusedBy[target]
+	refusal := cmp.Or(s.refusal, s.refusedBy[target])
 	s.mu.Unlock()
 	if refusal != nil {
 		return credential{}, refusal

@@ -11,6 +11,7 @@ import (
 	"encoding/json"
 	"encoding/pem"
 	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -34,7 +35,7 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 	case Password:
 		basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
 		c.secrets.add(basic)
-		fresh, err := c.requestToken(ctx, "authenticate", "Basic "+basic, nil)
+		fresh, err := c.authenticate(ctx, anaplan.Fold(credentials.Username), credentials.Password, "Basic "+basic, nil)
 		return fresh, explainSignIn(err, "Anaplan rejected the password",
 			"The password is wrong or has expired, or the account is locked, deactivated or must use SSO. "+ipAllowlistHint+
 				" It was not tried again, since wrong passwords lock the account.",
@@ -42,7 +43,8 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 	case Certificate:
 		leaf := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: credentials.Leaf.Raw})
 		message := func() ([]byte, error) { return credentials.signedMessage(&c.secrets) }
-		fresh, err := c.requestToken(ctx, "authenticate", "CACertificate "+base64.StdEncoding.EncodeToString(leaf), message)
+		header := "CACertificate " + base64.StdEncoding.EncodeToString(leaf)
+		fresh, err := c.authenticate(ctx, credentials.Leaf.SerialNumber.String(), fmt.Sprint(header, credentials.LegacyFormat), header, message)
 		return fresh, explainSignIn(err, "Anaplan rejected the certificate",
 			"The certificate is not registered for an active user, this machine's clock is off, or the tenant expects the other message format. "+
 				ipAllowlistHint,
@@ -60,8 +62,7 @@ func (c *Client) renew(ctx context.Context, held token) (token, error) {
 }
 
 func explainSignIn(err error, summary, reason, remedy string) error {
-	switch anaplan.StatusOf(err) {
-	case http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusLocked:
+	if rejectsSignIn(err) {
 		return &anaplan.Refusal{Kind: anaplan.ErrSignIn, Layer: anaplan.LayerSignIn, Summary: summary, Reason: reason, Remedy: remedy, Cause: err}
 	}
 	if err == nil || errors.Is(err, context.Canceled) {
@@ -72,6 +73,16 @@ func explainSignIn(err error, summary, reason, remedy string) error {
 		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerSignIn, Summary: "The sign-in did not go through", Cause: err,
 		Reason: "No token could be had.", Remedy: "Check region, endpoint, ca_file and the proxy settings, then try again.",
 	}
+}
+
+// authenticate signs in to an account, unless this run has had the secret rejected.
+func (c *Client) authenticate(ctx context.Context, account, secret, authorization string, body func() ([]byte, error)) (fresh token, err error) {
+	r := Request{API: AuthAPI, Method: http.MethodPost, Path: []string{"authenticate"}}
+	err = c.unlessRejected(ctx, r, account, secret, func() (err error) {
+		fresh, err = c.requestToken(ctx, "authenticate", authorization, body)
+		return err
+	})
+	return fresh, err
 }
 
 func (c *Client) requestToken(ctx context.Context, route, authorization string, body func() ([]byte, error)) (token, error) {
@@ -145,7 +156,11 @@ func (c *Client) redeem(ctx context.Context, credentials OAuth) (token, error) {
 		graceful, cancel := context.WithCancel(context.WithoutCancel(ctx))
 		defer cancel()
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(exchangeGrace, cancel) })()
-		result, err := c.send(graceful, r, "")
+		var result Response
+		err := c.unlessRejected(ctx, r, credentials.ClientID, credentials.ClientSecret+" "+current, func() (err error) {
+			result, err = c.send(graceful, r, "")
+			return err
+		})
 		if err != nil {
 			return "", err
 		}

@@ -147,7 +147,7 @@ func (t *Tabs) ViewWithNewMembers(ctx context.Context, ref anaplan.ModelRef, act
 			_, listed := view.LookUp(user.ID, user.Email)
 			return !listed
 		})
-		return !lacksOne || retries >= max(1, min(t.conn.Config().MaxRetries, api.QuickPolls)), nil
+		return !lacksOne || retries == api.LagRetries, nil
 	})
 	return view, err
 }

@@ -27,6 +27,8 @@ type importRound struct {
 	pending []*queuedChange
 	rows    map[*queuedChange]importRow
 	file    []byte
+	// lacksNewMember is set where a change waits for the export to list its user.
+	lacksNewMember bool
 }
 
 // importRow is what the round knew of a change's user when it wrote their row.
@@ -36,8 +38,8 @@ type importRow struct {
 	roleKnown bool
 }
 
-// run reports whether the model was too busy to take the import.
-func (r *importRound) run(ctx context.Context) (busy bool) {
+// run reports whether the next round should pause first: the model was busy, or does not list a new member yet.
+func (r *importRound) run(ctx context.Context) (pause bool) {
 	if r.pending = r.model.queue.batch(ctx); len(r.pending) == 0 {
 		return false
 	}
@@ -49,7 +51,7 @@ func (r *importRound) run(ctx context.Context) (busy bool) {
 	if err != nil {
 		r.model.queue.abort(r.tabs.explain(ctx, r.ref, err), r.pending...)
 	}
-	return false
+	return r.lacksNewMember
 }
 
 func (r *importRound) importPending(ctx context.Context) (err error) {
@@ -70,10 +72,12 @@ func (r *importRound) importPending(ctx context.Context) (err error) {
 	if err := r.tabs.upload(ctx, r.ref, r.saved.FileID, r.file); err != nil {
 		return err
 	}
-	if !r.model.queue.commit(r.pending) {
+	sending, stopSending := context.WithCancel(ctx)
+	defer stopSending()
+	if !r.model.queue.commit(r.pending, stopSending) {
 		return nil
 	}
-	report, err := r.runImport(ctx)
+	report, err := r.runImport(ctx, sending)
 	r.model.exports.ForgetAll()
 	if err != nil {
 		return err
@@ -111,6 +115,11 @@ func (r *importRound) compose(ctx context.Context) error {
 			r.addRow(ctx, view, entry, user)
 		case view.started.Before(entry.queued):
 			// Only an export newer than the change can show that it needs no write, or must be refused.
+			r.model.exports.ForgetAll()
+		case entry.replacesDefault && errors.Is(err, anaplan.ErrNotVisible) && entry.lateExports < api.LagRetries-1:
+			// One retry fewer, since the pauses between rounds start one step longer.
+			entry.lateExports++
+			r.lacksNewMember = true
 			r.model.exports.ForgetAll()
 		case user.Role == "":
 			r.model.queue.abort(err, entry)
@@ -169,10 +178,12 @@ type importReport struct {
 	ignored int
 }
 
-// runImport returns once the import, if it started at all, has ended.
-func (r *importRound) runImport(ctx context.Context) (importReport, error) {
+// runImport returns once the import, if it started at all, has ended. It is not started once sending is cancelled.
+func (r *importRound) runImport(ctx, sending context.Context) (importReport, error) {
 	action := r.saved.Action
-	started, err := r.tabs.api.StartTask(ctx, action)
+	sending, release := r.tabs.conn.WithGrace(sending)
+	started, err := r.tabs.api.StartTask(sending, action)
+	release()
 	if err != nil && !anaplan.OutcomeUnknown(err) {
 		r.model.queue.uncommit(r.pending)
 		return importReport{}, err
@@ -199,5 +210,7 @@ func (r *importRound) runImport(ctx context.Context) (importReport, error) {
 
 // lockImports keeps imports into one model apart, since one account's uploads overwrite each other.
 func (t *Tabs) lockImports(ctx context.Context, ref anaplan.ModelRef) (unlock func(), err error) {
-	return t.locks.LockAcrossProcesses(ctx, t.conn, "import "+string(ref.ModelID), t.api.ModelWait(ref, "another run's import"))
+	return t.locks.LockAcrossProcesses(ctx, t.conn, importLock(ref), t.api.ModelWait(ref, "another run's import"))
 }
+
+func importLock(ref anaplan.ModelRef) string { return "import " + string(ref.ModelID) }

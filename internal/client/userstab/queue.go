@@ -1,7 +1,9 @@
 package userstab
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -51,6 +53,8 @@ type changeQueue struct {
 	imports map[anaplan.UserID]int
 	// stop ends the worker, and is nil while there is none.
 	stop context.CancelFunc
+	// stopSending holds back the import that was committed last, if it has not left yet.
+	stopSending context.CancelFunc
 }
 
 type queuedChange struct {
@@ -70,6 +74,10 @@ type queuedChange struct {
 	mistyped string
 	// respelled is set once To has been put in its other Unicode form.
 	respelled bool
+	// lateExports counts the exports that did not list a new member yet.
+	lateExports int
+	// interrupted is set once the caller waits only for the result of an import that has started.
+	interrupted bool
 }
 
 // Set queues a change and waits for its result. Nothing more is sent for a caller who has stopped waiting.
@@ -90,9 +98,31 @@ func (t *Tabs) Set(ctx context.Context, change Change, replacesDefault bool) (he
 	select {
 	case <-entry.done:
 	case <-ctx.Done():
-		q.abort(ctx.Err(), entry)
+		cause := ctx.Err()
+		if errors.Is(cause, context.DeadlineExceeded) {
+			cause = cmp.Or(t.conn.LockRefusal(importLock(change.Model())), cause)
+		} else if q.interrupt(entry) {
+			// Twice a write's grace, since both the import and the export that verifies it must end.
+			select {
+			case <-entry.done:
+			case <-time.After(2 * t.conn.Grace()):
+			}
+		}
+		q.abort(cause, entry)
 	}
 	return entry.held, entry.err
+}
+
+// interrupt keeps a change out of later imports, and reports whether one has carried it.
+func (q *changeQueue) interrupt(entry *queuedChange) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	entry.interrupted = true
+	awaited := func(other *queuedChange) bool { return other.imports > 0 && !other.interrupted }
+	if entry.imports > 0 && !slices.ContainsFunc(q.pending, awaited) {
+		q.stopSending()
+	}
+	return entry.imports > 0
 }
 
 // ImportsFor counts the imports that this run has sent for one user in one model.
@@ -143,6 +173,11 @@ func (q *changeQueue) arrivalCount() int {
 func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
+	for _, entry := range slices.Clone(q.pending) {
+		if entry.interrupted && ctx.Err() == nil {
+			q.fail(entry, context.Canceled)
+		}
+	}
 	if ctx.Err() != nil {
 		return nil // Whatever waits now is the next worker's.
 	}
@@ -157,12 +192,13 @@ func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
 }
 
 // commit notes that an import is about to carry the changes. It refuses if any is no longer wanted.
-func (q *changeQueue) commit(entries []*queuedChange) bool {
+func (q *changeQueue) commit(entries []*queuedChange, stopSending context.CancelFunc) bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if slices.ContainsFunc(entries, func(entry *queuedChange) bool { return !slices.Contains(q.pending, entry) }) {
+	if slices.ContainsFunc(entries, func(entry *queuedChange) bool { return entry.interrupted || !slices.Contains(q.pending, entry) }) {
 		return false
 	}
+	q.stopSending = stopSending
 	if q.imports == nil {
 		q.imports = map[anaplan.UserID]int{}
 	}
@@ -211,14 +247,18 @@ func (q *changeQueue) abort(err error, entries ...*queuedChange) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for _, entry := range entries {
-		switch {
-		case entry.imports > 0:
-			q.finish(entry, "", api.NotReadBack(err))
-		case entry.mistyped != "":
-			q.finish(entry, anaplan.NoAccess, err)
-		default:
-			q.finish(entry, "", err)
-		}
+		q.fail(entry, err)
+	}
+}
+
+func (q *changeQueue) fail(entry *queuedChange, err error) {
+	switch {
+	case entry.imports > 0:
+		q.finish(entry, "", api.NotReadBack(err))
+	case entry.mistyped != "":
+		q.finish(entry, anaplan.NoAccess, err)
+	default:
+		q.finish(entry, "", err)
 	}
 }
 

@@ -32,7 +32,7 @@ var prepare = sync.OnceValues(func() (string, error) {
 		return "", err
 	}
 	for _, entry := range os.Environ() {
-		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "ANAPLAN_") && name != "ANAPLAN_OPENAPI_DIR" {
+		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "ANAPLAN_") && name != "ANAPLAN_OPENAPI_DIR" && name != "ANAPLAN_CACHE_DIR" {
 			err = errors.Join(err, os.Unsetenv(name))
 		}
 	}

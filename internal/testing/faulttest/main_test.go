@@ -10,7 +10,7 @@ import (
 
 func TestMain(m *testing.M) {
 	for _, entry := range os.Environ() {
-		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "ANAPLAN_") && name != "ANAPLAN_OPENAPI_DIR" {
+		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "ANAPLAN_") && name != "ANAPLAN_OPENAPI_DIR" && name != "ANAPLAN_CACHE_DIR" {
 			must(name, os.Unsetenv(name))
 		}
 	}
