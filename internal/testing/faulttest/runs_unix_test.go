@@ -56,8 +56,8 @@ func TestCtrlC_FinishesAndRecordsAWriteThatWasSent(t *testing.T) {
 		"create": {nil, serviceAccount("Load"), serviceEmail, isLoaded},
 		"revive": {[]string{serviceAccount("Old"), ""}, serviceAccount("Load"), serviceEmail, isLoaded},
 		"update": {[]string{serviceAccount("Old")}, serviceAccount("Load"), serviceEmail, isLoaded},
-		"membership": {nil, grantHCL("workspace_member", plain, mock.SandboxID), mock.PlainEmail, func(u *mock.User) bool {
-			return slices.Contains(u.Workspaces, mock.SandboxID)
+		"membership": {nil, grantHCL("workspace_member", plain, mock.PeopleID), mock.PlainEmail, func(u *mock.User) bool {
+			return slices.Contains(u.Workspaces, mock.PeopleID)
 		}},
 		"exception": {nil, grantHCL("exception_user", plain, mock.FinanceID), mock.PlainEmail, func(u *mock.User) bool {
 			return slices.Contains(u.SSOExceptions, mock.FinanceID)
@@ -118,7 +118,7 @@ func TestLock_NamesTheRunThatHoldsIt(t *testing.T) {
 		holds                        func(*mock.Server) bool
 	}{
 		"user": {
-			"/scim/", grantHCL("workspace_member", plain, mock.SandboxID), grantHCL("workspace_member", plain, mock.PeopleID), `request_timeout = "2s"`,
+			"/scim/", grantHCL("workspace_member", plain, mock.SalesID), grantHCL("workspace_member", plain, mock.PeopleID), `request_timeout = "2s"`,
 			func(s *mock.Server) bool { return slices.Contains(s.User(mock.PlainID).Workspaces, mock.PeopleID) },
 		},
 		"model": {
