@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -35,7 +36,7 @@ type permissionCheckModel struct {
 	AllAllowed        types.Bool         `tfsdk:"all_allowed"`
 	Explanation       types.String       `tfsdk:"explanation"`
 	Results           []checkResultModel `tfsdk:"results"`
-	Excess            []surplusModel     `tfsdk:"excess"`
+	Excess            types.List         `tfsdk:"excess"`
 	Unread            []string           `tfsdk:"unread"`
 	Warnings          []string           `tfsdk:"warnings"`
 	Scope             types.String       `tfsdk:"scope"`
@@ -98,10 +99,14 @@ func (m checkResultModel) line() string {
 	return fmt.Sprintf("%s is %s (layer: %s). %s %s", subject, verdict, m.Layer.ValueString(), m.Reason, m.Remedy.ValueString())
 }
 
-type surplusModel struct {
-	Kind   string       `tfsdk:"kind"`
-	Name   types.String `tfsdk:"name"`
-	Reason string       `tfsdk:"reason"`
+// excessValue builds the list by hand: a large role has thousands of entries, and the framework's reflection is slow on structs.
+func excessValue(excess []permission.Surplus) types.List {
+	fields := map[string]attr.Type{"kind": types.StringType, "name": types.StringType, "reason": types.StringType}
+	return types.ListValueMust(types.ObjectType{AttrTypes: fields}, mapped(excess, func(surplus permission.Surplus) attr.Value {
+		return types.ObjectValueMust(fields, map[string]attr.Value{
+			"kind": stringElement(surplus.Kind), "name": optionalString(surplus.Name), "reason": stringElement(surplus.Reason),
+		})
+	}))
 }
 
 type roleFitModel struct {
@@ -193,9 +198,7 @@ func (m *permissionCheckModel) answer(facts inventory.AccountFacts) {
 	}
 	m.Explanation, m.Unread = types.StringValue(strings.Join(lines, "\n")), append([]string{}, unread...)
 	m.ModelRole, m.ModelState = optionalString(account.ModelRole), optionalString(string(account.ModelState))
-	m.Excess = mapped(permission.Excess(account, requests), func(surplus permission.Surplus) surplusModel {
-		return surplusModel{string(surplus.Kind), optionalString(surplus.Name), surplus.Reason}
-	})
+	m.Excess = excessValue(permission.Excess(account, requests))
 	if fit, found := account.SmallestModelRole(requests); found {
 		m.SmallestModelRole = &roleFitModel{fit.Name, fit.Verdict == permission.Allowed, append([]string{}, fit.Lacks...), append([]string{}, fit.Unchecked...)}
 	}

@@ -92,7 +92,8 @@ func newUserActivityDataSource() datasource.DataSource {
 			}),
 			"operations": computedStringSet("The operations of `actions` and of the steps of their processes, for `required_access` and `anaplan_integration_user`. " +
 				"Add those that the log cannot show, such as `upload_file`."),
-			"needs_workspace_admin": computedBool("Whether any of `operations` needs a workspace administrator. Null if none does but `unread` is not empty."),
+			"needs_workspace_admin": computedBool("Whether any of `operations` needs a workspace administrator. Null if none does but `unread` is not empty. " +
+				"The log does not show an administrator's other calls, such as `large_read`."),
 			"unread": schema.ListAttribute{
 				MarkdownDescription: "What could not be read or told from the log, and so may hide a need.", Computed: true, ElementType: types.StringType,
 			},
