@@ -38,7 +38,7 @@ func (c *Client) EachActivityEvent(ctx context.Context, from, to int64, visit fu
 }
 
 func (row auditRow) activity() (anaplan.ActivityEvent, bool) {
-	event := anaplan.ActivityEvent{UserID: anaplan.IDOrEmpty[anaplan.UserID](row.UserID), Time: time.UnixMilli(row.Date).UTC()}
+	event := anaplan.ActivityEvent{UserID: idOrEmpty[anaplan.UserID](row.UserID), Time: time.UnixMilli(row.Date).UTC()}
 	code := row.code()
 	if event.UserID == "" || !row.succeeded() {
 		return event, false
@@ -54,12 +54,12 @@ func (row auditRow) activity() (anaplan.ActivityEvent, bool) {
 		ActionID json.RawMessage `json:"actionId"`
 	}
 	_ = json.Unmarshal(row.Attributes, &named) // The object is free-form; what does not fit is not known.
-	event.WorkspaceID, event.ModelID = anaplan.IDOrEmpty[anaplan.WorkspaceID](named.WorkspaceID), anaplan.IDOrEmpty[anaplan.ModelID](named.ModelID)
+	event.WorkspaceID, event.ModelID = idOrEmpty[anaplan.WorkspaceID](named.WorkspaceID), idOrEmpty[anaplan.ModelID](named.ModelID)
 	if event.Change = anaplan.AccessActionOf(code); event.Change != "" {
 		event.Kind = anaplan.ChangedAccess
 		return event, true
 	}
-	event.ModelID = cmp.Or(event.ModelID, anaplan.IDOrEmpty[anaplan.ModelID](row.ObjectID))
+	event.ModelID = cmp.Or(event.ModelID, idOrEmpty[anaplan.ModelID](row.ObjectID))
 	if code == "USR-13" || code == "USR-19" {
 		event.Kind = anaplan.OpenedModel
 		return event, true
@@ -69,4 +69,12 @@ func (row auditRow) activity() (anaplan.ActivityEvent, bool) {
 		event.ActionID = id
 	}
 	return event, event.ActionKind != ""
+}
+
+// idOrEmpty is empty for text that is no ID, as the log's free-form fields may hold.
+func idOrEmpty[T anaplan.ID](text string) T {
+	if !anaplan.ValidID(text) {
+		return ""
+	}
+	return anaplan.CanonicalID[T](text)
 }
