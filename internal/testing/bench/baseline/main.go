@@ -28,9 +28,9 @@ func main() {
 
 func serve() error {
 	if os.Getenv("BASELINE_FRAMEWORK") != "" {
-		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(idleProvider{provider.New("baseline")()}))
+		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(idleProvider{provider.New("baseline", new(provider.Calls))()}))
 	}
-	original := providerserver.NewProtocol6(provider.New("baseline")())()
+	original := providerserver.NewProtocol6(provider.New("baseline", new(provider.Calls))())()
 	schema, err := original.GetProviderSchema(context.Background(), &tfprotov6.GetProviderSchemaRequest{})
 	if err != nil {
 		return err

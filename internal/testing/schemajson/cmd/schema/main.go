@@ -15,7 +15,7 @@ import (
 )
 
 func main() {
-	schema, err := schemajson.Describe(context.Background(), providerserver.NewProtocol6(provider.New("docs")())())
+	schema, err := schemajson.Describe(context.Background(), providerserver.NewProtocol6(provider.New("docs", new(provider.Calls))())())
 	if err != nil {
 		log.Fatal(err)
 	}
