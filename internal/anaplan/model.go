@@ -52,5 +52,21 @@ type ModelUser struct {
 	Role string
 }
 
+// SelectiveAccess is what a model's Users export shows of selective access.
+type SelectiveAccess struct {
+	// Columns are the headings "<List> Write" and "<List> Read" that the export has.
+	Columns []string
+	Grants  []SelectiveGrant
+}
+
+// SelectiveGrant is one user's access to one list at one level.
+type SelectiveGrant struct {
+	User ModelUser
+	// Column is the export's heading, of which List and Level ("read" or "write") are the parts.
+	Column, List, Level string
+	// Items are the export's cells. One may join several items, whose names can hold commas.
+	Items []string
+}
+
 // UsersActions names a model's two saved Users actions, each by name or ID, and the columns of their files.
 type UsersActions struct{ UsersImport, UsersExport, EmailColumn, RoleColumn string }

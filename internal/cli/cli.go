@@ -31,6 +31,7 @@ Terraform starts this program without arguments, as a plugin. The commands are:
 
   doctor    Check, without changing anything, what will work on your tenant
   login     Get a first OAuth refresh token by the device grant
+  review    List who has what, write the reports, and compare with the last sign-off
   version   Print the version
   help      Print this text; "COMMAND -help" tells more
 
@@ -51,15 +52,17 @@ func (p Program) Run(ctx context.Context, args []string) int {
 		return p.doctor(ctx, args[1:])
 	case "login":
 		return p.login(ctx, args[1:])
+	case "review":
+		return p.review(ctx, args[1:])
 	case "version", "v":
 		p.printf("%s\n", p.title())
 	case "help", "h":
-		if len(args) > 1 && (args[1] == "doctor" || args[1] == "login") {
+		if len(args) > 1 && (args[1] == "doctor" || args[1] == "login" || args[1] == "review") {
 			return p.Run(ctx, []string{args[1], "-help"})
 		}
 		p.printf("%s", usage)
 	default:
-		p.warnf("There is no command %q. Did you mean %q?\n\n%s", args[0], suggest.Nearest(command, []string{"doctor", "login", "version", "help"}), usage)
+		p.warnf("There is no command %q. Did you mean %q?\n\n%s", args[0], suggest.Nearest(command, []string{"doctor", "login", "review", "version", "help"}), usage)
 		return exitUsage
 	}
 	return 0

@@ -33,6 +33,17 @@ func (c *Client) ModelUsers(ctx context.Context, ref anaplan.ModelRef, actions a
 	return view.Users(), nil
 }
 
+// SelectiveAccess reads the selective access in the export that ModelUsers reads.
+func (c *Client) SelectiveAccess(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions) (anaplan.SelectiveAccess, error) {
+	ctx, cancel := withModelTimeout(ctx)
+	defer cancel()
+	view, err := c.tabs.View(ctx, ref, actions)
+	if err != nil {
+		return anaplan.SelectiveAccess{}, explainModelTimeout(err)
+	}
+	return view.SelectiveAccess(), nil
+}
+
 // CheckModelUsersComplete fails if the export lacks any of the workspace's members, given by e-mail address.
 func (c *Client) CheckModelUsersComplete(ctx context.Context, ref anaplan.ModelRef, actions anaplan.UsersActions, members []string) error {
 	ctx, cancel := withModelTimeout(ctx)

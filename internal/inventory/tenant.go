@@ -28,12 +28,6 @@ var errWorkspaceHidden = &anaplan.Refusal{
 	Remedy: "Add the caller to it and, if it uses SSO, make the caller an exception user there.",
 }
 
-var errExportUnchecked = &anaplan.Refusal{
-	Kind:   anaplan.ErrNotVisible,
-	Reason: "The export's roles are listed, but it may be filtered, and the workspace's members and visitors could not be read to check it.",
-	Remedy: "Close those gaps first.",
-}
-
 var errMembershipsMissing = &anaplan.Refusal{
 	Kind:   anaplan.ErrUnavailable,
 	Reason: "Anaplan lists every account without any workspace, though the caller is in one, so memberships are not known.",
@@ -46,6 +40,10 @@ type TenantOptions struct {
 	WorkspaceIDs []anaplan.WorkspaceID
 	// Models are those whose roles are read.
 	Models []Model
+	// AllModels adds every model of the workspaces, and SelectiveAccess reads that too in each model.
+	AllModels, SelectiveAccess bool
+	// Progress, if set, is told of each step, one call at a time.
+	Progress func(step string, done, total int)
 	// SignIns also reads when each user last signed in.
 	SignIns bool
 	// Defaults name the saved actions and columns of a model's Users tab.
@@ -55,11 +53,7 @@ type TenantOptions struct {
 }
 
 // Model is a model whose roles are read.
-type Model struct {
-	anaplan.ModelRef
-	// UsersExport, if set, replaces the default export.
-	UsersExport string
-}
+type Model = review.NamedModel
 
 // collector holds the state of one ReadTenant.
 type collector struct {
@@ -74,6 +68,8 @@ type collector struct {
 
 	mu     sync.Mutex
 	tenant review.Tenant
+	// listed has the models that AllModels found.
+	listed []anaplan.Model
 }
 
 // ReadTenant reads who holds what. A source that fails becomes a gap in the tenant's coverage.
@@ -85,7 +81,8 @@ func ReadTenant(ctx context.Context, api *client.Client, options TenantOptions) 
 	if errors.Is(err, anaplan.ErrSignIn) {
 		return review.Tenant{}, err
 	}
-	inParallel(ctx, c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
+	c.tenant.Caller = caller
+	c.inParallel(ctx, "accounts, roles, workspaces and sign-ins", c.readAccounts, c.readRoles, c.readWorkspaces, c.readSignIns)
 	if c.accountsErr == nil && c.membershipsMissing(caller) {
 		c.accountsErr = errMembershipsMissing
 	}
@@ -101,10 +98,8 @@ func ReadTenant(ctx context.Context, api *client.Client, options TenantOptions) 
 		}
 		reads = append(reads, func(ctx context.Context) { c.readWorkspace(ctx, id) })
 	}
-	for _, model := range c.options.Models {
-		reads = append(reads, func(ctx context.Context) { c.readModel(ctx, model) })
-	}
-	inParallel(ctx, reads...)
+	c.inParallel(ctx, "workspaces", reads...)
+	c.inParallel(ctx, "models", c.modelReads()...)
 
 	if !slices.ContainsFunc(c.tenant.Coverage, func(entry review.Coverage) bool { return entry.Read }) {
 		return review.Tenant{}, c.accountsErr
@@ -112,11 +107,20 @@ func ReadTenant(ctx context.Context, api *client.Client, options TenantOptions) 
 	return c.tenant, ctx.Err()
 }
 
-func inParallel(ctx context.Context, reads ...func(context.Context)) {
+func (c *collector) inParallel(ctx context.Context, step string, reads ...func(context.Context)) {
+	done := 0
+	advance := func(by int) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if done += by; c.options.Progress != nil && len(reads) > 0 && ctx.Err() == nil {
+			c.options.Progress(step, done, len(reads))
+		}
+	}
+	advance(0)
 	var group errgroup.Group
 	group.SetLimit(parallelReads)
 	for _, read := range reads {
-		group.Go(func() error { read(ctx); return nil })
+		group.Go(func() error { read(ctx); advance(1); return nil })
 	}
 	_ = group.Wait() // Each read records its own failure.
 }
@@ -287,6 +291,9 @@ func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 		err = nil // The roles API has listed them. Where it lists none, the error stands.
 	}
 	c.record(review.SourceWorkspaceAdmins, place, err, admins...)
+	if c.options.AllModels {
+		c.listModels(ctx, id)
+	}
 
 	visitors, err := people(c.client.WorkspaceVisitors, anaplan.KindVisitor, "")
 	c.record(review.SourceVisitors, place, err, visitors...)
@@ -300,42 +307,10 @@ func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 	})...)
 }
 
-func (c *collector) readModel(ctx context.Context, named Model) {
-	ref := named.ModelRef
-	holdings, err := c.modelRoles(ctx, ref, named.UsersExport)
-	model, _ := c.client.TryModel(ctx, ref) // It only gives the name.
-	c.record(review.SourceModelRoles, review.Place{WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID}, err, holdings...)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.tenant.Models = append(c.tenant.Models, review.Model{ID: ref.ModelID, Name: model.Name, WorkspaceID: ref.WorkspaceID})
-}
-
-func (c *collector) modelRoles(ctx context.Context, ref anaplan.ModelRef, export string) ([]review.Holding, error) {
-	actions := c.options.Defaults
-	actions.UsersExport = cmp.Or(export, actions.UsersExport)
-	users, err := c.client.ModelUsers(ctx, ref, actions)
-	if err != nil {
-		return nil, err
+// ReviewOptions gives what ReadTenant must read for a review. The caller adds Defaults and Explain.
+func ReviewOptions(options review.Options) TenantOptions {
+	return TenantOptions{
+		WorkspaceIDs: options.WorkspaceIDs, Models: options.Models,
+		AllModels: options.AllModels, SelectiveAccess: options.SelectiveAccess, SignIns: options.DormantDays > 0 || options.ShowSignIns,
 	}
-	holdings := mapped(users, func(u anaplan.ModelUser) review.Holding {
-		return review.Holding{
-			Kind: anaplan.KindModelRole, Role: u.Role, WorkspaceID: ref.WorkspaceID, ModelID: ref.ModelID,
-			UserID: u.ID, Email: u.Email, Name: strings.TrimSpace(u.FirstName + " " + u.LastName),
-			// An import block cannot name an export, so it reads through the provider's default.
-			Unmanageable: actions.UsersExport != c.options.Defaults.UsersExport,
-		}
-	})
-
-	visitors, err := c.client.WorkspaceVisitors(ctx, ref.WorkspaceID)
-	if err != nil || c.accountsErr != nil {
-		return holdings, errExportUnchecked
-	}
-	members := mapped(visitors, func(p anaplan.Person) string { return p.Email })
-	for _, account := range c.tenant.Accounts {
-		if slices.Contains(account.WorkspaceIDs, ref.WorkspaceID) {
-			members = append(members, account.Email)
-		}
-	}
-	slices.Sort(members) // The reason names the first who is missing.
-	return holdings, c.client.CheckModelUsersComplete(ctx, ref, actions, members)
 }

@@ -54,7 +54,7 @@ func (s *Server) routeActions() {
 		s.inModel("GET /"+collection+"/{action}/tasks/{task}", reads, s.withTask(s.pollTask))
 	}
 	s.inModel("GET /imports/{action}", reads, withAction("imports", importMetadata))
-	s.inModel("GET /exports/{action}", reads, withAction("exports", exportMetadata))
+	s.inModel("GET /exports/{action}", reads, withAction("exports", s.exportMetadata))
 	s.inModel("GET /processes/{action}", reads, withAction("processes", s.processMetadata))
 	s.routeDumps()
 }
@@ -139,8 +139,8 @@ func importMetadata(c *call, _ rights, a *Action) reply {
 	}{a.Name, "FILE", source{cmp.Or(a.Encoding, UTF8), a.separators(), `"`, 1, 2, headers, len(headers)}})
 }
 
-func exportMetadata(c *call, _ rights, a *Action) reply {
-	headers := a.headers()
+func (s *Server) exportMetadata(c *call, r rights, a *Action) reply {
+	headers := s.exportHeaders(r.model, a)
 	return c.object("exportMetadata", struct {
 		Encoding    string   `json:"encoding"`
 		Format      string   `json:"exportFormat"`

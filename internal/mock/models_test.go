@@ -195,7 +195,7 @@ func TestDownload_IsTheDefaultFileUntilTheCallersOwnExportIsComplete(t *testing.
 	task := operator.start(exportUsersPath)
 	equal(t, "while it runs", operator.get(file), shared)
 	operator.finish(task)
-	contains(t, operator.get(file), "\r\n"+DeactivatedEmail+",Former,Employee,Viewer,"+DeactivatedID+"\r\n")
+	contains(t, operator.get(file), "\r\n"+DeactivatedEmail+",Former,Employee,Viewer,"+DeactivatedID+",,\r\n")
 
 	s.Update(func(t *Tenant) {
 		u := t.User(PlainID)
@@ -215,8 +215,11 @@ func TestUsersExport_ComesInEachEncodingAndLayout(t *testing.T) {
 		equal(t, "several chunks", len(listed) > 1, true)
 		return strings.Join(convert(listed, func(chunk Object) string { return operator.get(chunks + "/" + chunk.ID) }), "")
 	}
+	joined := export(func(*Action) {})
+	contains(t, joined, "User ID,Regions Write,Regions Read\r\n")
+	contains(t, joined, AnalystID+`,,"North, South"`)
 	latin := export(func(a *Action) { a.Encoding, a.RowPerItem = Latin1, true })
-	contains(t, latin, "R\xe9gional,Analyst,Viewer,"+AnalystID+",North\r\n"+AnalystEmail)
+	contains(t, latin, "R\xe9gional,Analyst,Viewer,"+AnalystID+",,North\r\n"+AnalystEmail)
 	wide := export(func(a *Action) { a.Encoding, a.Tabs, a.BlankFirstHeader = UTF16LE, true, true })
 	equal(t, "the first bytes", wide[:6], "\xff\xfe\t\x00F\x00")
 }

@@ -58,7 +58,8 @@ const (
 
 // Sample returns a small tenant with one of each kind of user, workspace and model.
 func Sample() *Tenant {
-	forecast := NewModel(ForecastID, "Forecast", FinanceID)
+	budget, forecast := NewModel(BudgetID, "Budget", FinanceID), NewModel(ForecastID, "Forecast", FinanceID)
+	budget.SelectiveLists, forecast.SelectiveLists = []string{"Regions"}, []string{"Regions"}
 	export := forecast.Action(UsersExport)
 	export.Encoding, export.Tabs, export.BlankFirstHeader, export.RowPerItem = UTF16LE, true, true, true
 
@@ -75,7 +76,7 @@ func Sample() *Tenant {
 			{ID: PeopleID, Name: "People", SSO: true},
 		},
 		Users:  sampleUsers(),
-		Models: []*Model{NewModel(BudgetID, "Budget", FinanceID), forecast, legacy},
+		Models: []*Model{budget, forecast, legacy},
 		OAuthClients: []*OAuthClient{
 			{ID: OAuthClientID, Secret: OAuthClientSecret, RefreshTokens: map[string]string{OAuthRefreshToken: OperatorID}},
 			{ID: DeviceClientID, Rotating: true, RefreshTokens: map[string]string{DeviceRefreshToken: OperatorID}},

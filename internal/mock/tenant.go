@@ -57,8 +57,24 @@ type User struct {
 	Roles         []RoleGrant `json:"roles,omitempty"`
 	// ModelRoles maps a model to the name of a role. A model that is not listed means No Access.
 	ModelRoles map[string]string `json:"model_roles,omitempty"`
-	// SelectiveAccess maps a model to the list items that the user may see in it.
+	// ListAccess maps a model to the user's selective access in it.
+	ListAccess map[string][]ListAccess `json:"list_access,omitempty"`
+	// SelectiveAccess is short for ListAccess: it maps a model to the items of the list "Regions" that the user may read.
 	SelectiveAccess map[string][]string `json:"selective_access,omitempty"`
+}
+
+// ListAccess is selective access to one list.
+type ListAccess struct {
+	List  string   `json:"list"`
+	Write []string `json:"write,omitempty"`
+	Read  []string `json:"read,omitempty"`
+}
+
+func (u *User) listAccess(modelID string) []ListAccess {
+	if items := u.SelectiveAccess[modelID]; len(items) > 0 {
+		return append(slices.Clip(u.ListAccess[modelID]), ListAccess{List: "Regions", Read: items})
+	}
+	return u.ListAccess[modelID]
 }
 
 // RoleGrant is an administration role, by the provider's name for it, such as "tenant_admin".
@@ -160,6 +176,7 @@ func (u *User) SetModelRole(modelID, role string) {
 	if role == NoAccess {
 		delete(u.ModelRoles, modelID)
 		delete(u.SelectiveAccess, modelID)
+		delete(u.ListAccess, modelID)
 		return
 	}
 	if u.ModelRoles == nil {
@@ -178,6 +195,10 @@ func (u *User) clone() *User {
 	c.SSOExceptions = slices.Clone(u.SSOExceptions)
 	c.Roles = slices.Clone(u.Roles)
 	c.ModelRoles = maps.Clone(u.ModelRoles)
+	c.ListAccess = maps.Clone(u.ListAccess)
+	for model, lists := range c.ListAccess {
+		c.ListAccess[model] = convert(lists, func(a ListAccess) ListAccess { return ListAccess{a.List, slices.Clone(a.Write), slices.Clone(a.Read)} })
+	}
 	c.SelectiveAccess = maps.Clone(u.SelectiveAccess)
 	for model, items := range c.SelectiveAccess {
 		c.SelectiveAccess[model] = slices.Clone(items)

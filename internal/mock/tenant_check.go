@@ -202,8 +202,8 @@ func (k *checker) roleGrant(where string, u *User, grant RoleGrant) {
 }
 
 func (k *checker) modelAccess(where string, u *User) {
-	roles, selective := u.ModelRoles, u.SelectiveAccess
-	u.ModelRoles, u.SelectiveAccess = nil, nil
+	roles := u.ModelRoles
+	u.ModelRoles = nil
 	for _, ref := range slices.Sorted(maps.Keys(roles)) {
 		m := k.models[k.resolve(k.modelIDs, where, "model", ref)]
 		switch {
@@ -214,18 +214,25 @@ func (k *checker) modelAccess(where string, u *User) {
 			k.report(where, "model %q has no role %q", m.Name, roles[ref])
 		}
 	}
-	for _, ref := range slices.Sorted(maps.Keys(selective)) {
+	u.SelectiveAccess = byOpenModel(k, where, "selective_access", u, u.SelectiveAccess)
+	u.ListAccess = byOpenModel(k, where, "list_access", u, u.ListAccess)
+}
+
+// byOpenModel keys a user's field by model ID, and checks that the user has a role in each of the models.
+func byOpenModel[T any](k *checker, where, field string, u *User, byRef map[string]T) (byID map[string]T) {
+	for _, ref := range slices.Sorted(maps.Keys(byRef)) {
 		m := k.models[k.resolve(k.modelIDs, where, "model", ref)]
 		switch {
 		case m == nil:
 		case u.ModelRole(m.ID) == NoAccess:
-			k.dangling(where, "selective_access needs a role in model %q", m.Name)
-		case u.SelectiveAccess == nil:
-			u.SelectiveAccess = map[string][]string{m.ID: selective[ref]}
+			k.dangling(where, "%s needs a role in model %q", field, m.Name)
+		case byID == nil:
+			byID = map[string]T{m.ID: byRef[ref]}
 		default:
-			u.SelectiveAccess[m.ID] = selective[ref]
+			byID[m.ID] = byRef[ref]
 		}
 	}
+	return byID
 }
 
 func (k *checker) oauthClient(where string, c *OAuthClient) {

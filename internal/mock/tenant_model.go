@@ -22,6 +22,8 @@ type Model struct {
 	Files     []*File      `json:"files,omitempty"`
 	Actions   []*Action    `json:"actions,omitempty"`
 	Roles     []*ModelRole `json:"roles,omitempty"`
+	// SelectiveLists have selective access turned on. So has any list in which a user holds some.
+	SelectiveLists []string `json:"selective_lists,omitempty"`
 }
 
 // ModelState says whether a model can take requests. The zero value is an open model in standard mode.
@@ -104,7 +106,7 @@ type Action struct {
 	RoleColumn  string `json:"role_column,omitempty"`
 	// BlankFirstHeader leaves the header of a Users export's e-mail column empty.
 	BlankFirstHeader bool `json:"blank_first_header,omitempty"`
-	// RowPerItem repeats a user in a Users export for each selective-access item.
+	// RowPerItem repeats a user in a Users export for each selective-access item. Otherwise a cell joins the items with commas.
 	RowPerItem bool `json:"row_per_item,omitempty"`
 	// IgnoreRows and FailRows list e-mail addresses whose rows a Users import skips: with only a count, or with a dump.
 	IgnoreRows []string `json:"ignore_rows,omitempty"`
@@ -162,6 +164,7 @@ func (m *Model) knowsRole(name string) bool {
 
 func (m *Model) clone() *Model {
 	c := *m
+	c.SelectiveLists = slices.Clone(m.SelectiveLists)
 	c.Modules = convert(m.Modules, func(o *Object) *Object { return new(*o) })
 	c.Lists = convert(m.Lists, func(o *Object) *Object { return new(*o) })
 	c.Files = convert(m.Files, func(f *File) *File { return new(*f) })

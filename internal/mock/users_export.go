@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/csv"
+	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -38,7 +40,7 @@ func (a *Action) format() string {
 	return "text/csv"
 }
 
-// headers are the columns of the action's file.
+// headers are the columns of the action's file, without those of selective access.
 func (a *Action) headers() []string {
 	role := cmp.Or(a.RoleColumn, "Model Role")
 	switch {
@@ -50,9 +52,6 @@ func (a *Action) headers() []string {
 	headers := []string{cmp.Or(a.EmailColumn, "Email address"), "First Name", "Last Name", role, "User ID"}
 	if a.BlankFirstHeader {
 		headers[0] = ""
-	}
-	if a.RowPerItem {
-		headers = append(headers, "Selective Access")
 	}
 	return headers
 }
@@ -78,22 +77,52 @@ func (s *Server) usersDimension(c *call, r rights) reply {
 	return c.object("items", items)
 }
 
+func (s *Server) members(m *Model) []*User {
+	return s.selectUsers("members "+m.Workspace, func(u *User) bool { return u.MemberOf(m.Workspace) })
+}
+
+// exportHeaders adds to a Users export two columns for each list with selective access.
+func (s *Server) exportHeaders(m *Model, a *Action) []string {
+	headers := a.headers()
+	if a.Kind != KindUsersExport {
+		return headers
+	}
+	lists := slices.Clone(m.SelectiveLists)
+	for _, u := range s.members(m) {
+		for _, access := range u.listAccess(m.ID) {
+			lists = append(lists, access.List)
+		}
+	}
+	slices.Sort(lists)
+	for _, list := range slices.Compact(lists) {
+		headers = append(headers, list+" Write", list+" Read")
+	}
+	return headers
+}
+
 // exportUsers lists every member of the workspace: at No Access, disabled and visiting too.
 func (s *Server) exportUsers(m *Model, a *Action) []byte {
 	s.catchUp()
-	rows := [][]string{a.headers()}
-	for _, u := range s.selectUsers("members "+m.Workspace, func(u *User) bool { return u.MemberOf(m.Workspace) }) {
-		row := []string{u.Email, u.FirstName, u.LastName, u.ModelRole(m.ID), u.ID}
-		if !a.RowPerItem {
+	headers := s.exportHeaders(m, a)
+	rows := [][]string{headers}
+	for _, u := range s.members(m) {
+		items, height := make([][]string, len(headers)), 1
+		for _, access := range u.listAccess(m.ID) {
+			write := slices.Index(headers, access.List+" Write")
+			items[write], items[write+1] = append(items[write], access.Write...), append(items[write+1], access.Read...)
+			if a.RowPerItem {
+				height = max(height, len(items[write]), len(items[write+1]))
+			}
+		}
+		for n := range height {
+			row := []string{u.Email, u.FirstName, u.LastName, u.ModelRole(m.ID), u.ID}
+			for _, column := range items[len(row):] {
+				if a.RowPerItem {
+					column = column[min(n, len(column)):min(n+1, len(column))]
+				}
+				row = append(row, strings.Join(column, ", "))
+			}
 			rows = append(rows, row)
-			continue
-		}
-		items := u.SelectiveAccess[m.ID]
-		if len(items) == 0 {
-			items = []string{""}
-		}
-		for _, item := range items {
-			rows = append(rows, append(row[:len(row):len(row)], item))
 		}
 	}
 	s.countRead(usersExports)

@@ -19,18 +19,19 @@ const (
 	maxReportBytes = 230 << 20
 )
 
-var reviewFormats = []string{"csv", "json", "markdown", "html", "import_blocks"}
-
 type reviewResultModel struct {
-	Complete           types.Bool      `tfsdk:"complete"`
-	Coverage           []coverageModel `tfsdk:"coverage"`
-	Grants             []grantModel    `tfsdk:"grants"`
-	Findings           []findingModel  `tfsdk:"findings"`
-	ExemptedFindings   []findingModel  `tfsdk:"exempted_findings"`
-	PartlyCheckedRules []review.RuleID `tfsdk:"partly_checked_rules"`
-	Counts             *countsModel    `tfsdk:"counts"`
+	Complete           types.Bool         `tfsdk:"complete"`
+	NotCovered         []string           `tfsdk:"not_covered"`
+	SkippedModels      []reviewPlaceModel `tfsdk:"skipped_models"`
+	Coverage           []coverageModel    `tfsdk:"coverage"`
+	Grants             []grantModel       `tfsdk:"grants"`
+	Findings           []findingModel     `tfsdk:"findings"`
+	ExemptedFindings   []findingModel     `tfsdk:"exempted_findings"`
+	PartlyCheckedRules []review.RuleID    `tfsdk:"partly_checked_rules"`
+	Counts             *countsModel       `tfsdk:"counts"`
 
 	AllApproved            types.Bool          `tfsdk:"all_approved"`
+	Revocations            []revocationModel   `tfsdk:"revocations"`
 	NewGrants              []grantModel        `tfsdk:"new_grants"`
 	UndecidedGrants        []grantModel        `tfsdk:"undecided_grants"`
 	NotRevokedGrants       []grantModel        `tfsdk:"not_revoked_grants"`
@@ -73,9 +74,10 @@ func showPlace(p review.Place) reviewPlaceModel {
 }
 
 type coverageModel struct {
-	Source review.Source `tfsdk:"source"`
-	Read   bool          `tfsdk:"read"`
-	Reason types.String  `tfsdk:"reason"`
+	Source   review.Source `tfsdk:"source"`
+	Read     bool          `tfsdk:"read"`
+	Reason   types.String  `tfsdk:"reason"`
+	Accepted bool          `tfsdk:"accepted"`
 	reviewPlaceModel
 }
 
@@ -86,11 +88,30 @@ type grantModel struct {
 	UserID   types.String      `tfsdk:"user_id"`
 	Role     types.String      `tfsdk:"role"`
 	Decision types.String      `tfsdk:"decision"`
+	List     types.String      `tfsdk:"list"`
+	Level    types.String      `tfsdk:"level"`
+	Items    []string          `tfsdk:"items"`
 	reviewPlaceModel
 }
 
 func showGrant(g *review.Grant) grantModel {
-	return grantModel{g.ID, g.Kind, g.Email, optionalString(g.UserID), optionalString(g.Role), optionalString(string(g.Decision)), showPlace(g.Place)}
+	return grantModel{
+		g.ID, g.Kind, g.Email, optionalString(g.UserID), optionalString(g.Role), optionalString(string(g.Decision)),
+		optionalString(g.List), optionalString(g.Level), g.Items, showPlace(g.Place),
+	}
+}
+
+type revocationModel struct {
+	Kind        anaplan.GrantKind `tfsdk:"kind"`
+	UserEmail   string            `tfsdk:"user_email"`
+	UserID      types.String      `tfsdk:"user_id"`
+	Role        types.String      `tfsdk:"role"`
+	WorkspaceID types.String      `tfsdk:"workspace_id"`
+	ModelID     types.String      `tfsdk:"model_id"`
+}
+
+func showRevocation(r review.Revocation) revocationModel {
+	return revocationModel{r.Kind, r.Email, optionalString(r.UserID), optionalString(r.Role), optionalString(r.WorkspaceID), optionalString(r.ModelID)}
 }
 
 type findingModel struct {
@@ -127,12 +148,14 @@ func limited[From, To any](l *listLimit, name string, items []From, convert func
 
 func (m *accessReviewModel) show(r *review.Review, diags *diag.Diagnostics) {
 	lists := &listLimit{limit: defaultListLimit}
-	if known(m.ListLimit) {
-		lists.limit = int(m.ListLimit.ValueInt64())
+	if m.ListLimit != nil {
+		lists.limit = *m.ListLimit
 	}
+	m.NotCovered, m.Revocations = r.NotCovered(), mapped(r.Revocations(), showRevocation)
+	m.SkippedModels = mapped(r.SkippedModels, func(skipped review.SkippedModel) reviewPlaceModel { return showPlace(r.PlaceOf(skipped.Model)) })
 	m.Complete, m.Digest, m.PartlyCheckedRules = types.BoolValue(r.Complete()), types.StringValue(r.Digest()), r.PartialRuleIDs()
 	m.Coverage = mapped(r.Coverage, func(c review.Coverage) coverageModel {
-		return coverageModel{c.Source, c.Read, optionalString(c.Reason), showPlace(c.Place)}
+		return coverageModel{c.Source, c.Read, optionalString(c.Reason), c.Accepted, showPlace(c.Place)}
 	})
 	if r.GrantCount() <= lists.limit {
 		m.Grants = mapped(slices.Collect(r.Grants()), showGrant)
@@ -153,7 +176,7 @@ func (m *accessReviewModel) show(r *review.Review, diags *diag.Diagnostics) {
 		m.ApprovedExceptionUsers, m.ApprovedRoleHolders = r.ApprovedExceptionUsers(), r.ApprovedRoleHolders()
 	}
 	// Whoever set the limit expects this, and most tenants have more grants than the default.
-	if len(lists.exceeded) > 0 && m.ListLimit.IsNull() {
+	if len(lists.exceeded) > 0 && m.ListLimit == nil {
 		diags.AddWarning("Some lists of the access review are null", fmt.Sprintf(
 			"These are longer than list_limit (%d): %s. Use counts or jsondecode() of json, which are whole, or set list_limit.",
 			lists.limit, strings.Join(lists.exceeded, ", ")))
@@ -163,7 +186,7 @@ func (m *accessReviewModel) show(r *review.Review, diags *diag.Diagnostics) {
 func (m *accessReviewModel) render(r *review.Review, diags *diag.Diagnostics) {
 	size := 0
 	write := func(format string, render func() (string, error)) types.String {
-		if m.Formats != nil && !slices.Contains(m.Formats, format) || size > maxReportBytes {
+		if !m.Wants(format) || size > maxReportBytes {
 			return types.StringNull()
 		}
 		text, err := render()

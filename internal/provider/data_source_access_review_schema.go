@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"strings"
-	"time"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
@@ -25,25 +24,15 @@ func accessReviewSchema() schema.Schema {
 		MarkdownDescription: "Every grant in the tenant, with findings, reports for an auditor, and what changed since the last sign-off. " +
 			"It changes no access and works with `read_only`.\n\n" +
 			"For a complete review the caller needs **User Administrator** and **Tenant Administrator**, must be a member of every workspace, " +
-			"and must be a **Workspace Administrator** with a role in each model named. " +
+			"and must be a **Workspace Administrator** with a role in each model reviewed. " +
 			"What the caller cannot read is a gap in `coverage`, never an absence of access." + provisionalNote,
 		Attributes: attributes,
 	}
 }
 
-// parseDay takes a date, or the UTC date of a timestamp such as plantimestamp() gives.
-func parseDay(text string) (time.Time, error) {
-	for _, layout := range []string{time.DateOnly, time.RFC3339} {
-		if t, err := time.Parse(layout, text); err == nil && !t.IsZero() {
-			return t.UTC(), nil
-		}
-	}
-	return time.Time{}, fmt.Errorf("%q is not a date such as 2026-12-31, or an RFC 3339 timestamp", text)
-}
-
 func dayValidators() []validator.String {
 	return []validator.String{stringCheck{"Malformed date", "must be a date or an RFC 3339 timestamp", func(text string) error {
-		_, err := parseDay(text)
+		_, err := review.ParseDay(text)
 		return err
 	}}}
 }
@@ -53,7 +42,7 @@ func stringSetValidators(each []validator.String) []validator.Set {
 }
 
 func accessReviewArguments() map[string]schema.Attribute {
-	ruleIDs := mapped(review.Rules(), func(rule review.Rule) review.RuleID { return rule.ID })
+	ruleIDs := review.RuleIDs()
 	notBlank := []validator.String{stringCheck{"Blank text", "must not be blank", func(text string) error {
 		if strings.TrimSpace(text) == "" {
 			return fmt.Errorf("%q says nothing", text)
@@ -74,14 +63,49 @@ func accessReviewArguments() map[string]schema.Attribute {
 				"users_export":   schema.StringAttribute{MarkdownDescription: "Name or ID of the saved export. Defaults to the provider's.", Optional: true, Validators: notBlank},
 			}},
 		},
+		"all_models": schema.BoolAttribute{
+			MarkdownDescription: "Review every model of the workspaces: its roles where it has the saved Users export, and otherwise who can open it, " +
+				"with the role unknown. Archived models are skipped. Defaults to false.",
+			Optional: true,
+		},
+		"selective_access": schema.BoolAttribute{
+			MarkdownDescription: "List selective access in each model reviewed, as one grant for each person, list and level. " +
+				"A model without the saved Users export is then a gap. Defaults to false.",
+			Optional: true,
+		},
+		"accepted_gaps": schema.ListNestedAttribute{
+			MarkdownDescription: "Gaps that are accepted for a time. The reports still show them, but they do not keep `all_approved` false. Needs `as_of`.",
+			Optional:            true, Validators: []validator.List{listvalidator.NoNullValues()},
+			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+				"source": schema.StringAttribute{
+					MarkdownDescription: "One of " + codeList(review.Sources()) + ".", Required: true, Validators: choiceValidators("source", review.Sources()),
+				},
+				workspaceIDField: optionalID("Accept only the gaps in this workspace."),
+				"model_id":       optionalID("Accept only the gap in this model."),
+				"reason":         schema.StringAttribute{MarkdownDescription: "Why it is accepted. The reports show it.", Required: true, Validators: notBlank},
+				"expires":        schema.StringAttribute{MarkdownDescription: "The last day on which it holds, such as `2026-12-31`.", Required: true, Validators: dayValidators()},
+			}},
+		},
+		"admin_roles_file": schema.StringAttribute{
+			MarkdownDescription: "Path of the Administration console's export of users and their roles. It is used where the roles API does not answer.",
+			Optional:            true, Validators: []validator.String{stringvalidator.LengthAtLeast(1)},
+		},
+		"active_emails": schema.SetAttribute{
+			MarkdownDescription: "The e-mail addresses in your company's directory. Each active person who is not among them is a `not_in_directory` finding.",
+			ElementType:         types.StringType, Optional: true, Validators: []validator.Set{setvalidator.NoNullValues()},
+		},
+		"csv_separator": schema.StringAttribute{
+			MarkdownDescription: "The separator of `csv`: a comma, a semicolon or a tab. Choose the one that the reviewer's spreadsheet expects. Defaults to a comma.",
+			Optional:            true, Validators: []validator.String{stringvalidator.OneOf(review.CSVSeparators()...)},
+		},
 		"as_of": schema.StringAttribute{
-			MarkdownDescription: "The day against which dormancy and exemptions are judged: a date, or a timestamp such as `plantimestamp()`. " +
+			MarkdownDescription: "The day against which dormancy, exemptions and accepted gaps are judged: a date, or a timestamp such as `plantimestamp()`. " +
 				"Without it the review reads no sign-in times, and an unchanged tenant gives the same bytes on any day.",
 			Optional: true, Validators: dayValidators(),
 		},
 		"dormant_days": schema.Int64Attribute{
 			MarkdownDescription: "Days without a sign-in after which a privileged account is dormant. Needs `as_of`, and then defaults to 90; 0 turns the rule off.",
-			Optional:            true, Validators: []validator.Int64{int64validator.Between(0, maxDormantDays)},
+			Optional:            true, Validators: []validator.Int64{int64validator.Between(0, review.MaxDormantDays)},
 		},
 		"integration_accounts": schema.SetAttribute{
 			MarkdownDescription: "E-mail addresses of the integration accounts that this provider did not create. Those that it created are known by their mark.",
@@ -110,9 +134,9 @@ func accessReviewArguments() map[string]schema.Attribute {
 			Optional:            true, Validators: []validator.String{stringvalidator.LengthAtLeast(1)},
 		},
 		"formats": schema.SetAttribute{
-			MarkdownDescription: "Which of " + codeList(reviewFormats) + " to write; the others are null. Defaults to all. " +
+			MarkdownDescription: "Which of " + codeList(review.Formats()) + " to write; the others are null. Defaults to all. " +
 				"Each is kept in state, so a large tenant is quicker with only those that it uses.",
-			ElementType: types.StringType, Optional: true, Validators: stringSetValidators(choiceValidators("format", reviewFormats)),
+			ElementType: types.StringType, Optional: true, Validators: stringSetValidators(choiceValidators("format", review.Formats())),
 		},
 		"list_limit": schema.Int64Attribute{
 			MarkdownDescription: "A list of grants or findings that is longer than this is null, never cut short, since Terraform's lists cost much memory. " +
@@ -133,11 +157,17 @@ func withPlace(attributes map[string]schema.Attribute) map[string]schema.Attribu
 func grantList(description string) schema.Attribute {
 	return computedList(description, withPlace(map[string]schema.Attribute{
 		"grant_id":  computedString("Identifies the grant in every review."),
-		"kind":      computedString("`account`, `admin_role`, `workspace_member`, `workspace_visitor`, `sso_exception` or `model_role`."),
+		"kind":      computedString("`account`, `admin_role`, `workspace_member`, `workspace_visitor`, `sso_exception`, `model_role` or `selective_access`."),
 		"email":     computedString("The holder's e-mail address."),
 		userIDField: computedString("The holder's ID, or null where no source gave it."),
-		roleField:   computedString("An administration role such as `workspace_admin`, or a model role, or null."),
-		"decision":  computedString("`keep` or `revoke` from `approved_file`, or null."),
+		roleField:   computedString("An administration role such as `workspace_admin`, a model role, or a list and level such as `Regions Write`. Null if there is none, or it is unknown."),
+		"list":      computedString("The list, for selective access."),
+		"level":     computedString("`read` or `write`, for selective access."),
+		"items": schema.ListAttribute{
+			MarkdownDescription: "The export's cells, for selective access. A cell that joins several items is not split, since a name can hold a comma.",
+			ElementType:         types.StringType, Computed: true,
+		},
+		"decision": computedString("`keep` or `revoke` from `approved_file`, or null."),
 	}))
 }
 
@@ -157,10 +187,15 @@ func findingList(description string) schema.Attribute {
 func accessReviewResults() map[string]schema.Attribute {
 	return map[string]schema.Attribute{
 		"complete": computedBool("Whether everything in scope was read."),
+		"not_covered": schema.ListAttribute{
+			MarkdownDescription: "What access the review does not show, in sentences. Every report opens with them.", ElementType: types.StringType, Computed: true,
+		},
+		"skipped_models": computedList("The archived models that `all_models` left out.", withPlace(map[string]schema.Attribute{})),
 		"coverage": computedList("For each source and place in scope, whether it was read.", withPlace(map[string]schema.Attribute{
-			"source": computedString("`accounts`, `admin_roles`, `sign_ins`, `workspace_members`, `workspace_admins`, `workspace_visitors`, `sso_exceptions` or `model_roles`."),
-			"read":   computedBool("Whether it was read."),
-			"reason": computedString("Why not, and what to do; null if it was read."),
+			"source":   computedString("One of " + codeList(review.Sources()) + "."),
+			"accepted": computedBool("Whether it is a gap that `accepted_gaps` covers."),
+			"read":     computedBool("Whether it was read."),
+			"reason":   computedString("Why not, and what to do; null if it was read."),
 		})),
 		"grants":               grantList("Every grant that was read; null beyond `list_limit`. A deactivated account is no `account` grant, and No Access is no `model_role`."),
 		"findings":             findingList("The open findings, the most severe first; null beyond `list_limit`."),
@@ -200,7 +235,16 @@ func accessReviewComparison() map[string]schema.Attribute {
 		}
 	}
 	return map[string]schema.Attribute{
-		"all_approved":       computedBool("Whether the review is complete, every grant is marked `keep`, and no revocation is unverified. Null without `approved_file`."),
+		"all_approved": computedBool("Whether every gap is accepted, every grant is marked `keep`, and no revocation is unverified. Null without `approved_file`."),
+		"revocations": computedList("Every row of `approved_file` that is marked `revoke`, held or not: the `grants` of an `anaplan_revoked_grants`. "+
+			"It is never null or cut short.", map[string]schema.Attribute{
+			"kind":           computedString("The kind of grant."),
+			"user_email":     computedString("The holder's e-mail address."),
+			userIDField:      computedString("The holder's ID, or null where no source gave it."),
+			roleField:        computedString("The role, or null where there is none or it is unknown."),
+			workspaceIDField: computedString("The workspace's ID, or null."),
+			"model_id":       computedString("The model's ID, or null."),
+		}),
 		"new_grants":         grantList("Held, and not in the file." + orNull),
 		"undecided_grants":   grantList("Held, and in the file without a decision." + orNull),
 		"not_revoked_grants": grantList("Held, although the file says `revoke`." + orNull),

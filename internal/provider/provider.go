@@ -61,7 +61,7 @@ func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureR
 		return
 	}
 	data := &providerData{
-		client: api, settings: &resolved, claims: new(claims.Registry), activity: inventory.NewActivityLog(api),
+		version: p.version, client: api, settings: &resolved, claims: new(claims.Registry), activity: inventory.NewActivityLog(api),
 		grantLocks: new(cache.Locks), calls: p.calls, reported: new(sync.Map),
 	}
 	p.calls.reset()

@@ -18,6 +18,7 @@ import (
 // providerData is what one configured provider shares between its resources and data sources.
 // Each resource embeds a copy, which is empty during validation.
 type providerData struct {
+	version  string
 	client   *client.Client
 	settings *settings.Resolved
 	claims   *claims.Registry

@@ -24,70 +24,96 @@ const (
 type Approved struct {
 	// SHA256 is the hash of the file's bytes, in hexadecimal.
 	SHA256 string
-	grants []*Grant
+	// Warnings tell of what was skipped or repaired, or may have been misread.
+	Warnings []string
+	grants   []*Grant
 }
 
 var (
-	requiredColumns = []string{columnEmail, columnKind, columnRole, columnDecision, columnWorkspaceID, columnModelID}
-	optionalColumns = []string{columnGrantID, columnUserID, columnWorkspace, columnModel, columnComment}
+	grantIDShape    = regexp.MustCompile(`^(?i)g\d+-[0-9a-f]{20}$`)
+	embeddedGrantID = regexp.MustCompile(`(?i)\bg\d+-[0-9a-f]{20}\b`)
+	laterGrantID    = regexp.MustCompile(`^g\d+-`)
+	// address matches a cell that is one e-mail address and nothing else.
+	address = regexp.MustCompile(`^[^\s@,;|"<>]+@[^\s@,;|"<>]+\.[^\s@,;|"<>]+$`)
+	// strayDecision matches the end of a row whose decision was typed beside columns that were not split.
+	strayDecision = regexp.MustCompile(`(?i)[,;\t]\s*(keep|revoke)\s*([,;\t]|$)`)
 
-	approvedFormat = sheet.Format{
-		IsHeader: sheet.HasColumns(columnEmail, columnKind),
-		IsData: func(header, row sheet.Row) bool {
-			return slices.Contains(kinds, anaplan.GrantKind(sheet.Fold(row.Cell(header.Index(columnKind)))))
-		},
-		Header: "the columns of a review's csv, among them " + strings.Join(requiredColumns, ", "),
-	}
-
-	laterGrantID = regexp.MustCompile(`^g\d+-`)
+	errChecksum = errors.New("the email, kind, role, workspace_id or model_id is not the one that the grant_id was written for")
 )
 
 // ReadApproved reads a review's CSV after a reviewer has filled in the decisions. Rows and columns may have been
 // sorted, moved or added. A row that no longer says which grant it means is an error, since it could hide a revocation.
+// The error has a line for each such row.
 func ReadApproved(path string) (*Approved, error) {
-	table, err := sheet.ReadFile(path, approvedFormat)
+	file, err := openSignOff(path)
 	if err != nil {
 		return nil, err
 	}
-	for i, heading := range table.Header.Cells {
-		table.Header.Cells[i] = strings.ReplaceAll(sheet.Fold(heading), " ", "_") // Accepts "Workspace ID" for workspace_id.
-	}
-	columns := map[string]int{}
-	for _, heading := range slices.Concat(requiredColumns, optionalColumns) {
-		if slices.Contains(optionalColumns, heading) && table.Header.Index(heading) < 0 {
-			columns[heading] = -1
-		} else if columns[heading], err = table.Column(heading); err != nil {
-			return nil, err
-		}
-	}
-
 	type firstRow struct {
-		grant *Grant
-		line  int
+		grant  *Grant
+		number int
 	}
-	approved, seen := &Approved{}, make(map[string]firstRow, len(table.Rows))
-	for _, row := range table.Rows {
-		cell := func(heading string) string { return unescapeCell(row.Cell(columns[heading])) }
-		if sheet.Fold(cell(columnKind)) == kindNotRead && cell(columnEmail) == "" {
+	approved, seen, faults := &Approved{SHA256: file.SHA256}, make(map[string]firstRow, len(file.Rows)), rowFaults{table: file.Table}
+	for _, row := range file.Rows {
+		grant, err := file.grant(row)
+		if err != nil {
+			faults.add(row, err)
+		}
+		if grant == nil {
 			continue
 		}
-		grant, err := parseGrant(cell)
-		if err != nil {
-			return nil, table.Errorf(row, "%v", err)
-		}
-		first, repeated := seen[grant.ID]
-		switch {
+		switch first, repeated := seen[grant.ID]; {
 		case !repeated:
 			seen[grant.ID] = firstRow{grant, row.Line}
 			approved.grants = append(approved.grants, grant)
 		case first.grant.Decision != grant.Decision:
-			return nil, table.Errorf(row, "row %d lists the same grant with another decision; delete one of the two", first.line)
+			faults.add(row, fmt.Errorf("row %d lists the same grant with another decision; delete one of the two", first.number))
 		}
 	}
+	if err := faults.err(); err != nil {
+		return nil, err
+	}
+	approved.Warnings = file.warnings
 	return approved, nil
 }
 
-func parseGrant(cell func(heading string) string) (*Grant, error) {
+// grant gives neither a grant nor an error for a row that is skipped.
+func (f *signOffFile) grant(row sheet.Row) (*Grant, error) {
+	cell := func(heading string) string { return unescapeCell(row.Cell(f.columns[heading])) }
+	kind := sheet.Fold(cell(columnKind))
+	switch {
+	case kind == kindNotRead && cell(columnEmail) == "", kind == columnKind:
+		return nil, nil
+	case slices.Contains(kinds, anaplan.GrantKind(kind)), address.MatchString(cell(columnEmail)):
+	case slices.ContainsFunc(row.Cells, func(text string) bool {
+		return embeddedGrantID.MatchString(text) || Decision(sheet.Fold(text)) == Revoke
+	}):
+		return nil, errors.New("this row is no grant, since it has neither an email nor a kind in their columns, but it has a grant_id or says revoke; " +
+			"move its cells back, or delete it")
+	default:
+		f.skipped(row)
+		return nil, nil
+	}
+	if len(row.Cells) > len(f.Header.Cells) {
+		return nil, fmt.Errorf("the row has %d cells but the header has %d; put quotes around text that contains the separator, "+
+			"or give the extra column a heading", len(row.Cells), len(f.Header.Cells))
+	}
+	if last := len(f.Header.Cells) - 1; cell(columnDecision) == "" && last != f.columns[columnComment] && strayDecision.MatchString(row.Cell(last)) {
+		return nil, errors.New(unsplitColumns)
+	}
+	grant, err := parseGrant(cell, f.columns[columnGrantID] >= 0)
+	if errors.Is(err, errChecksum) {
+		return nil, fmt.Errorf("%w. %s", err, f.checksumAdvice(cell(columnEmail)+cell(columnRole)))
+	}
+	if err != nil {
+		return nil, err
+	}
+	lostID := f.columns[columnUserID] < 0 || cell(columnUserID) != "" && grant.UserID == ""
+	grant.unidentified = lostID && AccountType(sheet.Fold(cell(columnAccountType))) != TypeVisitor
+	return grant, nil
+}
+
+func parseGrant(cell func(heading string) string, hasGrantIDs bool) (*Grant, error) {
 	grant := &Grant{
 		Kind:     anaplan.GrantKind(sheet.Fold(cell(columnKind))),
 		Email:    cell(columnEmail),
@@ -99,6 +125,10 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	}
 	if grant.Kind == anaplan.KindAdminRole {
 		grant.Role = sheet.Fold(grant.Role)
+	}
+	grant.RoleUnknown = grant.Kind == anaplan.KindModelRole && grant.Role == ""
+	if items := cell(columnItems); grant.Kind == anaplan.KindSelectiveAccess && items != "" {
+		grant.signedItems = items
 	}
 	written := sheet.Fold(cell(columnGrantID))
 	if laterGrantID.MatchString(written) && !strings.HasPrefix(written, grantIDPrefix) {
@@ -121,13 +151,14 @@ func parseGrant(cell func(heading string) string) (*Grant, error) {
 	}
 	switch {
 	case written == "":
-		grant.addedByHand, grant.UserID = true, "" // A row written by hand is often a copy of someone else's.
+		if grant.addedByHand = true; hasGrantIDs {
+			grant.UserID = "" // A row added among the review's own is often a copy of someone else's.
+		}
 	case strings.Contains(grant.Email+grant.Role, "?") && len(written) == len(grant.ID):
 		// Excel's plain CSV format writes "?" for the letters that its code page lacks.
 		grant.garbled, grant.ID = true, written
 	default:
-		return nil, errors.New("the email, kind, role, workspace_id or model_id is not the one that the grant_id was written for. " +
-			"If you changed the row on purpose, empty its grant_id; otherwise start again from the review's csv, sort whole rows only, and save as CSV UTF-8")
+		return nil, errChecksum
 	}
 	return grant, nil
 }
@@ -141,13 +172,14 @@ func (g *Grant) checkShape() error {
 	if g.Kind == anaplan.KindAdminRole && !slices.Contains(anaplan.Roles(), role) {
 		return fmt.Errorf("the role is %q; it must be one of %v", g.Role, anaplan.Roles())
 	}
+	inModel := g.Kind == anaplan.KindModelRole || g.Kind == anaplan.KindSelectiveAccess
 	for _, part := range []struct {
 		heading, value string
 		wanted         bool
 	}{
-		{columnRole, g.Role, g.Kind == anaplan.KindAdminRole || g.Kind == anaplan.KindModelRole},
+		{columnRole, g.Role, g.Kind == anaplan.KindAdminRole || inModel},
 		{columnWorkspaceID, string(g.WorkspaceID), g.Kind != anaplan.KindAccount && (g.Kind != anaplan.KindAdminRole || role.PerWorkspace())},
-		{columnModelID, string(g.ModelID), g.Kind == anaplan.KindModelRole},
+		{columnModelID, string(g.ModelID), inModel},
 	} {
 		switch {
 		case part.wanted && part.value == "":

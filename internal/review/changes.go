@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/sheet"
 )
 
 // Changes compares the tenant with the approved file. No grant is in two of the lists.
@@ -56,7 +57,13 @@ func (r *Review) compare(approved *Approved) {
 	}
 	for _, row := range approved.grants {
 		grant, ambiguous := r.match(row, held)
+		if row.Decision == Revoke {
+			r.revocations = append(r.revocations, r.revocation(row, grant, ambiguous))
+		}
 		if grant != nil {
+			if row.Decision == Keep && sheet.Fold(row.itemsCell()) != sheet.Fold(grant.itemsCell()) {
+				continue // Selective access was kept for other items, so it is new.
+			}
 			if grant.Decision != Revoke {
 				grant.Decision, grant.Comment = row.Decision, row.Comment
 			}
@@ -66,7 +73,7 @@ func (r *Review) compare(approved *Approved) {
 		missing := *row
 		missing.Workspace = cmp.Or(r.workspaceNames[row.WorkspaceID], row.Workspace)
 		missing.Model = cmp.Or(r.modelNames[row.ModelID], row.Model)
-		if !ambiguous && !r.hasUnknownEmail(row) && r.provesAbsence(row) {
+		if !ambiguous && !r.hasUnknownEmail(row) && !r.mayStillHold(row) && r.provesAbsence(row) {
 			r.Changes.Gone = append(r.Changes.Gone, &missing)
 			continue
 		}
@@ -77,6 +84,7 @@ func (r *Review) compare(approved *Approved) {
 		}
 	}
 	r.classifyHeld()
+	r.revocations = sortRevocations(r.revocations)
 	for _, list := range r.Changes.Lists() {
 		slices.SortFunc(list.Grants, compareChanges)
 	}
@@ -122,8 +130,14 @@ func (r *Review) provesAbsence(row *Grant) bool {
 	if !r.inScope(row.WorkspaceID) || slices.ContainsFunc(r.UnlistedRoles, row.isRole) {
 		return false
 	}
+	if holder := r.holder(row); row.source().source == SourceAdminRoles && r.Evidence.AdminRolesSHA256 != "" && (holder == nil || holder.account == nil) {
+		return false // The file of roles lists no visitors.
+	}
 	if entry, listed := r.coverage[row.source()]; listed {
 		return entry.Read
+	}
+	if _, exists := r.modelNames[row.ModelID]; row.ModelID != "" && !exists && !row.addedByHand {
+		return r.coverage[coverageKey{source: SourceModels, workspaceID: string(row.WorkspaceID)}].Read // The model was deleted.
 	}
 	// The accounts state every membership, even of a workspace that nothing mentions any more.
 	return row.Kind == anaplan.KindMembership && r.wasRead(SourceAccounts)

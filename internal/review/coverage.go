@@ -158,9 +158,12 @@ func (r *Review) buildCoverage(reported []Coverage) {
 
 // markIncomplete records a gap for a tenant-wide source that was read but turns out to be incomplete.
 func (r *Review) markIncomplete(source Source, reason string) {
-	gap := Coverage{Source: source, Reason: reason}
-	r.coverage[gap.key()] = gap
-	r.Coverage[slices.IndexFunc(r.Coverage, func(c Coverage) bool { return c.Source == source })] = gap
+	r.replaceCoverage(Coverage{Source: source, Reason: reason})
+}
+
+func (r *Review) replaceCoverage(entry Coverage) {
+	r.coverage[entry.key()] = entry
+	r.Coverage[slices.IndexFunc(r.Coverage, func(c Coverage) bool { return c.key() == entry.key() })] = entry
 }
 
 // Gaps lists what is in scope and was not read.

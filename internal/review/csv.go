@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -26,6 +25,8 @@ const (
 	columnWorkspaceID = "workspace_id"
 	columnModelID     = "model_id"
 	columnItems       = "items"
+	columnAccountType = "account_type"
+	columnLastSignIn  = "last_sign_in"
 )
 
 // kindNotRead marks a row that stands for a gap, so that the file alone shows what is missing from it.
@@ -39,9 +40,9 @@ const byteOrderMark = "\ufeff"
 
 // csvHeader only grows at its end, since scripts may read the columns by position.
 var csvHeader = []string{
-	columnGrantID, columnEmail, "name", "status", "account_type", columnKind, columnRole, columnWorkspace, columnModel,
+	columnGrantID, columnEmail, "name", "status", columnAccountType, columnKind, columnRole, columnWorkspace, columnModel,
 	columnDecision, columnComment, columnUserID, columnWorkspaceID, columnModelID,
-	"access", columnItems, "last_sign_in", "findings", "about_this_review",
+	"access", columnItems, columnLastSignIn, "findings", "about_this_review",
 }
 
 // CSVTable is the CSV before its cells are quoted and joined.
@@ -73,7 +74,9 @@ func (r *Review) csvRows(yield func(*Grant, []string) bool) {
 	row := func(grant *Grant, cells []string) bool {
 		cells, about = append(cells, about), ""
 		for i, cell := range cells {
-			cells[i] = sheet.Escape(escapeCell(cell))
+			if csvHeader[i] != columnLastSignIn { // That one is a date, and should sort as one.
+				cells[i] = sheet.Escape(escapeCell(cell))
+			}
 		}
 		return yield(grant, cells)
 	}
@@ -125,8 +128,11 @@ func grantCells(person *Person, g *Grant, findings string) []string {
 const maxItemsLength = 8_000
 
 // itemsCell joins the items. Where it cuts them short it adds their hash, so that the cell changes whenever they do.
-func (s Selection) itemsCell() string {
-	cell := strings.Join(s.Items, "; ")
+func (g *Grant) itemsCell() string {
+	if len(g.Items) == 0 {
+		return g.signedItems
+	}
+	cell := strings.Join(g.Items, "; ")
 	if len(cell) <= maxItemsLength {
 		return cell
 	}
@@ -143,32 +149,4 @@ func (r *Review) CSV() string {
 		w.Row(cells...)
 	}
 	return byteOrderMark + w.String()
-}
-
-// convertible matches text that a spreadsheet would turn into a number, a date or a truth value and save in
-// another form: an ID without letters or with a single "e", a role called "001" or "Mar 24".
-var convertible = regexp.MustCompile(`(?i)^'*\s*(true|false|` +
-	`[$€£(.,]*\d[\d\s.,:/%)-]*(e[+-]?\d+|[ap]m)?|` +
-	`(\d+[\s./-]*)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s.,/-]*\d[\d\s.,/-]*|` +
-	`\d+[\s./-]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\s*$`)
-
-// isConvertible skips the regular expression for the many cells that cannot match it.
-func isConvertible(cell string) bool {
-	return cell != "" && !strings.ContainsAny(cell, "@_") && convertible.MatchString(cell)
-}
-
-// escapeCell puts an apostrophe before convertible text.
-func escapeCell(cell string) string {
-	if isConvertible(cell) {
-		return "'" + cell
-	}
-	return cell
-}
-
-// unescapeCell undoes escapeCell and sheet.Escape.
-func unescapeCell(cell string) string {
-	if isConvertible(cell) {
-		return strings.TrimPrefix(cell, "'")
-	}
-	return sheet.Unescape(cell)
 }

@@ -38,7 +38,14 @@ func (r *Review) report(id RuleID, person *Person, place Place, detail string) {
 }
 
 func (r *Review) find(signIns map[anaplan.UserID]time.Time) {
+	directory := make(map[string]bool, len(r.options.ActiveEmails))
+	for _, email := range r.options.ActiveEmails {
+		directory[sheet.Fold(email)] = true
+	}
 	for _, person := range r.People {
+		if len(directory) > 0 && !directory[person.key] && person.Status == StatusActive && (person.Type == TypeUser || person.Type == TypeVisitor) {
+			r.report(RuleNotInDirectory, person, Place{}, "Can sign in, and is not in active_emails.")
+		}
 		r.findDeactivated(person)
 		r.findDormant(person, signIns)
 		r.findCombinations(person)
@@ -55,8 +62,10 @@ func (r *Review) find(signIns map[anaplan.UserID]time.Time) {
 	}
 
 	for _, rule := range rules {
-		off := rule.ID == RuleDormantPrivileged && r.options.DormantDays == 0 || rule.ID == RuleForbiddenRolePair && len(r.options.ForbiddenPairs) == 0
-		if !off && r.hasGap(rule.needs...) {
+		off := rule.ID == RuleDormantPrivileged && r.options.DormantDays == 0 || rule.ID == RuleForbiddenRolePair && len(r.options.ForbiddenPairs) == 0 ||
+			rule.ID == RuleNotInDirectory && len(directory) == 0
+		lacksRoles := rule.ID == RuleIntegrationFullAccess && slices.ContainsFunc(r.Models, func(m Model) bool { return m.RolesUnknown })
+		if !off && r.hasGap(rule.needs...) || lacksRoles {
 			r.PartialRules = append(r.PartialRules, rule)
 		}
 	}

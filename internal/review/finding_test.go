@@ -10,7 +10,7 @@ import (
 
 var everyRuleOn = Options{AsOf: asOf, DormantDays: 90, ForbiddenPairs: [][2]anaplan.Role{
 	{anaplan.UserAdmin, anaplan.TenantAuditor}, {anaplan.TenantAuditor, anaplan.UserAdmin},
-}}
+}, ActiveEmails: []string{"ADA@example.com", email("bo"), email("cy"), email("guest"), email("keys")}}
 
 var planted = map[string]func(*Tenant){
 	"dormant_privileged_account ada": func(t *Tenant) {
@@ -29,6 +29,7 @@ var planted = map[string]func(*Tenant){
 	"encryption_admin_with_other_access etl": func(t *Tenant) { t.role("etl", anaplan.EncryptionAdmin, "") },
 	"deactivated_with_grants cy":             func(t *Tenant) { t.account("cy").Active = false },
 	"deactivated_with_grants left":           func(t *Tenant) { t.role("left", anaplan.PageBuilder, "") },
+	"not_in_directory di":                    func(t *Tenant) { t.add("di") },
 	"unmanaged_sso_exception cy Sales":       func(t *Tenant) { t.exception("cy", sales) },
 	"integration_full_access etl Finance": func(t *Tenant) {
 		t.drop("etl", anaplan.KindModelRole)
@@ -95,6 +96,9 @@ func TestFindings_PrivilegedAccountMissingFromTheSignInsIsAGap(t *testing.T) {
 
 func TestFindings_GapNeverMakesAFinding(t *testing.T) {
 	for _, source := range sources {
+		if source == SourceModels || source == SourceSelectiveAccess {
+			continue // They are not in this tenant's scope.
+		}
 		tenant := cleanTenant()
 		tenant.role("ada", anaplan.IntegrationAdmin, "")
 		tenant.lose(source)

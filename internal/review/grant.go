@@ -76,9 +76,12 @@ type Grant struct {
 	Decision Decision `json:"decision,omitempty"`
 	Comment  string   `json:"comment,omitempty"`
 
+	// signedItems is the items cell of a row of the approved file.
+	signedItems                  string
 	inApprovedFile, unmanageable bool
 	// In the approved file, a row is addedByHand if it has no grant_id, and garbled if it has "?" for some letters.
-	addedByHand, garbled bool
+	// It is unidentified if it is an account's and has lost its user_id, so that a new address could not be followed.
+	addedByHand, garbled, unidentified bool
 }
 
 // grantIDPrefix carries the version of the CSV format, and keeps a spreadsheet from reading an ID as a number.

@@ -16,7 +16,7 @@ type signOffFormat struct {
 	Separator      string `json:"separator"`
 	DecisionColumn int    `json:"decisionColumn"`
 	CommentColumn  int    `json:"commentColumn"`
-	// Convertible is the pattern of the same name, which must keep to the syntax that Go and JavaScript share.
+	// Convertible is convertiblePattern.
 	Convertible string `json:"convertible"`
 }
 
@@ -33,7 +33,7 @@ func (r *Review) writeSignOff(w io.Writer) error {
 	}
 	format := signOffFormat{
 		Start: byteOrderMark + line(table.Header...), Separator: string(rune(table.Separator)),
-		DecisionColumn: table.DecisionColumn, CommentColumn: table.CommentColumn, Convertible: strings.TrimPrefix(convertible.String(), "(?i)"),
+		DecisionColumn: table.DecisionColumn, CommentColumn: table.CommentColumn, Convertible: convertiblePattern(),
 	}
 	if _, err := io.WriteString(w, "["); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
@@ -19,6 +20,9 @@ func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambigu
 		if otherAccount || row.garbled && (!row.resembles(grant) || !sameASCII(row.Email, grant.Email)) {
 			return nil, true
 		}
+		return grant, false
+	}
+	if grant = r.roleNowKnown(row); grant != nil {
 		return grant, false
 	}
 	if byID == nil || byID == byAddress {
@@ -54,7 +58,49 @@ func sameASCII(a, b string) bool {
 	return ascii(a) == ascii(b)
 }
 
-// hasUnknownEmail catches a mistyped address in a row without a grant_id. Accounts are never deleted, so only a visitor can vanish.
+// hasUnknownEmail catches a mistyped address in a row without a grant_id, or a former one in a row without a user_id.
+// Accounts are never deleted, so only a visitor can vanish.
 func (r *Review) hasUnknownEmail(row *Grant) bool {
-	return row.addedByHand && row.Kind != anaplan.KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
+	return (row.addedByHand || row.unidentified && row.Decision == Revoke) && row.Kind != anaplan.KindVisitor && r.byEmail[sheet.Fold(row.Email)] == nil
+}
+
+// holder is the person whom a row names, or nil.
+func (r *Review) holder(row *Grant) *Person {
+	return cmp.Or(r.byUserID[row.UserID], r.byEmail[sheet.Fold(row.Email)])
+}
+
+// roleNowKnown finds the role behind a revocation that was signed when only "can open the model" was known.
+func (r *Review) roleNowKnown(row *Grant) *Grant {
+	holder := r.holder(row)
+	if !row.RoleUnknown || row.Decision != Revoke || holder == nil || row.UserID != "" && holder.UserID != "" && row.UserID != holder.UserID {
+		return nil
+	}
+	if i := slices.IndexFunc(holder.Grants, func(g *Grant) bool { return g.Kind == row.Kind && g.ModelID == row.ModelID }); i >= 0 {
+		return holder.Grants[i]
+	}
+	return nil
+}
+
+// mayStillHold reports whether a row that matches no grant could yet mean one that is held, since one of the two says too little.
+func (r *Review) mayStillHold(row *Grant) bool {
+	holder := r.holder(row)
+	// Without a grant_id, nothing shows that the name of a role or a list is still spelled as it was.
+	unchecked := row.addedByHand && row.Decision == Revoke
+	return holder != nil && slices.ContainsFunc(holder.Grants, func(g *Grant) bool {
+		switch {
+		case row.isRole(anaplan.RestrictedIntegrationUser):
+			return g.isRole(anaplan.RestrictedIntegrationUser) && (g.WorkspaceID == "" || row.WorkspaceID == "")
+		case g.Kind != anaplan.KindModelRole || g.ModelID != row.ModelID:
+			return false
+		case row.Kind == anaplan.KindSelectiveAccess:
+			return !r.exportsColumn(row) // The export may have been saved without it, or the list renamed.
+		default:
+			return g.RoleUnknown || row.RoleUnknown || unchecked
+		}
+	})
+}
+
+func (r *Review) exportsColumn(row *Grant) bool {
+	i := slices.IndexFunc(r.Models, func(m Model) bool { return m.ID == row.ModelID })
+	return i >= 0 && slices.ContainsFunc(r.Models[i].SelectiveColumns, func(column string) bool { return sheet.Fold(column) == sheet.Fold(row.Role) })
 }

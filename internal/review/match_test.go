@@ -112,9 +112,9 @@ func TestMarkdown_UnknownRoleStaysText(t *testing.T) {
 }
 
 func TestMatch_KindFromALaterReleaseIsRefused(t *testing.T) {
-	later := Grant{Kind: "selective_access", Email: email("cy")}
-	_, err := ReadApproved(writeFile(t, "approved.csv", "grant_id,email,kind,role,decision,workspace_id,model_id\n"+later.computeID()+",cy@example.com,selective_access,,revoke\n"))
-	if err == nil || !strings.Contains(err.Error(), `the kind is "selective_access"`) {
+	later := Grant{Kind: "page_access", Email: email("cy")}
+	_, err := ReadApproved(writeFile(t, "approved.csv", "grant_id,email,kind,role,decision,workspace_id,model_id\n"+later.computeID()+",cy@example.com,page_access,,revoke\n"))
+	if err == nil || !strings.Contains(err.Error(), `the kind is "page_access"`) {
 		t.Errorf("got %v", err)
 	}
 }

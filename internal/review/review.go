@@ -43,6 +43,7 @@ type Review struct {
 	byUserID map[anaplan.UserID]*Person
 	// carriedForward are the signed-off rows that the CSV passes on although the review does not list them.
 	carriedForward []*Grant
+	revocations    []Revocation
 }
 
 // New reviews a tenant.
@@ -57,12 +58,12 @@ func New(tenant Tenant, options Options) *Review {
 	r.listPlaces(tenant)
 	r.buildCoverage(tenant.Coverage)
 	r.addAccounts(tenant.Accounts)
-	r.addHoldings(tenant.Holdings)
+	r.Evidence = Evidence{TenantID: tenant.Caller.TenantID, Caller: tenant.Caller.Email, ProviderVersion: options.ProviderVersion}
+	r.addHoldings(slices.Concat(tenant.Holdings, r.useAdminRolesFile()))
 	r.listPeople()
 	r.addSignIns(tenant)
 	r.find(tenant.SignIns)
 	r.acceptGaps()
-	r.Evidence = Evidence{TenantID: tenant.Caller.TenantID, Caller: tenant.Caller.Email, ProviderVersion: options.ProviderVersion}
 	if options.Approved != nil {
 		r.Evidence.SignOffSHA256 = options.Approved.SHA256
 		r.compare(options.Approved)
@@ -83,6 +84,9 @@ func (r *Review) inScope(workspaceID anaplan.WorkspaceID) bool {
 func (r *Review) place(workspaceID anaplan.WorkspaceID, modelID anaplan.ModelID) Place {
 	return Place{workspaceID, r.workspaceNames[workspaceID], modelID, r.modelNames[modelID]}
 }
+
+// PlaceOf gives a model with the name of its workspace.
+func (r *Review) PlaceOf(model Model) Place { return r.place(model.WorkspaceID, model.ID) }
 
 // listPlaces takes in every workspace that any source mentions, so that one which nobody read shows as a gap.
 func (r *Review) listPlaces(tenant Tenant) {
@@ -146,9 +150,9 @@ func (r *Review) addAccounts(accounts []Account) {
 	}
 }
 
+// addHoldings sorts its argument.
 func (r *Review) addHoldings(holdings []Holding) {
 	// Sources may spell a visitor differently; sorting makes the same one win each time.
-	holdings = slices.Clone(holdings)
 	slices.SortFunc(holdings, func(a, b Holding) int {
 		return cmp.Or(strings.Compare(b.Email, a.Email), strings.Compare(a.Name, b.Name), cmp.Compare(a.Active, b.Active))
 	})
@@ -197,6 +201,9 @@ func (r *Review) grant(person *Person, holding Holding) {
 }
 
 func (r *Review) addSignIns(tenant Tenant) {
+	if r.options.DormantDays == 0 && !r.options.ShowSignIns {
+		return
+	}
 	for _, person := range r.People {
 		// The review itself signs the caller in, which must not change the reports of an unchanged tenant.
 		ownSignIn := person.UserID == tenant.Caller.ID && r.options.AsOf.IsZero()
@@ -276,7 +283,7 @@ func (r *Review) GrantCount() int {
 func (r *Review) Digest() string {
 	lines := make([]string, 0, r.GrantCount()+len(r.Coverage))
 	for grant := range r.Grants() {
-		lines = append(lines, grant.ID)
+		lines = append(lines, grant.ID+grant.itemsCell())
 	}
 	for _, entry := range r.Coverage {
 		if entry.Source != SourceSignIns {

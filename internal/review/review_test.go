@@ -50,7 +50,7 @@ func TestReview_WorkspaceThatNobodyReadIsAGapInEveryFormat(t *testing.T) {
 	contains(t, "csv", out["csv"], "not_read,sso_exceptions,")
 	contains(t, "json", out["json"], `"complete": false`, `{"source":"sso_exceptions","workspace_id":"`+hidden+`","read":false,"reason":"`)
 	contains(t, "markdown", out["markdown"], "Incomplete: 4 of 15 sources not read", "SSO exceptions in `"+hidden+"`")
-	contains(t, "html", out["html"], "Incomplete", "No open findings in what was read")
+	contains(t, "html", out["html"], "SSO exceptions in &#34;"+hidden+"&#34;: not read.", "No open findings in what was read")
 	contains(t, "import blocks", out["import_blocks"], "The review is incomplete")
 }
 

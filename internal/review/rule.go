@@ -18,6 +18,7 @@ type RuleID string
 // The rules.
 const (
 	RuleDormantPrivileged         RuleID = "dormant_privileged_account"
+	RuleNotInDirectory            RuleID = "not_in_directory"
 	RuleVisitorAdmin              RuleID = "visitor_admin"
 	RuleVisitorSSOException       RuleID = "visitor_sso_exception"
 	RuleIntegrationWorkspaceAdmin RuleID = "integration_workspace_admin"
@@ -51,6 +52,9 @@ var rules = []Rule{
 	{RuleDormantPrivileged, High, "Privileged account is dormant",
 		"Remove the roles and SSO exceptions, or deactivate the account.",
 		[]Source{SourceSignIns, SourceAdminRoles, SourceWorkspaceAdmins, SourceSSOExceptions}},
+	{RuleNotInDirectory, High, "Active, but not in the company's directory",
+		"If the person has left, deactivate the account or remove the visitor. If it is an integration, name it in integration_accounts.",
+		[]Source{SourceAccounts, SourceVisitors}},
 	{RuleVisitorAdmin, High, "Visitor is an administrator",
 		"Remove the role, or give it to an account that this tenant controls.",
 		[]Source{SourceAccounts, SourceVisitors, SourceAdminRoles, SourceWorkspaceAdmins}},
@@ -65,16 +69,16 @@ var rules = []Rule{
 		[]Source{SourceAdminRoles, SourceWorkspaceAdmins}},
 	{RuleEncryptionAdminAccess, High, "Encryption Administrator holds other access",
 		"Keep the role on an account of its own, with no other role and no model access, as Anaplan advises. " + dataLoss,
-		[]Source{SourceAdminRoles, SourceWorkspaceAdmins, SourceModelRoles}},
+		[]Source{SourceAdminRoles, SourceWorkspaceAdmins, SourceModels, SourceModelRoles}},
 	{RuleDeactivatedWithGrants, Medium, "Deactivated account still holds grants",
 		"Remove the grants: they all return if the account is activated again. " + dataLoss,
-		[]Source{SourceAccounts, SourceAdminRoles, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModelRoles}},
+		[]Source{SourceAccounts, SourceAdminRoles, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModels, SourceModelRoles}},
 	{RuleUnmanagedSSOException, Medium, "SSO exception on an account that is not a known integration",
 		"Remove the exception, name the account in integration_accounts, or exempt it if it is for emergencies.",
 		[]Source{SourceAccounts, SourceSSOExceptions}},
 	{RuleIntegrationFullAccess, Medium, "Integration account has Full Access",
 		"Give it a model role with only the actions and modules that it uses.",
-		[]Source{SourceAccounts, SourceModelRoles}},
+		[]Source{SourceAccounts, SourceModels, SourceModelRoles}},
 	{RuleSingleTenantAdmin, Medium, "Single Tenant Administrator",
 		"Give the role to a second active person, so that losing one account does not lock the tenant.",
 		[]Source{SourceAccounts, SourceAdminRoles}},
@@ -88,6 +92,15 @@ var rules = []Rule{
 
 // Rules lists every rule, the most severe first.
 func Rules() []Rule { return slices.Clone(rules) }
+
+// RuleIDs names the Rules.
+func RuleIDs() []RuleID {
+	ids := make([]RuleID, len(rules))
+	for i, rule := range rules {
+		ids[i] = rule.ID
+	}
+	return ids
+}
 
 func ruleIndex(id RuleID) int {
 	return slices.IndexFunc(rules, func(rule Rule) bool { return rule.ID == id })

@@ -40,7 +40,14 @@ func (r *Review) Scope() string {
 	case r.Narrowed():
 		scope = "Narrowed to " + workspaces + " and the tenant-wide roles; other workspaces were not reviewed."
 	case !r.wasRead(SourceAccounts):
-		scope = "The " + workspaces + " that the caller can see; the tenant may have more."
+		scope = "Only the " + workspaces + " that the caller could find; the tenant may have more."
+	}
+	if len(r.UnlistedRoles) > 0 {
+		names := make([]string, len(r.UnlistedRoles))
+		for i, role := range r.UnlistedRoles {
+			names[i] = role.Title()
+		}
+		scope += " The roles API does not list " + strings.Join(names, " or ") + ", so any holders are not shown."
 	}
 	if len(r.Models) == 0 {
 		return scope + " Model roles were not reviewed."
@@ -95,7 +102,8 @@ func (r *Review) notCovered(quote func(string) string) []string {
 	for _, role := range r.UnlistedRoles {
 		add(true, "Holders of "+role.Title()+", which the roles API does not list.")
 	}
-	add(r.Evidence.AdminRolesSHA256 != "", "Changes to administration roles since the file that they were read from was exported.")
+	add(r.Evidence.AdminRolesSHA256 != "", "Administration roles come from a file, which lacks changes since its export, "+
+		"visitors' roles, and the workspaces of a Restricted Integration User.")
 
 	unknown := r.modelsWhere(func(m Model) bool { return m.RolesUnknown })
 	add(len(unknown) > 0, "Which role each person has in "+count(len(unknown), "model")+" without a saved Users export: "+someOf(unknown, quote)+".")

@@ -68,6 +68,13 @@ type Model struct {
 	SelectiveColumns []string `json:"-"`
 }
 
+// NamedModel is a model that the user asks to have read.
+type NamedModel struct {
+	anaplan.ModelRef
+	// UsersExport, if set, replaces the default export.
+	UsersExport string
+}
+
 // SkippedModel is a model that cannot be opened, and so is out of scope.
 type SkippedModel struct {
 	Model
@@ -89,12 +96,18 @@ type Options struct {
 	// Exemptions need AsOf.
 	Exemptions []Exemption
 	Approved   *Approved
+	// Models are those that the user names.
+	Models []NamedModel
+	// AdminRoles stands in for the roles API where that does not answer.
+	AdminRoles *AdminRolesFile
 	// AllModels puts every model of the workspaces in scope, and SelectiveAccess the selective access in each model in scope.
 	AllModels, SelectiveAccess bool
 	// AcceptedGaps need AsOf.
 	AcceptedGaps []AcceptedGap
 	// ActiveEmails are the addresses in the company's directory. Nil turns the rule off.
 	ActiveEmails []string
+	// ShowSignIns puts the last sign-ins in the reports, as DormantDays does, but judges nothing by them.
+	ShowSignIns bool
 	// CSVSeparator is a comma if it is zero.
 	CSVSeparator byte
 	// ProviderVersion is named in the reports.

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -117,8 +118,22 @@ func firstInvalid(data []byte) int {
 	return at
 }
 
+// quotedText matches a quoted cell, even one that the end of the text cuts off.
+var quotedText = regexp.MustCompile(`(^|[,;\t|\n])"(?:[^"]|"")*"?`)
+
+// lineOf is the spreadsheet's number of the row that holds a byte.
 func lineOf(data []byte, offset int) int {
-	return 1 + strings.Count(lineEnds.Replace(string(data[:offset])), "\n")
+	return 1 + strings.Count(quotedText.ReplaceAllString(lineEnds.Replace(string(data[:offset])), "$1"), "\n")
+}
+
+// Text decodes a text file as Parse does, to UTF-8 with "\n" for every line end.
+func Text(name string, data []byte) (string, Encoding, error) {
+	text, encoding, fault := decode(data, false)
+	if fault != nil {
+		fault.File = name
+		return "", "", fault
+	}
+	return text, encoding, nil
 }
 
 func hasPrefix(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }

@@ -79,7 +79,6 @@ func (s *scanner) quotedCell(text string) (string, *Error) {
 		return "", faultf(s.line, `text follows the closing quote of a cell; put quotes around the whole cell and write each quote inside it twice ("")`)
 	}
 	s.text = rest
-	s.line += strings.Count(cell, "\n")
 	return strings.ReplaceAll(cell, `""`, `"`), nil
 }
 
@@ -88,9 +87,9 @@ var separatorLine = regexp.MustCompile(`^(?i)"?sep=([[:punct:]\t])"?[,;\t ]*\n`)
 // findHeader returns the header and a scanner that stands below it. Of the separators that
 // yield a header, the one with the highest header wins, and then the one with the widest.
 func findHeader(text string, format Format) (Row, scanner, *Error) {
-	separators, line := ",;\t|", 1
+	separators := ",;\t|"
 	if match := separatorLine.FindStringSubmatch(text); match != nil {
-		separators, line, text = match[1], 2, text[len(match[0]):]
+		separators, text = match[1], text[len(match[0]):] // A spreadsheet does not show this line, or count it.
 	}
 	if trim(text) == "" {
 		return Row{}, scanner{}, faultf(0, "the file is empty: expected %s", format.Header)
@@ -101,7 +100,7 @@ func findHeader(text string, format Format) (Row, scanner, *Error) {
 		tie    *Error
 	)
 	for _, separator := range []byte(separators) {
-		s := scanner{text: text, line: line, separator: separator}
+		s := scanner{text: text, line: 1, separator: separator}
 		row, found := s.seek(format.IsHeader)
 		switch {
 		case !found:

@@ -2,6 +2,7 @@
 package sheet
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -34,6 +35,8 @@ type Format struct {
 	// Unedited says that the file comes straight from a program, and so has one encoding throughout:
 	// Windows-1252 letters that happen to spell UTF-8 are then no sign of a mixed file.
 	Unedited bool
+	// KeepWide lets through rows that are wider than the header, for a caller that reports them with its own faults.
+	KeepWide bool
 }
 
 func (f Format) maxBytes() int {
@@ -45,7 +48,7 @@ func (f Format) maxBytes() int {
 
 // Row is one record. Cells are as written, except that line breaks are "\n" and blank cells at the end are dropped.
 type Row struct {
-	// Line is the line of the file on which the row starts, from 1.
+	// Line is the row's number as a spreadsheet shows it: a line break within a cell does not count.
 	Line  int
 	Cells []string
 }
@@ -69,12 +72,16 @@ func (r Row) Index(text string) int {
 	return -1
 }
 
-// Table is a file's header and the rows below it that are not blank. No row is wider than the header.
+// Table is a file's header and the rows below it that are not blank. No row is wider than the header, unless the format keeps such rows.
 type Table struct {
 	File     string
 	Encoding Encoding
 	Header   Row
 	Rows     []Row
+	// Above has the rows above the header, for a format with KeepWide.
+	Above []Row
+	// SHA256 is the hash of the file's bytes in hexadecimal. Only ReadFile sets it.
+	SHA256 string
 }
 
 // Column finds the one column with the given heading.
@@ -139,7 +146,11 @@ func ReadFile(path string, format Format) (*Table, error) {
 		}
 		return nil, fmt.Errorf("%s cannot be read: %w", path, err)
 	}
-	return Parse(path, data, format)
+	table, err := Parse(path, data, format)
+	if err == nil {
+		table.SHA256 = fmt.Sprintf("%x", sha256.Sum256(data))
+	}
+	return table, err
 }
 
 func readAtMost(path string, limit int) ([]byte, error) {
@@ -180,6 +191,9 @@ func parse(data []byte, format Format) (*Table, *Error) {
 		}
 	}
 	table := &Table{Encoding: encoding, Header: header}
+	if format.KeepWide {
+		table.Above = rest.skipped
+	}
 	for {
 		row, fault := rest.next()
 		switch {
@@ -187,7 +201,7 @@ func parse(data []byte, format Format) (*Table, *Error) {
 			return nil, fault
 		case row.Cells == nil:
 			return table, nil
-		case len(row.Cells) > len(header.Cells):
+		case len(row.Cells) > len(header.Cells) && !format.KeepWide:
 			return nil, faultf(row.Line, "the row has %d cells but the header has %d; put quotes around text that contains %q, or give the extra column a heading",
 				len(row.Cells), len(header.Cells), rest.separator)
 		case len(table.Rows) == MaxRows:

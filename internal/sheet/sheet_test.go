@@ -79,15 +79,15 @@ func TestParse_EveryWayOfSavingGivesTheSameRows(t *testing.T) {
 	}
 }
 
-func TestParse_RowsKnowTheirLineInTheFile(t *testing.T) {
+func TestParse_RowsAreNumberedAsInASpreadsheet(t *testing.T) {
 	table, err := sheet.Parse("a.csv", []byte("sep=,\r\nTitle\r\n\r\nname,ROLE\r\n\"a\r\nb\",x\r\n\r\n  c\r\n"), people)
 	if err != nil {
 		t.Fatal(err)
 	}
 	want := &sheet.Table{
 		File: "a.csv", Encoding: sheet.UTF8,
-		Header: sheet.Row{Line: 4, Cells: []string{"name", "ROLE"}},
-		Rows:   []sheet.Row{{Line: 5, Cells: []string{"a\nb", "x"}}, {Line: 8, Cells: []string{"  c"}}},
+		Header: sheet.Row{Line: 3, Cells: []string{"name", "ROLE"}},
+		Rows:   []sheet.Row{{Line: 4, Cells: []string{"a\nb", "x"}}, {Line: 6, Cells: []string{"  c"}}},
 	}
 	if diff := cmp.Diff(want, table); diff != "" {
 		t.Error(diff)
@@ -163,7 +163,7 @@ func TestWriter_CellsAreNeverFormulas(t *testing.T) {
 	cells := []string{"=1+1", " @x", "-2", "'+3", "'t Hart", "a;=b", "a-b"}
 	var safe sheet.Writer
 	safe.Row(cells...)
-	if got, want := safe.String(), "'=1+1,' @x,'-2,''+3,'t Hart,\"a;=b\",a-b\n"; got != want {
+	if got, want := safe.String(), "'=1+1,' @x,'-2,''+3,'t Hart,\"a;'=b\",a-b\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	verbatim := sheet.Writer{Verbatim: true}

@@ -26,6 +26,7 @@ type roster struct {
 	roles []string
 	// omitsNoAccess is set for the Users dimension, which lists only those who can open the model.
 	omitsNoAccess bool
+	selective     anaplan.SelectiveAccess
 }
 
 // hasAllIDs reports whether an ID that is not in byID is surely not in the export.
@@ -92,11 +93,19 @@ func parseRoster(name string, content []byte, headings exportHeadings) (*roster,
 		return nil, table.Errorf(table.Rows[len(table.Rows)-1], "the file ends in the middle of this row")
 	}
 	r := &roster{byID: map[anaplan.UserID]int{}, byEmail: map[string]int{}, roles: []string{anaplan.FullAccess}}
+	selective, at := newSelectiveReader(table.Header), -1
 	for _, row := range table.Rows {
-		if err := r.add(columns.user(row)); err != nil {
-			return nil, table.Errorf(row, "%v", err)
+		// A row with neither an address nor a role has further items of the user above.
+		if user := columns.user(row); user.Email != "" || user.Role != "" {
+			if at, err = r.add(user); err != nil {
+				return nil, table.Errorf(row, "%v", err)
+			}
+		}
+		if at >= 0 {
+			selective.add(r.users[at], row)
 		}
 	}
+	r.selective = selective.SelectiveAccess
 	return r, nil
 }
 
@@ -133,12 +142,10 @@ func (c exportColumns) user(row sheet.Row) anaplan.ModelUser {
 	return user
 }
 
-func (r *roster) add(user anaplan.ModelUser) error {
-	if user.Email == "" && user.Role == "" {
-		return nil // A further item of the user above.
-	}
+// add gives the user's index in r.users.
+func (r *roster) add(user anaplan.ModelUser) (int, error) {
 	if !strings.Contains(user.Email, "@") {
-		return fmt.Errorf("%.60q is no e-mail address", user.Email)
+		return 0, fmt.Errorf("%.60q is no e-mail address", user.Email)
 	}
 	email := anaplan.Fold(user.Email)
 	at, seen := r.byID[user.ID]
@@ -149,15 +156,15 @@ func (r *roster) add(user anaplan.ModelUser) error {
 	if seen {
 		first := r.users[at]
 		if !anaplan.SameName(first.Email, email) || cmp.Or(user.ID, first.ID) != first.ID {
-			return fmt.Errorf("the e-mail address and user ID of %q disagree with an earlier row", user.Email)
+			return 0, fmt.Errorf("the e-mail address and user ID of %q disagree with an earlier row", user.Email)
 		}
 		if cmp.Or(user.Role, first.Role) != first.Role {
-			return fmt.Errorf("%q has the role %q here and %q in an earlier row", user.Email, user.Role, first.Role)
+			return 0, fmt.Errorf("%q has the role %q here and %q in an earlier row", user.Email, user.Role, first.Role)
 		}
-		return nil
+		return at, nil
 	}
 	if user.Role == "" {
-		return fmt.Errorf("%q has no role, not even No Access", user.Email)
+		return 0, fmt.Errorf("%q has no role, not even No Access", user.Email)
 	}
 	r.byEmail[email] = len(r.users)
 	if user.ID != "" {
@@ -167,7 +174,7 @@ func (r *roster) add(user anaplan.ModelUser) error {
 	if user.Role != anaplan.NoAccess && !slices.Contains(r.roles, user.Role) {
 		r.roles = append(r.roles, user.Role)
 	}
-	return nil
+	return len(r.users) - 1, nil
 }
 
 // hasLostLetters reports text with a stand-in for a letter that the file's encoding lacks.

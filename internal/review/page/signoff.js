@@ -4,7 +4,8 @@ const signOffName = "approved.csv";
 // A comment becomes a cell as it does in csv.go: an apostrophe keeps a spreadsheet from running or converting it.
 function commentCell(comment, convertible) {
   const formula = /^'*\s*[=+\-@＝＋－＠]/.test(comment);
-  const cell = formula || convertible.test(comment) ? `'${comment}` : comment;
+  const inner = comment.replace(/([,;|\t\r\n])(?=(?:['"]|[^\S\t\r\n])*[=+\-@＝＋－＠])/g, "$1'");
+  const cell = formula || convertible.test(comment) ? `'${inner}` : inner;
   return /[,;\t"\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
 }
 
