@@ -165,6 +165,9 @@ func (p Program) readReview(ctx context.Context, options review.Options) (*revie
 	defer func() { p.warnAbout(resolved.LateWarnings()) }()
 	resolved.Client.UserAgent, resolved.Client.ReadOnly = p.userAgent(), true
 	api, err := client.New(resolved.Client)
+	if err == nil {
+		err = api.CheckTenant(ctx, resolved.TenantID)
+	}
 	if err != nil {
 		return nil, p.fail("The review could not be made", err)
 	}

@@ -286,3 +286,11 @@ func TestReview_FailureLeavesTheEarlierReports(t *testing.T) {
 		t.Error("the CSV has changed")
 	}
 }
+
+func TestReview_RefusesAnotherTenant(t *testing.T) {
+	r := newReviewRun(t)
+	run(t, at(r.tenant).with(operator).with(environment{"tenant_id": strings.Repeat("a", 32)}), "review", "-out", r.dir).exits(1, mock.TenantID)
+	if entries, _ := os.ReadDir(r.dir); len(entries) > 0 {
+		t.Errorf("the directory holds %v", entries)
+	}
+}

@@ -52,7 +52,8 @@ func ReadAdminRoles(path string) (*AdminRolesFile, error) {
 		}
 	}
 	for _, row := range rows {
-		email, id := row.Cell(emails), anaplan.IDOrEmpty[anaplan.UserID](row.Cell(ids))
+		email := row.Cell(emails)
+		id, _ := anaplan.ParseID[anaplan.UserID](row.Cell(ids)) // Without an ID, the address names the holder.
 		if !isAddress(email) && row.Line < table.Header.Line && !slices.ContainsFunc(row.Cells, namesRole) {
 			continue // A title that names who made the export.
 		}
