@@ -37,7 +37,7 @@ func (c *Client) FindDefaultAccess(ctx context.Context, membership anaplan.Grant
 type defaultsTenant struct{ *Client }
 
 func (t defaultsTenant) SetModelRole(ctx context.Context, change userstab.Change) error {
-	return errorOf(t.setModelRole(ctx, ModelRoleChange(change), false))
+	return errorOf(t.Client.SetModelRole(ctx, ModelRoleChange(change)))
 }
 
 func (defaultsTenant) Explain(err error) error { return explainModelTimeout(err) }

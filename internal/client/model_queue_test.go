@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 )
@@ -97,4 +98,24 @@ func TestModelRole_CancelledChange(t *testing.T) {
 			t.Fatal("imports overlapped")
 		}
 	})
+}
+
+func TestSetModelRoles_SharesOneImportAndFailsRowsApart(t *testing.T) {
+	b := newBudgetRun(t)
+	results := b.api.SetModelRoles(t.Context(), []client.ModelRoleChange{
+		budgetChange(mock.PlainID, mock.NoAccess, "Viewer"),
+		budgetChange(mock.OperatorID, mock.FullAccess, "Viewer"),
+		budgetChange(mock.AnalystID, "Viewer", mock.NoAccess),
+		budgetChange(mock.VisitorID, mock.NoAccess, "Viewr"),
+	})
+	if results[0] != (client.ModelRoleResult{Held: "Viewer"}) || results[2] != (client.ModelRoleResult{Held: mock.NoAccess}) {
+		t.Fatalf("got %v", results)
+	}
+	if !errors.Is(results[1].Err, anaplan.ErrLockOut) || results[3].Err == nil || results[3].Held != mock.NoAccess {
+		t.Fatalf("got %v", results)
+	}
+	b.wantImports(1)
+	b.wantRole(mock.PlainID, "Viewer")
+	b.wantRole(mock.OperatorID, mock.FullAccess)
+	b.wantRole(mock.AnalystID, mock.NoAccess)
 }

@@ -77,44 +77,53 @@ func (c *Client) ModelRole(ctx context.Context, ref anaplan.ModelRef, actions an
 	return user.Role, explainModelTimeout(err)
 }
 
-// SetModelRole makes the change and proves it with a fresh export. Changes that arrive together
-// share one import. held is the user's role as last seen, and empty where that is not known.
+// ModelRoleResult is the end of one change. Held is the user's role as last seen, and empty where that is not known.
+type ModelRoleResult = userstab.Result
+
+// SetModelRole is SetModelRoles for one change. Calls that arrive together share one import.
 func (c *Client) SetModelRole(ctx context.Context, change ModelRoleChange) (held string, err error) {
-	if err := change.Check(); err != nil {
-		return "", err
-	}
-	if strings.TrimSpace(change.From) == "" || strings.TrimSpace(change.To) == "" {
-		return "", errors.New("a model role needs a name")
-	}
-	if err := c.CheckWritable(); err != nil {
-		return "", err
-	}
-	ctx, cancel := withModelTimeout(ctx)
-	defer cancel()
-	if !c.defaults.Joined(change.Grant) || change.To == anaplan.NoAccess {
-		return c.setModelRole(ctx, change, false)
-	}
-	err = c.defaults.Assign(ctx, change.Grant, func() (err error) {
-		held, err = c.setModelRole(ctx, change, true)
-		return err
-	})
-	return held, err
+	result := c.SetModelRoles(ctx, []ModelRoleChange{change})[0]
+	return result.Held, result.Err
 }
 
-// setModelRole with replacesDefault treats Full Access as the default that Anaplan gave a new member, and replaces it.
-func (c *Client) setModelRole(ctx context.Context, change ModelRoleChange, replacesDefault bool) (held string, err error) {
-	taking := change
-	if replacesDefault {
-		taking.From = anaplan.FullAccess
+// SetModelRoles makes the changes, proves each with a fresh export, and gives their results in order. Those of one
+// model that name the same actions and different users share one import. One that fails leaves the others done.
+func (c *Client) SetModelRoles(ctx context.Context, changes []ModelRoleChange) []ModelRoleResult {
+	ctx, cancel := withModelTimeout(ctx)
+	defer cancel()
+	results := make([]ModelRoleResult, len(changes))
+	var requests []userstab.Request
+	var places []int
+	for i, change := range changes {
+		request := userstab.Request{Change: userstab.Change(change), ReplacesDefault: change.To != anaplan.NoAccess && c.defaults.Joined(change.Grant)}
+		if results[i].Err = c.checkModelRoleRequest(ctx, request); results[i].Err == nil {
+			requests, places = append(requests, request), append(places, i)
+		}
 	}
-	if err := c.checkNotOwnRole(ctx, taking); err != nil {
-		return "", err
+	for i, result := range c.defaults.Assign(ctx, requests, func() []ModelRoleResult { return c.tabs.Set(ctx, requests) }) {
+		if requests[i].To == anaplan.NoAccess && errors.Is(result.Err, anaplan.ErrModelGone) {
+			result = ModelRoleResult{Held: anaplan.NoAccess}
+		}
+		results[places[i]] = ModelRoleResult{Held: result.Held, Err: explainModelTimeout(result.Err)}
 	}
-	held, err = c.tabs.Set(ctx, userstab.Change(change), replacesDefault)
-	if change.To == anaplan.NoAccess && errors.Is(err, anaplan.ErrModelGone) {
-		return anaplan.NoAccess, nil
+	return results
+}
+
+func (c *Client) checkModelRoleRequest(ctx context.Context, request userstab.Request) error {
+	change := ModelRoleChange(request.Change)
+	if err := change.Check(); err != nil {
+		return err
 	}
-	return held, explainModelTimeout(err)
+	if strings.TrimSpace(change.From) == "" || strings.TrimSpace(change.To) == "" {
+		return errors.New("a model role needs a name")
+	}
+	if err := c.CheckWritable(); err != nil {
+		return err
+	}
+	if request.ReplacesDefault {
+		change.From = anaplan.FullAccess
+	}
+	return c.checkNotOwnRole(ctx, change)
 }
 
 // checkNotOwnRole refuses any change of the caller's role, since a name that the model lacks would yield No Access.

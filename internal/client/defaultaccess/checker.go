@@ -98,17 +98,29 @@ func (c *Checker) Recent(g anaplan.Grant) api.Recent {
 	return api.Recent{Account: created, Membership: c.Joined(g)}
 }
 
-// Assign calls set, which gives a model role to a user who has Joined, and keeps a removal from undoing it.
-func (c *Checker) Assign(ctx context.Context, role anaplan.Grant, set func() error) error {
-	unlock, err := c.locks.Lock(ctx, fmt.Sprint(role))
-	if err != nil {
-		return c.tenant.Explain(err)
+// Assign calls set, and keeps a removal from undoing the roles that it gives in place of the default one.
+func (c *Checker) Assign(ctx context.Context, requests []userstab.Request, set func() []userstab.Result) []userstab.Result {
+	var keys []string
+	for _, request := range requests {
+		if request.ReplacesDefault {
+			keys = append(keys, fmt.Sprint(request.Grant))
+		}
 	}
-	defer unlock()
-	if err = set(); err == nil {
-		c.join(role).assigned.Store(role.ModelID, true)
+	// In one order, so that two calls never wait for each other.
+	for _, key := range anaplan.SortedSet(keys) {
+		unlock, err := c.locks.Lock(ctx, key)
+		if err != nil {
+			return slices.Repeat([]userstab.Result{{Err: err}}, len(requests))
+		}
+		defer unlock()
 	}
-	return err
+	results := set()
+	for i, request := range requests {
+		if request.ReplacesDefault && results[i].Err == nil {
+			c.join(request.Grant).assigned.Store(request.ModelID, true)
+		}
+	}
+	return results
 }
 
 // group gathers the users who join one workspace together, so that they share reads and imports.

@@ -127,6 +127,9 @@ func (r *importRound) compose(ctx context.Context) error {
 			r.model.queue.complete(entry, user.Role, err)
 		}
 	}
+	if r.lacksNewMember {
+		r.pending = nil // The others wait too, so that all share one import.
+	}
 	return nil
 }
 

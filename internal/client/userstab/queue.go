@@ -46,9 +46,10 @@ const maxLingers = 8
 // changeQueue holds one model's pending changes. They are served by a worker that belongs to
 // none of their callers, so that one who is cancelled or times out fails no other.
 type changeQueue struct {
-	mu       sync.Mutex
-	pending  []*queuedChange
-	arrivals int
+	mu sync.Mutex
+	// pending keeps finished changes until the next batch, so that finishing one takes constant time. waiting counts the others.
+	pending           []*queuedChange
+	waiting, arrivals int
 	// imports counts, for each user, the imports that may have carried a row of theirs.
 	imports map[anaplan.UserID]int
 	// stop ends the worker, and is nil while there is none.
@@ -57,16 +58,29 @@ type changeQueue struct {
 	stopSending context.CancelFunc
 }
 
+// Request is a change to queue.
+type Request struct {
+	Change
+	// ReplacesDefault lets it replace the Full Access that Anaplan gave a new member.
+	ReplacesDefault bool
+}
+
+// Result is the end of a change. Held is the user's role as last seen, and empty where that is not known.
+type Result struct {
+	Held string
+	Err  error
+}
+
 type queuedChange struct {
 	// From and To are the worker's to change, under the queue's lock.
 	Change
 	// replacesDefault is set for a user who joined the workspace in this run, and may have got Full Access with it.
 	replacesDefault bool
 	queued          time.Time
-	// done is closed once held and err are set.
-	done chan struct{}
-	held string
-	err  error
+	// done is closed once result and finished are set.
+	done     chan struct{}
+	result   Result
+	finished bool
 
 	// imports counts those that carried the change, and so may have made it.
 	imports int
@@ -80,49 +94,78 @@ type queuedChange struct {
 	interrupted bool
 }
 
-// Set queues a change and waits for its result. Nothing more is sent for a caller who has stopped waiting.
-// replacesDefault lets it replace the Full Access that Anaplan gave a new member.
-func (t *Tabs) Set(ctx context.Context, change Change, replacesDefault bool) (held string, err error) {
-	q := &t.open(change.Model()).queue
-	entry := &queuedChange{Change: change, replacesDefault: replacesDefault, queued: time.Now(), done: make(chan struct{})}
+// Set queues the changes, those of one model at once, and waits for their results. Nothing more is sent for a caller who has stopped waiting.
+func (t *Tabs) Set(ctx context.Context, requests []Request) []Result {
+	entries, byModel := make([]*queuedChange, len(requests)), map[anaplan.ModelRef][]*queuedChange{}
+	for i, request := range requests {
+		entries[i] = &queuedChange{Change: request.Change, replacesDefault: request.ReplacesDefault, queued: time.Now(), done: make(chan struct{})}
+		byModel[request.Model()] = append(byModel[request.Model()], entries[i])
+	}
+	var models sync.WaitGroup
+	for ref, own := range byModel {
+		models.Go(func() { t.setInModel(ctx, ref, own) })
+	}
+	models.Wait()
+	results := make([]Result, len(entries))
+	for i, entry := range entries {
+		results[i] = entry.result
+	}
+	return results
+}
+
+func (t *Tabs) setInModel(ctx context.Context, ref anaplan.ModelRef, entries []*queuedChange) {
+	q := &t.open(ref).queue
 	q.mu.Lock()
-	q.pending = append(q.pending, entry)
+	q.pending = append(q.pending, entries...)
+	q.waiting += len(entries)
 	q.arrivals++
 	if q.stop == nil {
 		var work context.Context
 		work, q.stop = context.WithCancel(context.WithoutCancel(ctx))
-		go t.serve(work, change.Model(), q)
+		go t.serve(work, ref, q)
 	}
 	q.mu.Unlock()
 
-	select {
-	case <-entry.done:
-	case <-ctx.Done():
-		cause := ctx.Err()
-		if errors.Is(cause, context.DeadlineExceeded) {
-			cause = cmp.Or(t.conn.LockRefusal(importLock(change.Model())), cause)
-		} else if q.interrupt(entry) {
-			// Twice a write's grace, since both the import and the export that verifies it must end.
-			select {
-			case <-entry.done:
-			case <-time.After(2 * t.conn.Grace()):
-			}
-		}
-		q.abort(cause, entry)
+	if awaitAll(ctx, entries) {
+		return
 	}
-	return entry.held, entry.err
+	cause := ctx.Err()
+	if errors.Is(cause, context.DeadlineExceeded) {
+		cause = cmp.Or(t.conn.LockRefusal(importLock(ref)), cause)
+	} else {
+		// Twice a write's grace, since both the import and the export that verifies it must end.
+		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*t.conn.Grace())
+		defer cancel()
+		awaitAll(grace, q.interrupt(entries))
+	}
+	q.abort(cause, entries...)
 }
 
-// interrupt keeps a change out of later imports, and reports whether one has carried it.
-func (q *changeQueue) interrupt(entry *queuedChange) bool {
+func awaitAll(ctx context.Context, entries []*queuedChange) bool {
+	for _, entry := range entries {
+		select {
+		case <-entry.done:
+		case <-ctx.Done():
+			return false
+		}
+	}
+	return true
+}
+
+// interrupt keeps changes out of later imports, and gives those that one has carried.
+func (q *changeQueue) interrupt(entries []*queuedChange) (carried []*queuedChange) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	entry.interrupted = true
-	awaited := func(other *queuedChange) bool { return other.imports > 0 && !other.interrupted }
-	if entry.imports > 0 && !slices.ContainsFunc(q.pending, awaited) {
+	for _, entry := range entries {
+		if entry.interrupted = true; entry.imports > 0 && !entry.finished {
+			carried = append(carried, entry)
+		}
+	}
+	awaited := func(other *queuedChange) bool { return other.imports > 0 && !other.interrupted && !other.finished }
+	if len(carried) > 0 && !slices.ContainsFunc(q.pending, awaited) {
 		q.stopSending()
 	}
-	return entry.imports > 0
+	return carried
 }
 
 // ImportsFor counts the imports that this run has sent for one user in one model.
@@ -173,7 +216,7 @@ func (q *changeQueue) arrivalCount() int {
 func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for _, entry := range slices.Clone(q.pending) {
+	for _, entry := range q.pending {
 		if entry.interrupted && ctx.Err() == nil {
 			q.fail(entry, context.Canceled)
 		}
@@ -181,6 +224,7 @@ func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
 	if ctx.Err() != nil {
 		return nil // Whatever waits now is the next worker's.
 	}
+	q.pending = slices.DeleteFunc(q.pending, func(entry *queuedChange) bool { return entry.finished })
 	users := map[anaplan.UserID]bool{}
 	for _, entry := range q.pending {
 		if entry.Actions == q.pending[0].Actions && !users[entry.UserID] {
@@ -195,7 +239,7 @@ func (q *changeQueue) batch(ctx context.Context) (batch []*queuedChange) {
 func (q *changeQueue) commit(entries []*queuedChange, stopSending context.CancelFunc) bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if slices.ContainsFunc(entries, func(entry *queuedChange) bool { return entry.interrupted || !slices.Contains(q.pending, entry) }) {
+	if slices.ContainsFunc(entries, func(entry *queuedChange) bool { return entry.interrupted || entry.finished }) {
 		return false
 	}
 	q.stopSending = stopSending
@@ -270,17 +314,16 @@ func (q *changeQueue) complete(entry *queuedChange, held string, err error) {
 }
 
 func (q *changeQueue) finish(entry *queuedChange, held string, err error) {
-	at := slices.Index(q.pending, entry)
-	if at < 0 {
+	if entry.finished {
 		return
 	}
 	if entry.mistyped != "" {
 		err = entry.restoreResult(err)
 	}
-	entry.held, entry.err = held, err
+	entry.result, entry.finished = Result{held, err}, true
 	close(entry.done)
-	if q.pending = slices.Delete(q.pending, at, at+1); len(q.pending) == 0 {
+	if q.waiting--; q.waiting == 0 {
 		q.stop()
-		q.stop = nil
+		q.pending, q.stop = nil, nil
 	}
 }
