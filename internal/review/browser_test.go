@@ -109,7 +109,7 @@ func testSavesUntouched(t *testing.T, tab *browser.Tab) {
 func testSavesComments(t *testing.T, tab *browser.Tab) {
 	comments := []string{
 		"=1+1", "+cmd", "-2", "@sum", "＝1", "'=quoted", "'plain", `say "no", twice; or|thrice`, "a;=1+1", "a,=1+1", "a, -b", "a;'=1", `a;"=1`,
-		"001", "1e5", "Mar 24", "Mai 24", "24. Dez", "true", "WAHR", "12:30", "50%", "ticket 12", "left in March", "Zoë 長 🙂", "<b>x</b>", "a_1", "\u200b=1",
+		"001", "1e5", "Mar 24", "Mai 24", "24. Dez", "true", "WAHR", "12:30", "50%", "ticket 12", "left in March", "Zoë 長 🙂", "<b>x</b>", "a_1", "a|=1", "a; +b,-c", "ложь", "24 mai", "Yanlış", "\u200b=1",
 	}
 	for _, separator := range []byte{',', ';', '\t'} {
 		tenant, options := largeTenant(10, 4), Options{CSVSeparator: separator}

@@ -1,7 +1,7 @@
 // Writes the sign-off: the review's own CSV, with the decisions and comments of this page in it.
 const signOffName = "approved.csv";
 
-// A comment becomes a cell as it does in csv.go: an apostrophe keeps a spreadsheet from running or converting it.
+// A comment becomes a cell as it does in cell.go and sheet.Escape: an apostrophe keeps a spreadsheet from running or converting it.
 function commentCell(comment, convertible) {
   const formula = /^'*\s*[=+\-@＝＋－＠]/.test(comment);
   const inner = comment.replace(/([,;|\t\r\n])(?=(?:['"]|[^\S\t\r\n])*[=+\-@＝＋－＠])/g, "$1'");
