@@ -87,7 +87,10 @@ func TestDoctor_StopsAtARejectedCredential(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			tenant := acctest.NewTenant(t)
-			run(t, at(tenant).with(credential), "doctor").exits(1, "refused Sign-in").lacks(wrong, " works ", bugReport)
+			result := run(t, at(tenant).with(credential), "doctor").exits(1, "refused Sign-in").lacks(wrong, bugReport)
+			if strings.Contains(result.stdout, " works ") {
+				t.Errorf("a check passed:\n%s", result.stdout)
+			}
 			if requests := tenant.Requests(); len(requests) != 1 {
 				t.Errorf("a rejected credential was sent %d times", len(requests))
 			}
