@@ -115,7 +115,7 @@ func TestPermissionCheck_FailsIfSignInFails(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	cli := acctest.NewCLI(t)
-	cli.Config(tenant.ProviderAs(mock.PlainEmail, "wrong"), permissionCheck("own", uploadAndAuditCheck(mock.PlainEmail, mock.BudgetID))).Plan().Fails("Layer: sign-in")
+	cli.Config(tenant.ProviderAs(mock.PlainEmail, "wrong"), permissionCheck("own", uploadAndAuditCheck(mock.PlainEmail, mock.BudgetID))).Plan().Fails("Anaplan rejected")
 }
 
 func TestRolesAPI_UnlistedRoleIsUnknownAndNeverGone(t *testing.T) {
