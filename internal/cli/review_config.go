@@ -67,7 +67,8 @@ func decodeArgument(attribute *hcl.Attribute, context *hcl.EvalContext, config *
 	}
 	if wrongType, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		wanted := map[reflect.Kind]string{
-			reflect.Slice: "a list in [ ]", reflect.Struct: "an object in { }", reflect.String: "text in quotes", reflect.Bool: "true or false", reflect.Int: "a whole number",
+			reflect.Slice: "a list in [ ]", reflect.Struct: "an object in { }",
+			reflect.String: "text in quotes", reflect.Bool: "true or false", reflect.Int: "a whole number",
 		}
 		return fmt.Errorf("%s: %s needs %s, but has a value of type %s", attribute.NameRange, wrongType.Field, wanted[wrongType.Type.Kind()], wrongType.Value)
 	}

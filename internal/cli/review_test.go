@@ -294,3 +294,16 @@ func TestReview_RefusesAnotherTenant(t *testing.T) {
 		t.Errorf("the directory holds %v", entries)
 	}
 }
+
+func TestReview_DeletedModelProvesItsGrantsGoneAndAnArchivedOneDoesNot(t *testing.T) {
+	r := newReviewRun(t)
+	r.review().exits(2)
+	approved := r.signOff("deactivated,user,model_role")
+	r.tenant.Update(func(t *mock.Tenant) { t.Model(mock.BudgetID).State = mock.StateArchived })
+	r.review("-approved", approved).exits(2, "Not verified: 1 revocation")
+
+	r.tenant.Update(func(t *mock.Tenant) {
+		t.Models = slices.DeleteFunc(t.Models, func(m *mock.Model) bool { return m.ID == mock.BudgetID })
+	})
+	r.review("-approved", approved).exits(0)
+}

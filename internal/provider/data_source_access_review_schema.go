@@ -160,9 +160,10 @@ func grantList(description string) schema.Attribute {
 		"kind":      computedString("`account`, `admin_role`, `workspace_member`, `workspace_visitor`, `sso_exception`, `model_role` or `selective_access`."),
 		"email":     computedString("The holder's e-mail address."),
 		userIDField: computedString("The holder's ID, or null where no source gave it."),
-		roleField:   computedString("An administration role such as `workspace_admin`, a model role, or a list and level such as `Regions Write`. Null if there is none, or it is unknown."),
-		"list":      computedString("The list, for selective access."),
-		"level":     computedString("`read` or `write`, for selective access."),
+		roleField: computedString("An administration role such as `workspace_admin`, a model role, " +
+			"or a list and level such as `Regions Write`. Null if there is none, or it is unknown."),
+		"list":  computedString("The list, for selective access."),
+		"level": computedString("`read` or `write`, for selective access."),
 		"items": schema.ListAttribute{
 			MarkdownDescription: "The export's cells, for selective access. A cell that joins several items is not split, since a name can hold a comma.",
 			ElementType:         types.StringType, Computed: true,

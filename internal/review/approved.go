@@ -115,11 +115,14 @@ func (f *signOffFile) grant(row sheet.Row) (*Grant, error) {
 
 func parseGrant(cell func(heading string) string, hasGrantIDs bool) (*Grant, error) {
 	grant := &Grant{
-		Kind:     anaplan.GrantKind(sheet.Fold(cell(columnKind))),
-		Email:    cell(columnEmail),
-		UserID:   anaplan.CanonicalID[anaplan.UserID](cell(columnUserID)),
-		Role:     cell(columnRole),
-		Place:    Place{anaplan.CanonicalID[anaplan.WorkspaceID](cell(columnWorkspaceID)), cell(columnWorkspace), anaplan.CanonicalID[anaplan.ModelID](cell(columnModelID)), cell(columnModel)},
+		Kind:   anaplan.GrantKind(sheet.Fold(cell(columnKind))),
+		Email:  cell(columnEmail),
+		UserID: anaplan.CanonicalID[anaplan.UserID](cell(columnUserID)),
+		Role:   cell(columnRole),
+		Place: Place{
+			anaplan.CanonicalID[anaplan.WorkspaceID](cell(columnWorkspaceID)), cell(columnWorkspace),
+			anaplan.CanonicalID[anaplan.ModelID](cell(columnModelID)), cell(columnModel),
+		},
 		Decision: Decision(sheet.Fold(cell(columnDecision))),
 		Comment:  strings.Clone(cell(columnComment)), // A substring would keep the whole file in memory.
 	}
