@@ -39,11 +39,9 @@ terraform {
   }
 }
 
-data "anaplan_caller" "planner" {}
-
 resource "anaplan_admin_role_assignment" "promotion" {
-  user_id = data.anaplan_caller.planner.id
-  role    = "user_admin"
+  user_email = "planner@example.com"
+  role       = "user_admin"
 }
 END
 quietly terraform init

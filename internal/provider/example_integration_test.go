@@ -50,7 +50,7 @@ func TestExample_IntegrationModulePassesItsOwnTests(t *testing.T) {
 	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), "modules/integration")
 	cli.Env = append(cli.Env, mockProgramVariables(t)...)
 	cli.Run("get").OK()
-	cli.Run("test").OK("8 passed, 0 failed")
+	cli.Run("test").OK("9 passed, 0 failed")
 }
 
 func TestExample_QuickstartGrantsOnlyWhatTheNightlyLoadNeeds(t *testing.T) {

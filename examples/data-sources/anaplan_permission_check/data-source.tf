@@ -1,10 +1,10 @@
 data "anaplan_permission_check" "sales_load" {
-  email          = "svc-sales-load@example.com"
-  workspace_id   = "8a81b09d00000000000000000000f1a1"
-  model_id       = "B0D6E7000000000000000000000000A1"
+  email           = "svc-sales-load@example.com"
+  workspace_id    = "8a81b09d00000000000000000000f1a1"
+  model_id        = "B0D6E7000000000000000000000000A1"
   roles_directory = "${path.module}/budget"
-  authentication = "basic"
-  sso            = true
+  authentication  = "basic"
+  sso             = true
 
   operations = [
     { operation = "upload_file" },

@@ -2,7 +2,8 @@ locals {
   sso      = anytrue([for workspace in var.workspaces : workspace.sso])
   required = provider::anaplan::required_access(var.operations, var.authentication, local.sso)
 
-  needs_exception = local.required.sso_exception || (var.authentication == "certificate" && var.certificate_needs_exception)
+  needs_exception       = local.required.sso_exception || (var.authentication == "certificate" && var.certificate_needs_exception)
+  needs_workspace_admin = local.required.workspace_admin && var.manage_admin_roles
 
   model_roles = merge([
     for workspace_id, workspace in var.workspaces : {
@@ -38,20 +39,20 @@ resource "anaplan_exception_user" "this" {
   for_each = toset([for id, workspace in var.workspaces : lower(id) if workspace.sso && local.needs_exception])
 
   workspace_id = each.key
-  user_id      = anaplan_integration_user.this.id
+  user_email   = anaplan_integration_user.this.email
 }
 
 resource "anaplan_admin_role_assignment" "tenant" {
-  for_each = local.required.admin_roles
+  for_each = toset([for role in local.required.admin_roles : role if var.manage_admin_roles])
 
-  user_id = anaplan_integration_user.this.id
-  role    = each.key
+  user_email = anaplan_integration_user.this.email
+  role       = each.key
 }
 
 resource "anaplan_admin_role_assignment" "workspace" {
-  for_each = toset([for id, workspace in var.workspaces : lower(id) if local.required.workspace_admin && length(workspace.model_roles) > 0])
+  for_each = toset([for id, workspace in var.workspaces : lower(id) if local.needs_workspace_admin && length(workspace.model_roles) > 0])
 
-  user_id      = anaplan_integration_user.this.id
+  user_email   = anaplan_integration_user.this.email
   role         = "workspace_admin"
   workspace_id = each.key
 }
@@ -61,6 +62,6 @@ resource "anaplan_model_role_assignment" "this" {
 
   workspace_id = each.value.workspace_id
   model_id     = each.key
-  user_id      = anaplan_integration_user.this.id
+  user_email   = anaplan_integration_user.this.email
   role         = each.value.role
 }

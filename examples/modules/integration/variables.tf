@@ -49,3 +49,10 @@ variable "certificate_needs_exception" {
   default     = false
   nullable    = false
 }
+
+variable "manage_admin_roles" {
+  description = "Give the tenant roles and workspace administrator that the operations need. If false, give them in Anaplan; required_access lists them."
+  type        = bool
+  default     = true
+  nullable    = false
+}

@@ -1,4 +1,4 @@
 # user_id/role
 terraform import anaplan_admin_role_assignment.auditor 8a80da8f000000000000000000000b03/tenant_auditor
 # user_id/role/workspace_id
-terraform import anaplan_admin_role_assignment.finance_admin 8a80da8f000000000000000000000b03/workspace_admin/8a81b09d00000000000000000000f1a1
+terraform import 'anaplan_admin_role_assignment.finance_admins["planner@example.com"]' 8a80da8f000000000000000000000b03/workspace_admin/8a81b09d00000000000000000000f1a1

@@ -1,18 +1,16 @@
+resource "anaplan_admin_role_assignment" "auditor" {
+  user_email = "planner@example.com"
+  role       = "tenant_auditor"
+}
+
 data "anaplan_workspace" "finance" {
   name = "Finance"
 }
 
-data "anaplan_user" "planner" {
-  email = "planner@example.com"
-}
+resource "anaplan_admin_role_assignment" "finance_admins" {
+  for_each = toset(["planner@example.com", "controller@example.com"])
 
-resource "anaplan_admin_role_assignment" "auditor" {
-  user_id = data.anaplan_user.planner.id
-  role    = "tenant_auditor"
-}
-
-resource "anaplan_admin_role_assignment" "finance_admin" {
-  user_id      = data.anaplan_user.planner.id
+  user_email   = each.key
   role         = "workspace_admin"
   workspace_id = data.anaplan_workspace.finance.id
 }

@@ -1,10 +1,8 @@
-data "anaplan_caller" "me" {}
-
-data "anaplan_user" "planner" {
-  email = "planner@example.com"
-}
-
 resource "anaplan_admin_role_assignments_exclusive" "auditors" {
-  role     = "tenant_auditor"
-  user_ids = [data.anaplan_caller.me.id, data.anaplan_user.planner.id]
+  role = "tenant_auditor"
+
+  user_emails = [
+    "ci@example.com", # The pipeline, by its address, so that the list is the same whoever applies it.
+    "planner@example.com",
+  ]
 }

@@ -2,11 +2,9 @@ data "anaplan_workspace" "finance" {
   name = "Finance"
 }
 
-data "anaplan_user" "planner" {
-  email = "planner@example.com"
-}
+resource "anaplan_exception_user" "finance" {
+  for_each = toset(["planner@example.com", "controller@example.com"])
 
-resource "anaplan_exception_user" "planner" {
   workspace_id = data.anaplan_workspace.finance.id
-  user_id      = data.anaplan_user.planner.id
+  user_email   = each.key
 }

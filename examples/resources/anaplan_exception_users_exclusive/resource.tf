@@ -2,13 +2,11 @@ data "anaplan_workspace" "finance" {
   name = "Finance"
 }
 
-data "anaplan_caller" "me" {}
-
-data "anaplan_user" "planner" {
-  email = "planner@example.com"
-}
-
 resource "anaplan_exception_users_exclusive" "finance" {
   workspace_id = data.anaplan_workspace.finance.id
-  user_ids     = [data.anaplan_caller.me.id, data.anaplan_user.planner.id]
+
+  user_emails = [
+    "ci@example.com", # The pipeline, by its address, so that the list is the same whoever applies it.
+    "planner@example.com",
+  ]
 }

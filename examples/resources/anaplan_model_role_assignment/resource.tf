@@ -14,6 +14,6 @@ resource "anaplan_integration_user" "etl" {
 resource "anaplan_model_role_assignment" "etl" {
   workspace_id = data.anaplan_model.budget.workspace_id
   model_id     = data.anaplan_model.budget.id
-  user_id      = anaplan_integration_user.etl.id
+  user_email   = anaplan_integration_user.etl.email
   role         = "Loader"
 }

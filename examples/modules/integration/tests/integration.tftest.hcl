@@ -48,6 +48,28 @@ run "a_certificate_gets_the_exception_on_request" {
   }
 }
 
+run "administration_roles_can_be_left_alone" {
+  command = plan
+
+  variables {
+    manage_admin_roles = false
+    operations         = ["close_model", "read_audit"]
+    workspaces         = { (run.sample.finance) = { sso = true, model_roles = { (run.sample.budget) = "Viewer" } } }
+  }
+
+  assert {
+    condition     = length(anaplan_admin_role_assignment.tenant) + length(anaplan_admin_role_assignment.workspace) == 0
+    error_message = "An administration role is planned."
+  }
+
+  assert {
+    condition = [
+      for grant in anaplan_model_role_assignment.this : "${grant.user_email} in ${grant.workspace_name} / ${grant.model_name}"
+    ] == ["svc-test@example.com in Finance / Budget"]
+    error_message = "The plan does not say who gets the model role, and where."
+  }
+}
+
 run "an_administrator_with_a_password" {
   variables {
     operations = ["close_model", "read_audit"]
