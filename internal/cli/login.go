@@ -40,7 +40,7 @@ func (p Program) login(ctx context.Context, args []string) int {
 		p.notify("Error", "No usable OAuth client ID", fmt.Sprintf("Give the ID of a device grant client with -client-id or ANAPLAN_OAUTH_CLIENT_ID (%v).", err))
 		return exitUsage
 	}
-	path, err := tokenPath(cmp.Or(*fileFlag, strings.TrimSpace(p.Getenv(settings.Variable("oauth_refresh_token_file")))), clientID)
+	path, err := tokenPath(credential.Unquote(cmp.Or(*fileFlag, p.Getenv(settings.Variable("oauth_refresh_token_file")))), clientID)
 	if err != nil {
 		return p.fail("No place for the token: give one with -token-file", err)
 	}

@@ -14,7 +14,13 @@ import (
 // maxFileSize is far above the largest bundle of root certificates.
 const maxFileSize = 8 << 20
 
-var fileExtension = regexp.MustCompile(`\.[A-Za-z0-9]{1,8}$`)
+var (
+	fileExtension = regexp.MustCompile(`\.[A-Za-z0-9]{1,8}$`)
+	drivePath     = regexp.MustCompile(`^[A-Za-z]:[\\/]`)
+	// escapedPath is what HCL makes of "C:\temp\new.pem".
+	escapedPath   = regexp.MustCompile(`^([A-Za-z]:|\.{1,2}|~|[\w-]{1,20})([\\/][^\t\n\r]*)?[\t\n\r][^\x00]{0,200}\.[A-Za-z0-9]{1,8}$`)
+	shellVariable = regexp.MustCompile(`^(%\w+%|\$(env:)?\w+|\$\{[\w:]+\})[\\/]`)
+)
 
 // ReadFile reads a certificate, key or token file. A leading ~ is the home directory.
 func ReadFile(path string) ([]byte, error) {
@@ -48,13 +54,27 @@ func unreadable(path string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
-	if !looksLikePath(path) {
+	advice := "check the path and its permissions"
+	switch {
+	case path == "":
+		return errors.New("it is blank; give a path, or leave it unset")
+	case escapedPath.MatchString(path):
+		return errors.New(`the path has a tab or a line break in it, which is how Terraform reads \t, \n and \r; write C:/dir/file or C:\\dir\\file`)
+	case strings.Trim(path, `"'`) != path && looksLikePath(strings.Trim(path, `"'`)):
+		return errors.New("the path has a quote at one end that the other end does not match; remove it")
+	case !looksLikePath(path):
 		return fmt.Errorf("it names no readable file (%w); give a path, not the file's content", err)
+	case shellVariable.MatchString(path):
+		return fmt.Errorf("%s starts with a variable that no shell has expanded; write the path in full, or start it with ~/ for your home directory", path)
+	case drivePath.MatchString(path) && !filepath.IsAbs(path):
+		return fmt.Errorf("%s is a Windows path, and this is not Windows; in WSL, drive C: is /mnt/c/", path)
+	case exists(path + ".txt"):
+		advice = "a file of that name with .txt added exists, as Notepad saves it: rename the file, or add .txt to the path"
 	}
 	if absolute, absErr := filepath.Abs(ExpandHome(path)); absErr == nil {
 		path = absolute
 	}
-	return fmt.Errorf("%s cannot be read (%w); check the path and its permissions", path, err)
+	return fmt.Errorf("%s cannot be read (%w); %s", path, err, advice)
 }
 
 func looksLikePath(text string) bool {

@@ -1,6 +1,7 @@
 package credential
 
 import (
+	"cmp"
 	"crypto"
 	"crypto/rsa"
 	"crypto/x509"
@@ -8,6 +9,7 @@ import (
 	"encoding/asn1"
 	"encoding/pem"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/youmark/pkcs8"
@@ -25,7 +27,9 @@ var (
 	errDamagedKey = errors.New("the private key in it is damaged or in an unknown format; export it again as PKCS#8")
 	errKeyCipher  = errors.New("the key is encrypted in a way that this provider cannot read; " +
 		"encrypt it again with `openssl pkcs8 -topk8 -v2 aes-256-cbc -in FILE -out key.pem`")
-	errPKCS12Layout = errors.New("this PKCS#12 file is damaged, holds several keys or none, or has a layout that this provider cannot read; " +
+	errPKCS12NoKey = errors.New("this PKCS#12 file holds no private key; export it again on the machine that made the signing request, " +
+		`and in Windows choose "Yes, export the private key"`)
+	errPKCS12Layout = errors.New("this PKCS#12 file is damaged, holds several keys, or has a layout that this provider cannot read; " +
 		"convert it with `openssl pkcs12 -in FILE -out anaplan.pem` (add `-legacy` for old ciphers) and use anaplan.pem")
 )
 
@@ -61,17 +65,32 @@ func parseKey(block *pem.Block, passphrase string) (crypto.PrivateKey, error) {
 	}
 	var sealed encryptedKey
 	_, notSealed := asn1.Unmarshal(block.Bytes, &sealed)
-	switch {
-	case notSealed != nil && block.Headers == nil:
+	if notSealed != nil && block.Headers == nil {
 		return parsePlainKey(block.Bytes)
-	case passphrase == "":
-		return nil, ErrPassphraseNeeded
-	case block.Headers != nil:
-		return parseDecryptedKey(x509.DecryptPEMBlock(block, []byte(passphrase))) //nolint:staticcheck // Weak, but what `openssl genrsa -aes256` long wrote.
-	case isLegacyPBE(sealed.Algorithm.Algorithm):
-		return parseDecryptedKey(decryptLegacyPBE(sealed, passphrase))
 	}
-	return decryptPKCS8(block.Bytes, passphrase)
+	return decrypt(passphrase, func(passphrase string) (crypto.PrivateKey, error) {
+		switch {
+		case block.Headers != nil:
+			return parseDecryptedKey(x509.DecryptPEMBlock(block, []byte(passphrase))) //nolint:staticcheck // Weak, but what `openssl genrsa -aes256` long wrote.
+		case isLegacyPBE(sealed.Algorithm.Algorithm):
+			return parseDecryptedKey(decryptLegacyPBE(sealed, passphrase))
+		}
+		return decryptPKCS8(block.Bytes, passphrase)
+	})
+}
+
+// decrypt tries the passphrase as given, then without the quotes or blanks that cmd.exe keeps, then the empty
+// passphrase, with which some exporters encrypt when given none. A file cannot lock anyone out, so trying is safe.
+func decrypt[T any](passphrase string, try func(passphrase string) (T, error)) (result T, err error) {
+	for _, candidate := range slices.Compact([]string{passphrase, Unquote(passphrase), ""}) {
+		if result, err = try(candidate); !errors.Is(err, ErrWrongPassphrase) {
+			return result, err
+		}
+	}
+	if passphrase == "" {
+		err = ErrPassphraseNeeded
+	}
+	return result, err
 }
 
 func parsePlainKey(der []byte) (crypto.PrivateKey, error) {
@@ -106,7 +125,8 @@ func decryptPKCS8(der []byte, passphrase string) (key crypto.PrivateKey, err err
 			key, err = nil, errDamagedKey
 		}
 	}()
-	key, err = pkcs8.ParsePKCS8PrivateKey(der, []byte(passphrase))
+	// The library takes an empty passphrase to mean "not encrypted". HMAC pads its key with zeros, so one zero derives the same key.
+	key, err = pkcs8.ParsePKCS8PrivateKey(der, []byte(cmp.Or(passphrase, "\x00")))
 	switch {
 	case err == nil:
 		return key, nil
@@ -124,26 +144,32 @@ func openPKCS12(blocks []*pem.Block, passphrase string) ([]*pem.Block, error) {
 			opened = append(opened, block)
 			continue
 		}
-		key, first, others, err := pkcs12.DecodeChain(block.Bytes, "")
-		if err != nil && passphrase != "" {
-			key, first, others, err = pkcs12.DecodeChain(block.Bytes, passphrase)
-		}
-		switch locked := errors.Is(err, pkcs12.ErrIncorrectPassword) || errors.Is(err, pkcs12.ErrDecryption); {
-		case locked && passphrase == "":
-			return nil, ErrPassphraseNeeded
-		case locked:
-			return nil, ErrWrongPassphrase
-		case err != nil:
-			return nil, errPKCS12Layout
-		}
-		der, err := x509.MarshalPKCS8PrivateKey(key)
+		contents, err := decrypt(passphrase, func(passphrase string) ([]*pem.Block, error) { return decodePKCS12(block.Bytes, passphrase) })
 		if err != nil {
-			return nil, errNotRSA
+			return nil, err
 		}
-		opened = append(opened, &pem.Block{Type: labelKey, Bytes: der})
-		for _, certificate := range append(others, first) {
-			opened = append(opened, &pem.Block{Type: labelCertificate, Bytes: certificate.Raw})
-		}
+		opened = append(opened, contents...)
 	}
 	return opened, nil
+}
+
+func decodePKCS12(data []byte, passphrase string) ([]*pem.Block, error) {
+	key, first, others, err := pkcs12.DecodeChain(data, passphrase)
+	switch {
+	case errors.Is(err, pkcs12.ErrIncorrectPassword), errors.Is(err, pkcs12.ErrDecryption):
+		return nil, ErrWrongPassphrase
+	case err != nil && strings.Contains(err.Error(), "private key missing"): // The library has no error value for it.
+		return nil, errPKCS12NoKey
+	case err != nil:
+		return nil, errPKCS12Layout
+	}
+	der, err := x509.MarshalPKCS8PrivateKey(key)
+	if err != nil {
+		return nil, errNotRSA
+	}
+	blocks := []*pem.Block{{Type: labelKey, Bytes: der}}
+	for _, certificate := range append(others, first) {
+		blocks = append(blocks, &pem.Block{Type: labelCertificate, Bytes: certificate.Raw})
+	}
+	return blocks, nil
 }

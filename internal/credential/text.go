@@ -11,8 +11,11 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// invisible is what editors, shells and pasting add around a value.
-const invisible = " \t\r\n\x00\x1a\u00a0\u200b\ufeff"
+// invisible is what editors, shells and pasting add around a value. A path copied from Windows' Properties dialog starts with U+202A.
+const invisible = " \t\r\n\x00\x1a\u00a0\u200b\u200e\u202a\u202c\ufeff"
+
+// quotes are the pairs that Unquote drops. Word and Outlook turn straight quotes into curly ones.
+var quotes = [][2]string{{`"`, `"`}, {`'`, `'`}, {`\"`, `\"`}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}}
 
 // decodeText reads UTF-8, or UTF-16 as Windows PowerShell writes it. All that matters in a
 // credential is ASCII, so a zero among the first two bytes tells unmarked UTF-16.
@@ -30,7 +33,8 @@ func decodeText(data []byte) string {
 	if err != nil {
 		return string(data)
 	}
-	return string(text)
+	// What is left of UTF-32 after that is a zero beside each letter.
+	return strings.ReplaceAll(string(text), "\x00", "")
 }
 
 // Password drops what a file adds to a password: a byte-order mark and line ends. Spaces may
@@ -41,7 +45,7 @@ func Password(text string) string {
 
 // Token returns a token, key or client ID without the space, quotes or header scheme around it.
 func Token(text string) (string, error) {
-	token := unquote(text)
+	token := Unquote(text)
 	for _, scheme := range []string{"Bearer ", "AnaplanAuthToken ", "AnaplanApiKey "} {
 		token = strings.TrimPrefix(token, scheme)
 	}
@@ -56,11 +60,14 @@ func Token(text string) (string, error) {
 	return token, nil
 }
 
-// unquote drops the quotes that some CI systems and env files keep as part of a value.
-func unquote(text string) string {
+// Unquote drops the blanks and quotes around a value. Windows' "Copy as path" adds quotes, and cmd.exe's
+// set, env files and some CI systems keep them as part of the value.
+func Unquote(text string) string {
 	text = strings.Trim(text, invisible)
-	if last := len(text) - 1; last > 0 && text[0] == text[last] && (text[0] == '"' || text[0] == '\'') {
-		return strings.Trim(text[1:last], invisible)
+	for _, pair := range quotes {
+		if rest, opened := strings.CutPrefix(text, pair[0]); opened && strings.HasSuffix(rest, pair[1]) {
+			return Unquote(strings.TrimSuffix(rest, pair[1]))
+		}
 	}
 	return text
 }

@@ -33,11 +33,11 @@ func (r *resolver) connection() transport.Config {
 	}
 }
 
-// asText lets the block's numbers and switches pass the same checks as the environment's.
 func (r *resolver) tenantID() anaplan.TenantID {
 	return parse(r, r.lookup("tenant_id", r.block.TenantID), "", anaplan.ParseID[anaplan.TenantID])
 }
 
+// asText lets the block's numbers and switches pass the same checks as the environment's.
 func asText[T int64 | bool](inBlock *T) *string {
 	if inBlock == nil {
 		return nil

@@ -123,7 +123,7 @@ func (r *resolver) token(v value) string { return parse(r, v, "", credential.Tok
 func (r *resolver) basic(username, password value) transport.Credentials {
 	r.require("a password", username)
 	r.require("a password", password)
-	name := strings.TrimSpace(credential.Password(username.text))
+	name := credential.Unquote(username.text)
 	if username.isSet() && (name == "" || strings.Contains(name, ":")) {
 		r.reject(username, errors.New("it must be the account's e-mail address alone"))
 	}

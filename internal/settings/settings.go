@@ -9,6 +9,7 @@ import (
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/transport"
+	"terraform-provider-anaplan/internal/credential"
 )
 
 // Defaults for the saved actions and columns through which model roles are read and set.
@@ -162,12 +163,12 @@ func (r *resolver) reject(v value, cause error) {
 	r.fail(v.attribute, "Invalid "+v.attribute, "%s cannot be used: %v.", v.source(), cause)
 }
 
-// parse returns the fallback for a value that is not set, and reports one that is wrong.
+// parse returns the fallback for a value that is not set, and reports one that is wrong. Quotes and blanks around it are dropped.
 func parse[T any](r *resolver, v value, fallback T, read func(string) (T, error)) T {
 	if !v.isSet() {
 		return fallback
 	}
-	result, err := read(strings.TrimSpace(v.text))
+	result, err := read(credential.Unquote(v.text))
 	if err != nil {
 		r.reject(v, err)
 		return fallback
