@@ -9,11 +9,13 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/transport"
+	"terraform-provider-anaplan/internal/credential"
 	"terraform-provider-anaplan/internal/settings"
 )
 
-const doctorHelp = `Usage: ` + name + ` doctor [-models N]
+const doctorHelp = `Usage: ` + name + ` doctor [-models N] [-save-shapes FILE]
 
 Signs in with the ANAPLAN_* variables, reads a little from each API, and tells which resources
 and data sources will work. It lists the models that are ready for model roles, and runs the
@@ -21,6 +23,10 @@ saved Users export in one of them. It changes nothing in the tenant.
 
 The exit status is 1 if the sign-in fails, or if an API fails or answers in another shape.
 An API that the caller's roles do not open is reported, but is no failure.
+
+-save-shapes writes the status, content type, field names and types of the roles API's answers
+to a new file, without their values. Attach it to an issue if that API does not match.
+
 `
 
 const defaultModelLimit = 20
@@ -28,12 +34,18 @@ const defaultModelLimit = 20
 func (p Program) doctor(ctx context.Context, args []string) int {
 	flags := flag.NewFlagSet("doctor", flag.ContinueOnError)
 	modelLimit := flags.Int("models", defaultModelLimit, "the most models to look into; looking into a closed model loads it")
+	shapesPath := flags.String("save-shapes", "", "save the shapes of the roles API's answers to this new `file`")
 	if status, proceed := p.parse(flags, doctorHelp, args); !proceed {
 		return status
 	}
 	resolved, failures := settings.Resolve(settings.Attributes{}, p.Getenv)
 	if failures != nil {
 		return p.refuseSettings(failures)
+	}
+	if *shapesPath = credential.ExpandHome(credential.Unquote(*shapesPath)); *shapesPath != "" {
+		if err := checkShapesFile(*shapesPath); err != nil {
+			return p.fail(shapesNotSaved, err)
+		}
 	}
 	p.warnAbout(resolved.Warnings)
 	config := resolved.Client
@@ -53,12 +65,24 @@ func (p Program) doctor(ctx context.Context, args []string) int {
 		p.printModels(found.Models)
 		p.printFeatures(found, config.ReadOnly)
 	}
+	var saveErr error
+	if *shapesPath != "" {
+		if saveErr = saveShapes(*shapesPath, p.title(), config, found); saveErr == nil {
+			p.printf("\nThe shapes of the roles API's answers are in %s.\nRead the file, then attach it to an issue in the provider's repository.\n", *shapesPath)
+		}
+	} else if rolesAPIDiffers(found) {
+		p.printf("\n%s", wrap("The roles API does not answer as the provider expects. Run `"+name+" doctor -save-shapes roles-api.json` "+
+			"and attach that file to an issue in the provider's repository. "+api.RolesGuide, ""))
+	}
 	faults := slices.DeleteFunc(slices.Clone(found.Results), func(result checkResult) bool {
 		return result.Outcome != outcomeMismatch && result.Outcome != outcomeFailed
 	})
 	// Without an answer there is nothing to report: the fault is in the network or the settings.
 	if slices.ContainsFunc(faults, func(result checkResult) bool { return result.Evidence != "" }) {
 		p.printBugReport(found.Results, config)
+	}
+	if saveErr != nil {
+		return p.fail(shapesNotSaved, saveErr)
 	}
 	if len(faults) > 0 || !found.SignedIn {
 		return exitFailure

@@ -48,7 +48,7 @@ func TestDoctor_TellsWhatACallerWithoutRolesCanDo(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	run(t, at(tenant).with(environment{"username": mock.PlainEmail, "password": mock.PlainPassword}), "doctor").exits(0,
-		"refused Users (SCIM) That needs the User Administrator role", "refused Workspace administrators", "refused Roles (provisional)", "refused Audit events",
+		"refused Users (SCIM) That needs the User Administrator role", "refused Workspace administrators", "refused Roles", "refused Audit events",
 		"no anaplan_integration_user", "unknown anaplan_exception_user", "works data.anaplan_workspaces", "partly data.anaplan_access_review",
 	).lacks(bugReport)
 
@@ -101,8 +101,8 @@ func TestDoctor_StopsAtARejectedCredential(t *testing.T) {
 func TestDoctor_ReportsARolesAPIThatDiffers(t *testing.T) {
 	t.Parallel()
 	for mode, phrases := range map[mock.RolesAPI][]string{
-		mock.RolesOtherShape: {"mismatch Roles (provisional)", "response[].roleId: string", "assignments[].principalId: string"},
-		mock.RolesAbsent:     {"failed Roles (provisional)", "GET /admin/1/0/roles: HTTP 404"},
+		mock.RolesOtherShape: {"mismatch Roles", "response[].roleId: string", "assignments[].principalId: string"},
+		mock.RolesAbsent:     {"failed Roles", "GET /admin/1/0/roles: HTTP 404"},
 	} {
 		tenant := acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mode})
 		result := run(t, at(tenant).with(operator), "doctor").exits(1, phrases...).exits(1, bugReport, "no anaplan_admin_role_assignment", "works anaplan_integration_user")

@@ -31,9 +31,9 @@ const (
 	checkAdmins         checkName = "Workspace administrators"
 	checkVisitors       checkName = "Workspace visitors"
 	checkExceptions     checkName = "Exception users"
-	checkRoles          checkName = "Roles (provisional)"
-	checkRoleHolders    checkName = "Role holders (provisional)"
-	checkUserRoles      checkName = "A user's roles (provisional)"
+	checkRoles          checkName = "Roles"
+	checkRoleHolders    checkName = "Role holders"
+	checkUserRoles      checkName = "A user's roles"
 	checkModels         checkName = "Models"
 	checkUserActions    checkName = "Saved Users actions"
 	checkUsersDimension checkName = "Users dimension"
@@ -66,6 +66,8 @@ type checkResult struct {
 	// Evidence and Shape hold no value from the tenant. Shape is set for a mismatch.
 	Evidence string
 	Shape    []shapeField
+	// Problem is the decoder's complaint about a mismatch, without any name that it quoted.
+	Problem string
 }
 
 // diagnosis is what a probe found.
@@ -75,6 +77,8 @@ type diagnosis struct {
 	Caller   anaplan.Caller
 	Results  []checkResult
 	Models   []modelReadiness
+	// RolesAnswers has the shape of each answer that the checks of the roles API got.
+	RolesAnswers map[checkName][]answerShape
 	// Holds has the roles that changes need, as far as reads can tell.
 	Holds map[anaplan.Role]permission.Fact
 }
@@ -107,6 +111,7 @@ func runProbes(ctx context.Context, config transport.Config, actions anaplan.Use
 		return diagnosis{}, err
 	}
 	p := &probe{client: c, last: &lastAnswer{}, actions: actions, modelLimit: modelLimit}
+	p.found.RolesAnswers = map[checkName][]answerShape{}
 	p.conn, p.api, p.tabs = c.Layers()
 	p.conn.Intercept(func(next http.RoundTripper) http.RoundTripper { p.last.next = next; return p.last })
 
@@ -121,9 +126,9 @@ func runProbes(ctx context.Context, config transport.Config, actions anaplan.Use
 	p.try(ctx, checkAdmins, inSampleWorkspace(p, p.client.WorkspaceAdmins))
 	p.try(ctx, checkVisitors, inSampleWorkspace(p, p.client.WorkspaceVisitors))
 	p.try(ctx, checkExceptions, inSampleWorkspace(p, p.api.ExceptionUsers))
-	p.try(ctx, checkRoles, func(ctx context.Context) error { return errorOf(p.client.AdminRoles(ctx)) })
-	p.try(ctx, checkRoleHolders, p.readRoleHolders)
-	p.try(ctx, checkUserRoles, p.readOwnRoles)
+	p.tryRoles(ctx, checkRoles, func(ctx context.Context) error { return errorOf(p.client.AdminRoles(ctx)) })
+	p.tryRoles(ctx, checkRoleHolders, p.readRoleHolders)
+	p.tryRoles(ctx, checkUserRoles, p.readOwnRoles)
 	p.try(ctx, checkModels, p.readModels)
 	p.try(ctx, checkUserActions, p.findUsersActions)
 	p.try(ctx, checkUsersDimension, p.compareUsersDimension)
@@ -151,6 +156,16 @@ func (p *probe) try(ctx context.Context, check checkName, read func(context.Cont
 	return result.Outcome
 }
 
+func (p *probe) tryRoles(ctx context.Context, check checkName, read func(context.Context) error) {
+	p.last.observe = func(req *http.Request, resp *http.Response, body []byte) {
+		if shape, isRolesAPI := rolesAnswerShape(req, resp, body); isRolesAPI {
+			p.found.RolesAnswers[check] = append(p.found.RolesAnswers[check], shape)
+		}
+	}
+	p.try(ctx, check, read)
+	p.last.observe = nil
+}
+
 func (p *probe) judge(result *checkResult, err error) {
 	result.Outcome, result.Advice = outcomeFailed, err.Error()
 	refusal, isRefusal := errors.AsType[*anaplan.Refusal](err)
@@ -171,7 +186,8 @@ func (p *probe) judge(result *checkResult, err error) {
 		}
 	}
 	if shape, ok := errors.AsType[*anaplan.ShapeError](err); ok {
-		result.Outcome, result.Advice, result.Shape = outcomeMismatch, "", shapeOf(p.last.body)
+		result.Outcome, result.Advice, result.Shape = outcomeMismatch, "", shapeOf(p.last.body, safeKey)
+		result.Problem = withoutIDs(quotedName.ReplaceAllString(shape.Problem, hiddenKey))
 		result.Evidence = withoutData(fmt.Sprintf("%s %s: %s", shape.Method, shape.Path, shape.Problem))
 		return
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"maps"
 	"net/http"
@@ -13,6 +14,7 @@ import (
 
 const (
 	maxShapeFields = 200
+	maxShapeBytes  = 64 << 20
 	hiddenKey      = "{key}"
 )
 
@@ -25,36 +27,50 @@ var (
 )
 
 // shapeField is one place in a JSON answer, such as "response[].role", and the types seen there.
-type shapeField struct{ Path, Types string }
+type shapeField struct {
+	Path  string `json:"path"`
+	Types string `json:"types"`
+}
 
 // lastAnswer remembers the latest successful answer of a probe, whose requests go one by one.
 type lastAnswer struct {
 	next http.RoundTripper
 	body []byte
+	// observe, if set, sees every answer, whatever its status.
+	observe func(req *http.Request, resp *http.Response, body []byte)
 }
 
 func (l *lastAnswer) RoundTrip(req *http.Request) (*http.Response, error) {
 	resp, err := l.next.RoundTrip(req)
-	if err != nil || resp.StatusCode/100 != 2 {
+	if err != nil || resp.StatusCode/100 != 2 && l.observe == nil {
 		return resp, err
 	}
-	defer resp.Body.Close()
-	if l.body, err = io.ReadAll(resp.Body); err != nil {
-		return nil, err
+	body, err := io.ReadAll(io.LimitReader(resp.Body, maxShapeBytes))
+	if err != nil {
+		return nil, errors.Join(err, resp.Body.Close())
+	}
+	if resp.StatusCode/100 == 2 {
+		l.body = body
+	}
+	if l.observe != nil {
+		l.observe(req, resp, body)
 	}
 	replay := *resp
-	replay.Body = io.NopCloser(bytes.NewReader(l.body))
+	replay.Body = struct {
+		io.Reader
+		io.Closer
+	}{io.MultiReader(bytes.NewReader(body), resp.Body), resp.Body}
 	return &replay, nil
 }
 
-// shapeOf lists the field names and types of a body, and none of its values.
-func shapeOf(body []byte) []shapeField {
+// shapeOf lists the field names and types of a body, and none of its values. mask hides the keys that may be data.
+func shapeOf(body []byte, mask func(key string) string) []shapeField {
 	var document any
 	if err := json.Unmarshal(body, &document); err != nil {
 		return []shapeField{{"(body)", notJSON(bytes.TrimSpace(body))}}
 	}
 	types := map[string][]string{}
-	collectTypes(types, "", document)
+	collectTypes(types, "", document, mask)
 	var fields []shapeField
 	for _, path := range slices.Sorted(maps.Keys(types)) {
 		field := shapeField{strings.TrimPrefix(path, "."), strings.Join(slices.Sorted(slices.Values(types[path])), " or ")}
@@ -76,18 +92,18 @@ func notJSON(body []byte) string {
 	return "not JSON"
 }
 
-func collectTypes(types map[string][]string, path string, value any) {
+func collectTypes(types map[string][]string, path string, value any, mask func(string) string) {
 	kind := "null"
 	switch value := value.(type) {
 	case map[string]any:
 		kind = "object"
 		for key, child := range value {
-			collectTypes(types, path+"."+safeKey(key), child)
+			collectTypes(types, path+"."+mask(key), child, mask)
 		}
 	case []any:
 		kind = "list"
 		for _, child := range value {
-			collectTypes(types, path+"[]", child)
+			collectTypes(types, path+"[]", child, mask)
 		}
 	case string:
 		kind = "string"

@@ -184,7 +184,7 @@ func TestAccessReview_TurnsEachRefusalIntoAGap(t *testing.T) {
 				tenant.Configure(func(o *mock.Options) { o.RolesAPI = mock.RolesAbsent })
 			},
 			gaps:    append([]string{"admin_roles", "workspace_admins People"}, hidden...),
-			reasons: []string{"provisional", "HTTP 404"},
+			reasons: []string{"does not answer as expected", "HTTP 404"},
 			held:    []string{"ci admin_role workspace_admin Finance", "ci sso_exception Sales"},
 		},
 		"an API key": {

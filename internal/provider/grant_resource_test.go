@@ -154,7 +154,7 @@ func TestGrant_StaysInStateUnlessItIsProvenGone(t *testing.T) {
 			tenant.Update(func(m *mock.Tenant) { m.User(g.userID).Visitor = true })
 		default:
 			tenant.Configure(func(o *mock.Options) { o.RolesAPI = mock.RolesAbsent })
-			phrases = []string{"provisional, and nothing was changed"}
+			phrases = []string{"format, and nothing was changed"}
 		}
 		cli.Apply("-refresh-only").Fails(phrases...)
 		tenant.Inject(mock.Fault{When: mock.Request.IsWrite, Times: mock.Always, Effect: mock.Refuse(404)})
@@ -221,7 +221,7 @@ func TestRolesAPI_EverythingElseWorksWithoutIt(t *testing.T) {
 			t.Parallel()
 			tenant := acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mode})
 			cli := acctest.NewCLI(t).Config(tenant.Provider(), tenantRoleCase.block())
-			cli.Apply().Fails("provisional, and nothing was changed")
+			cli.Apply().Fails("format, and nothing was changed")
 			wantNoWrites(t, tenant)
 			cli.Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), membershipCase.block(), exceptionCase.block()).Apply().OK("3 added")
 			cli.Destroy().OK("3 destroyed")

@@ -141,5 +141,5 @@ func TestList_ResultsImportAsListed(t *testing.T) {
 func TestList_WithoutTheRolesAPIIsAnErrorNotAnEmptyList(t *testing.T) {
 	t.Parallel()
 	s := newListServer(t, acctest.Serve(t, mock.Sample(), mock.Options{RolesAPI: mock.RolesAbsent}))
-	reviewWants(t, "results", s.list("anaplan_admin_role_assignment", nil, 100), []string{"ERROR: The roles API does not match the provisional format"})
+	reviewWants(t, "results", s.list("anaplan_admin_role_assignment", nil, 100), []string{"ERROR: The roles API does not match the expected format"})
 }

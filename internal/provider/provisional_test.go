@@ -41,7 +41,7 @@ func TestRolesAPI_ProvisionalFormatIsOneWarningAwayFromLoopback(t *testing.T) {
 	cli.Env = append(cli.Env, "HTTPS_PROXY="+proxy.URL, "NO_PROXY=", "no_proxy=")
 	cli.Write("ca.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: secure.Certificate().Raw})))
 	remote := tenant.Provider(`endpoint = "https://example.com"`, `ca_file = "`+filepath.ToSlash(filepath.Join(cli.Dir, "ca.pem"))+`"`)
-	const warning = "wire format is provisional"
+	const warning = "format is unconfirmed"
 
 	plan := cli.Config(remote, tenantRoleCase.block(), `data "anaplan_admin_roles" "all" {}`).Plan("-json").Changes()
 	if got := strings.Count(plan.Output, `"summary":"The roles API's `+warning); got != 1 {

@@ -113,7 +113,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 			modelRolesGuide + "). A warning names the models in which it could not be checked or removed.\n\n" +
 			"~> Removing a workspace, or destroying the account, " + modelDataLoss + " in each model there.\n\n" +
 			"With `operations` and `authentication`, each plan warns while the account holds more than they need. The warning covers what " +
-			"the caller can read: tenant roles take **Tenant Administrator** and the Administration Roles API, whose wire format is provisional.",
+			"the caller can read: tenant roles take **Tenant Administrator** and the [roles API](../guides/roles-api.md).",
 		Attributes: map[string]schema.Attribute{
 			"id":                computedIDAttribute("Anaplan's ID for the user."),
 			destroyWarningField: destroyWarningAttribute(),

@@ -9,12 +9,12 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
 	"terraform-provider-anaplan/internal/anaplan"
+	"terraform-provider-anaplan/internal/client/api"
 )
 
 const (
 	// provisionalNote ends the description of everything that depends on the roles API.
-	provisionalNote = "\n\n~> The wire format of Anaplan's Administration Roles API is provisional: its reference could not be found, " +
-		"and it has not been tried on a real tenant. `terraform-provider-anaplan doctor` tells whether yours matches."
+	provisionalNote = "\n\n~> This uses the roles API, whose format is assumed. See [If your roles API differs](../guides/roles-api.md)."
 
 	workspaceLossWarning = "Destroying or replacing this erases model roles, selective access and the user's data in modules with the Users dimension."
 	// modelDataLoss is what No Access does in a model. Leaving a workspace is taken to do the same in each.
@@ -24,10 +24,9 @@ const (
 // warnProvisional says that the roles API's format is unconfirmed, unless the endpoint is on this machine, as the mock is.
 func (d *providerData) warnProvisional(diags *diag.Diagnostics) {
 	if !d.client.Loopback() {
-		d.warnOnce(diags, "The roles API's wire format is provisional",
-			"Anaplan's reference for the Administration Roles API could not be found, so its format is assumed. No role is written "+
-				"unless this tenant's answers match it, and each write is read back. Check the result in Anaplan Administration, "+
-				"and run `terraform-provider-anaplan doctor` to compare the format.")
+		d.warnOnce(diags, "The roles API's format is unconfirmed",
+			"No role is written unless this tenant's answers match the assumed format, and each write is read back. "+
+				"Check the result in Anaplan Administration. "+api.RolesGuide)
 	}
 }
 

@@ -202,12 +202,15 @@ func (c *Client) explainRoleRead(err error) error {
 	}
 }
 
+// RolesGuide ends a message about a roles API that may differ from the assumed format.
+const RolesGuide = `See the guide "If your roles API differs" (docs/guides/roles-api.md).`
+
 // ProvisionalFormat is an answer of the roles API that differs from the assumed format.
 func ProvisionalFormat(problem string, cause error) *anaplan.Refusal {
 	return &anaplan.Refusal{
-		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectRole, Cause: cause, Summary: "The roles API does not match the provisional format",
-		Reason: problem + " The provider's wire format for it is provisional, and nothing was changed.",
-		Remedy: "Run `terraform-provider-anaplan doctor` and report its output; meanwhile manage roles in Anaplan Administration.",
+		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectRole, Cause: cause, Summary: "The roles API does not match the expected format",
+		Reason: problem + " The provider assumes that API's format, and nothing was changed.",
+		Remedy: "Manage roles in Anaplan Administration, and report the difference with `terraform-provider-anaplan doctor -save-shapes FILE`. " + RolesGuide,
 	}
 }
 
@@ -224,8 +227,7 @@ func (c *Client) explainRoleWrite(err error, g anaplan.Grant) error {
 			Kind: anaplan.ErrDenied, Layer: anaplan.LayerRole, Subject: anaplan.SubjectRole, Cause: err, Summary: "Anaplan refused the role change",
 			Reason: "A role needs an active account, a workspace role needs membership, integration_admin needs workspace_admin, " +
 				"visitors cannot hold every role, and the last Tenant Administrator must stay.",
-			Remedy: "Supply what Anaplan's message names. If none of these applies, the provisional wire format may be wrong: " +
-				"run `terraform-provider-anaplan doctor`.",
+			Remedy: "Supply what Anaplan's message names. If none of these applies, the provider may assume the wrong format. " + RolesGuide,
 		}
 	}
 	return err
