@@ -60,6 +60,8 @@ type Registry struct {
 	scopes map[anaplan.Grant]*scope
 	// workspaces has, for each user whose memberships one resource decides, the only ones allowed.
 	workspaces map[anaplan.UserID][]anaplan.WorkspaceID
+	// models has, for each account that may open only some models, those models.
+	models map[anaplan.Grant][]anaplan.ModelID
 }
 
 // scope holds the claims on the grants that differ in their user alone.

@@ -29,6 +29,8 @@ const (
 	DestroysNeeded
 	// NotAllowed is a grant that an exclusive resource leaves out, and so would revoke.
 	NotAllowed
+	// ModelNotAllowed is a role in a model that its user's account may not open.
+	ModelNotAllowed
 )
 
 // Claim records what a resource plans for a grant: Kept, Created, Owned, Listed or Destroyed.
@@ -42,6 +44,9 @@ func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 	reason := conflict(g, r.add(g, claim), claim)
 	if claim.Any(held) && !r.allows(g) {
 		reason = NotAllowed
+	}
+	if claim.Any(held) && !r.allowsModel(g) {
+		reason = ModelNotAllowed
 	}
 	var conflicts []Conflict
 	if reason != 0 {
@@ -115,4 +120,25 @@ func (r *Registry) notAllowed(s *scope) (conflicts []Conflict) {
 		}
 	}
 	return conflicts
+}
+
+// AllowOnlyModels records that a resource sets the account to No Access in every other model.
+func (r *Registry) AllowOnlyModels(account anaplan.Grant, models []anaplan.ModelID) (conflicts []Conflict) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.models == nil {
+		r.models = map[anaplan.Grant][]anaplan.ModelID{}
+	}
+	r.models[account] = models
+	for g, s := range r.scopes {
+		if g.UserID, g.Email = account.UserID, account.Email; s.claims[g].Any(held) && !r.allowsModel(g) {
+			conflicts = append(conflicts, Conflict{ModelNotAllowed, g})
+		}
+	}
+	return conflicts
+}
+
+func (r *Registry) allowsModel(g anaplan.Grant) bool {
+	models, decided := r.models[anaplan.Grant{Kind: anaplan.KindAccount, UserID: g.UserID, Email: g.Email}]
+	return !decided || g.Kind != anaplan.KindModelRole || slices.Contains(models, g.ModelID)
 }

@@ -33,6 +33,16 @@ func (c *Client) FindDefaultAccess(ctx context.Context, membership anaplan.Grant
 	return c.defaults.Check(ctx, membership, actions, false)
 }
 
+// ModelRolesOf lists the wanted models of the user's workspaces that the user can open, and those that could not be read.
+func (c *Client) ModelRolesOf(ctx context.Context, user anaplan.User, actions anaplan.UsersActions, wanted func(anaplan.ModelID) bool) (held []defaultaccess.Held) {
+	ctx, cancel := withModelTimeout(ctx)
+	defer cancel()
+	for _, id := range anaplan.SortedSet(user.WorkspaceIDs) {
+		held = append(held, c.defaults.Roles(ctx, user, id, actions, wanted)...)
+	}
+	return held
+}
+
 // defaultsTenant gives package defaultaccess the client's reads, and its checked write of a model role.
 type defaultsTenant struct{ *Client }
 

@@ -29,6 +29,11 @@ var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 		"This plan removes a user from a workspace in which another resource gives them a role or an SSO exception, which would go with it:",
 		"Take the user out of those resources too, or keep the membership.",
 	},
+	claims.ModelNotAllowed: {
+		"A role is given in a model that the account may not open",
+		"One resource gives this, and the account's allowed_model_ids leaves the model out, so each would undo the other:",
+		"Add the model to allowed_model_ids, or take the role out of the resource that gives it.",
+	},
 	claims.NotAllowed: {
 		"Resources disagree on who holds a grant", "One resource gives this, and another has the whole list and leaves it out, so each would undo the other:",
 		"Put it on that list, or remove the resource that gives it. " + ownerNote,

@@ -158,6 +158,7 @@ func (r *exclusiveResource) planRevocations(ctx context.Context, diags *diag.Dia
 		return
 	}
 	r.warnCallerUnknown(diags)
+	r.warnRecentUse(ctx, diags, mapped(ids, scope.For)...)
 	if !allKnown {
 		diags.AddWarning("Users may lose "+r.describeGrant(ctx, scope),
 			"Part of the list is not known yet. These users lose the grant unless it turns out to list them:\n"+r.userLines(ctx, ids))

@@ -69,5 +69,6 @@ func (r *grantResource) planRevoke(ctx context.Context, diags *diag.Diagnostics,
 	r.warnCallerUnknown(diags)
 	if r.destroyRefused(diags, r.revoking(ctx, g), r.client.CheckPlannedRevoke(ctx, r.claims, client.Revocation{Grant: g})); !diags.HasError() {
 		r.kind.onPlanRevoke.run(ctx, &r.providerData, diags, g)
+		r.warnRecentUse(ctx, diags, g)
 	}
 }

@@ -63,6 +63,8 @@ func providerSchema() schema.Schema {
 	number("max_retries", fmt.Sprintf("How often a request is tried again after a passing failure, from 0 to %d. Defaults to `%d`.", settings.MaxRetriesLimit, transport.DefaultMaxRetries))
 	number("requests_per_minute", fmt.Sprintf("The most requests that this provider sends in a minute. The whole tenant has 600, shared with its data loads. Defaults to `%d`.", transport.DefaultRequestsPerMinute))
 	attributes["read_only"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("read_only", "Refuses every change, for pull-request plans and reviews. Defaults to `false`.")}
+	attributes["check_recent_use"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("check_recent_use",
+		"A plan that takes access away warns if the audit log's last 30 days show it in use. The caller needs **Tenant Auditor**. Defaults to `false`.")}
 
 	text("users_import", fmt.Sprintf("The name or ID of each model's saved import into Users. Defaults to `%s`.", settings.DefaultUsersImport))
 	text("users_export", fmt.Sprintf("The name or ID of each model's saved export of the Users tab. Defaults to `%s`.", settings.DefaultUsersExport))

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
+	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
@@ -55,6 +57,7 @@ type integrationUserModel struct {
 	DestroyWarning types.String   `tfsdk:"destroy_warning"`
 	Timeouts       timeouts.Value `tfsdk:"timeouts"`
 	purposeModel
+	allowedModelsModel
 }
 
 func (m *integrationUserModel) show(user anaplan.User) {
@@ -102,7 +105,7 @@ func (m *integrationUserModel) attempt(verb string) attempt {
 }
 
 func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	wait := fmt.Sprintf("How long to spend on removing the default role from the models of new workspaces, such as `1h`. Defaults to `%.0fm`.", modelWriteTimeout.Minutes())
+	wait := fmt.Sprintf("How long to spend on removing roles from models, such as `1h`. Defaults to `%.0fm`.", modelWriteTimeout.Minutes())
 	resp.Schema = schema.Schema{
 		MarkdownDescription: "An account for an integration, with the whole set of its workspaces.\n\n" +
 			"Anaplan deletes no user, so destroying it removes its workspaces and deactivates it. A created account is marked with " +
@@ -111,6 +114,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 			"Anaplan may give a new member of a workspace Full Access in every model there. The apply that adds a workspace sets No Access instead, " +
 			"so that the account holds only the roles that you assign. That takes a **workspace administrator** and each model's saved Users import (" +
 			modelRolesGuide + "). A warning names the models in which it could not be checked or removed.\n\n" +
+			"With `allowed_model_ids`, a role in any other model of its workspaces is drift, and the apply sets No Access there.\n\n" +
 			"~> Removing a workspace, or destroying the account, " + modelDataLoss + " in each model there.\n\n" +
 			"With `operations` and `authentication`, each plan warns while the account holds more than they need. The warning covers what " +
 			"the caller can read: tenant roles take **Tenant Administrator** and the [roles API](../guides/roles-api.md).",
@@ -140,6 +144,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{Create: true, CreateDescription: wait, Update: true, UpdateDescription: wait})},
 	}
 	maps.Copy(resp.Schema.Attributes, purposeAttributes())
+	maps.Copy(resp.Schema.Attributes, allowedModelsAttributes())
 }
 
 func (*integrationUserResource) IdentitySchema(_ context.Context, _ resource.IdentitySchemaRequest, resp *resource.IdentitySchemaResponse) {
@@ -159,6 +164,9 @@ func (r *integrationUserResource) workspaceNames(ctx context.Context, m *integra
 func (r *integrationUserResource) save(ctx context.Context, m *integrationUserModel, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
 	if m.WorkspaceNames.IsUnknown() {
 		m.WorkspaceNames, _ = r.workspaceNames(ctx, m)
+	}
+	if m.Excess.IsUnknown() {
+		m.Excess = types.ListNull(types.StringType)
 	}
 	diags.Append(state.Set(ctx, m)...)
 	diags.Append(identity.SetAttribute(ctx, path.Root("id"), m.ID)...)
@@ -180,8 +188,10 @@ func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagno
 		Active: plan.Active.ValueBool(), WorkspaceIDs: workspaceIDs,
 	}
 	user, revived, err := r.client.CreateUser(ctx, account, r.retired)
+	tookOver := false
 	if errors.Is(err, anaplan.ErrExists) && r.handedOver(ctx, plan.grant()) {
 		user, err = r.takeOver(ctx, account, err)
+		tookOver = true
 	}
 	failed := r.failed(diags, plan.attempt("create"), err)
 	if user.ID == "" {
@@ -199,7 +209,15 @@ func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagno
 		r.warnWakingRoles(ctx, diags, user.ID, user.Email)
 	}
 	r.claimWorkspaces(user.ID, user.WorkspaceIDs, user.WorkspaceIDs, true) // Whoever comes later meets the conflict.
-	r.removeDefaultAccess(ctx, diags, *plan, plan.Timeouts.Create, workspaceIDs)
+	r.claimModels(plan, user.ID)
+	unchecked := r.removeDefaultAccess(ctx, diags, *plan, plan.Timeouts.Create, workspaceIDs)
+	switch {
+	case tookOver: // What it holds is not known until the next refresh.
+	case revived:
+		plan.setExcess(append(r.excessGrants(ctx, &plan.purposeModel, user), unchecked...))
+	default:
+		plan.setExcess(unchecked)
+	}
 	r.claims.Add(plan.grant(), claims.Made)
 	return true
 }
@@ -214,11 +232,17 @@ func (r *integrationUserResource) takeOver(ctx context.Context, account client.A
 }
 
 // removeDefaultAccess follows a failed write too, since some of its workspaces may have been added.
-func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, timeout timeoutOf, joined []anaplan.WorkspaceID) {
+// It gives the lines that belong in excess.
+func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, timeout timeoutOf, joined []anaplan.WorkspaceID) []string {
 	bounded, cancel := timeout.bound(ctx, modelWriteTimeout, diags)
 	defer cancel()
 	found := r.client.RemoveDefaultAccess(bounded, idOf[anaplan.UserID](user.ID), joined, r.defaultActions())
 	r.warnDefaultAccessLeft(ctx, diags, user.Email.ValueString(), found)
+	if user.AllowedModelIDs.IsNull() {
+		return nil
+	}
+	lines, _ := r.describeDefaultAccess(ctx, found...)
+	return mapped(lines, func(line string) string { return strings.TrimPrefix(line, "- ") })
 }
 
 func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
@@ -244,6 +268,8 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	}
 	state.show(user)
 	state.WorkspaceNames, _ = r.workspaceNames(ctx, &state)
+	others := r.refreshOtherModels(ctx, resp, &state)
+	state.setExcess(append(r.excessGrants(ctx, &state.purposeModel, user), mapped(others, otherModel.excessLine)...))
 	r.claims.Add(state.grant(), claim)
 	diags.Append(resp.State.Set(ctx, &state)...)
 	r.learnTenant(ctx, diags, &resp.State)
@@ -258,34 +284,44 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 		return
 	}
 	result := &plan
+	var others []otherModel
 	if plan.grant() == prior.grant() {
-		if !r.update(ctx, diags, &plan, &prior) {
+		// Roles go first, since the Users dimension cannot verify a change for a deactivated account.
+		others = r.removeOtherRoles(ctx, diags, &plan, getPrivate[[]otherModel](ctx, req.Private, otherModelsKey, diags))
+		if unchecked, ok := r.update(ctx, diags, &plan, &prior); !ok {
 			result = &prior
+		} else if plan.Excess.IsUnknown() {
+			plan.setExcess(slices.Concat(r.excessGrants(ctx, &plan.purposeModel, plan.account()), mapped(others, otherModel.excessLine), unchecked))
 		}
 	} else if !r.move(ctx, diags, &plan, &prior) {
 		result = &prior
 	}
+	if diags.HasError() {
+		// So that even a plan without a refresh shows a failed removal again.
+		result.ModelRolesToRemove = types.MapNull(types.StringType)
+	}
+	setPrivate(ctx, resp.Private, otherModelsKey, others, diags)
 	r.save(ctx, result, &resp.State, resp.Identity, diags)
 }
 
-// update leaves in prior what landed, if it fails.
-func (r *integrationUserResource) update(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) bool {
+// update leaves in prior what landed, if it fails. unchecked is what removeDefaultAccess gives.
+func (r *integrationUserResource) update(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) (unchecked []string, ok bool) {
 	plan.ID = prior.ID
 	change := plan.changeFrom(prior)
 	if change.Empty() {
-		return true
+		return nil, true
 	}
 	user, err := r.client.UpdateUser(ctx, idOf[anaplan.UserID](prior.ID), change)
 	if change.Active != nil && !*change.Active {
 		r.warnLastAdminUnchecked(diags)
 	}
-	r.removeDefaultAccess(ctx, diags, *prior, plan.Timeouts.Update, change.Join)
+	unchecked = r.removeDefaultAccess(ctx, diags, *plan, plan.Timeouts.Update, change.Join)
 	if r.failed(diags, prior.attempt("update").keepingState(), err) {
 		if user.ID != "" {
 			prior.show(user)
 			prior.WorkspaceNames = types.SetUnknown(types.StringType)
 		}
-		return false
+		return nil, false
 	}
 	planned, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
 	if gained := anaplan.Without(user.WorkspaceIDs, planned); len(gained) > 0 {
@@ -293,7 +329,7 @@ func (r *integrationUserResource) update(ctx context.Context, diags *diag.Diagno
 			"%s joined workspace %s after the plan was made. The plan did not show that removal, so it is left to the next apply.",
 			user.Email, anaplan.JoinIDs(gained)))
 	}
-	return true
+	return unchecked, true
 }
 
 // move follows an address that turned out different. It retires nothing if the new address is known to be taken.

@@ -27,9 +27,11 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	if diags.Append(req.State.Get(ctx, &prior)...); diags.HasError() {
 		return
 	}
+	var others []otherModel
 	if plan != nil {
 		if plan.deriveRequiredAccess(); r.configured() {
 			r.planComputed(ctx, resp, plan, prior)
+			others = r.planExcess(ctx, resp, plan, prior)
 		}
 		diags.Append(resp.Plan.Set(ctx, plan)...)
 	}
@@ -42,8 +44,10 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		keep: func() {
 			held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
 			planned, allKnown := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
-			if !r.conflicts(ctx, diags, r.claimWorkspaces(idOf[anaplan.UserID](prior.ID), held, planned, allKnown)) {
+			id := idOf[anaplan.UserID](prior.ID)
+			if !r.conflicts(ctx, diags, append(r.claimWorkspaces(id, held, planned, allKnown), r.claimModels(plan, id)...)) {
 				r.planUpdate(ctx, diags, plan, prior)
+				r.warnOtherModels(ctx, diags, plan, prior, others)
 				r.warnExcess(ctx, diags, plan, prior)
 			}
 		},
@@ -60,6 +64,7 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		},
 		mayLose: func() string {
 			r.planUpdate(ctx, diags, plan, prior)
+			r.warnOtherModels(ctx, diags, plan, prior, others)
 			return prior.Email.ValueString() + " is deactivated and loses its workspaces" + membershipKind.alsoLost
 		},
 	})
@@ -118,6 +123,9 @@ func (r *integrationUserResource) claimWorkspaces(id anaplan.UserID, held, plann
 }
 
 func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel, follows creation) {
+	if r.conflicts(ctx, diags, r.claimModels(plan, "")) {
+		return
+	}
 	creating := plan.attempt("create")
 	r.refusedAtPlan(ctx, diags, creating, r.client.CheckPlannedUserChange(ctx, r.claims, "", client.UserChange{}))
 	if diags.HasError() || !known(plan.Email) || follows == takesOver {
@@ -141,6 +149,7 @@ func (r *integrationUserResource) planRetirement(ctx context.Context, diags *dia
 	if r.destroyRefused(diags, user.attempt("deactivate"), r.client.CheckPlannedUserChange(ctx, r.claims, id, client.Retirement())); !diags.HasError() {
 		r.warnLastAdminUnchecked(diags)
 		r.warnWorkspacesLost(ctx, diags, user.Email.ValueString(), workspaceIDs)
+		r.warnRecentUse(ctx, diags, anaplan.AccountGrant(id))
 	}
 }
 
@@ -165,6 +174,9 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 		r.claims.Supply(anaplan.AccountGrant(id))
 	}
 	r.warnWorkspacesLost(ctx, diags, email, change.Leave)
+	for _, workspaceID := range anaplan.Without(held, planned) {
+		r.warnRecentUse(ctx, diags, anaplan.MembershipGrant(workspaceID, id))
+	}
 	if atRisk := anaplan.Without(held, planned); !allKnown && len(atRisk) > 0 {
 		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good", fmt.Sprintf(
 			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there. In each model, Anaplan then erases their role, "+modelDataLoss+".",
@@ -172,6 +184,7 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	}
 	if change.Active != nil && !*change.Active {
 		r.warnLastAdminUnchecked(diags)
+		r.warnRecentUse(ctx, diags, anaplan.AccountGrant(id))
 	}
 	if !prior.Active.ValueBool() && (plan.Active.IsUnknown() || plan.Active.ValueBool()) {
 		diags.AddWarning("This plan activates the deactivated account "+email,

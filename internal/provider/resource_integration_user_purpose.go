@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
@@ -23,6 +24,7 @@ type purposeModel struct {
 	Operations     types.Set    `tfsdk:"operations"`
 	SSO            types.Bool   `tfsdk:"sso"`
 	RequiredAccess types.Object `tfsdk:"required_access"`
+	Excess         types.List   `tfsdk:"excess"`
 }
 
 func authenticationValidators() []validator.String {
@@ -42,6 +44,11 @@ func purposeAttributes() map[string]schema.Attribute {
 		"sso": schema.BoolAttribute{
 			MarkdownDescription: "Whether any of the user's workspaces uses single sign-on, which no API tells. Unless it is `false`, `required_access` is worked out for one that does.",
 			Optional:            true,
+		},
+		"excess": schema.ListAttribute{
+			MarkdownDescription: "What the account held at the last refresh beyond `operations`, `authentication` and `allowed_model_ids`, with the reasons, " +
+				"and the models that could not be examined. It is null without those arguments, and never causes a change by itself.",
+			ElementType: types.StringType, Computed: true,
 		},
 		"required_access": schema.SingleNestedAttribute{
 			MarkdownDescription: "The least access for `operations`, as the function `required_access` gives it; null without `operations`. It is known at plan.",
@@ -87,22 +94,14 @@ func (m *purposeModel) deriveRequiredAccess() {
 	}
 }
 
-// warnExcess names what the account holds beyond its purpose. What cannot be read goes unmentioned.
-func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) {
-	user := anaplan.User{ID: idOf[anaplan.UserID](prior.ID), Email: prior.Email.ValueString()}
-	user.WorkspaceIDs, _ = idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
-	// A workspace that the user leaves takes its grants with it.
-	leaving := plan.changeFrom(prior).Leave
-	user.WorkspaceIDs = anaplan.Without(user.WorkspaceIDs, leaving)
-
-	var lines []string
+// excessGrants names the administration roles and exceptions that the user holds beyond the purpose. What cannot be read goes unmentioned.
+func (r *integrationUserResource) excessGrants(ctx context.Context, purpose *purposeModel, user anaplan.User, leaving ...anaplan.WorkspaceID) (lines []string) {
 	add := func(grant anaplan.Grant, surplus permission.Surplus) {
 		if !slices.Contains(leaving, grant.WorkspaceID) {
-			lines = append(lines, fmt.Sprintf("- %s. %s", capitalizeFirst(r.describeGrant(ctx, grant)), surplus.Reason))
+			lines = append(lines, fmt.Sprintf("%s. %s", capitalizeFirst(r.describeGrant(ctx, grant)), surplus.Reason))
 		}
 	}
-	attribute := "authentication"
-	if operations, allKnown := plan.operations(); allKnown {
+	if operations, allKnown := purpose.operations(); allKnown {
 		grants := r.client.RolesForAdvice(ctx, user)
 		held := map[anaplan.Role]permission.Fact{}
 		for _, grant := range grants {
@@ -111,22 +110,59 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 		for _, surplus := range permission.ExcessRoles(held, operations) {
 			for _, grant := range grants {
 				if string(grant.Role) == surplus.Name {
-					attribute = "operations"
 					add(grant, surplus)
 				}
 			}
 		}
 	}
-	for _, surplus := range permission.ExcessException(plan.authentication(), plan.sso()) {
+	for _, surplus := range permission.ExcessException(purpose.authentication(), purpose.sso()) {
 		for _, grant := range r.client.ExceptionsForAdvice(ctx, user) {
 			add(grant, surplus)
 		}
 	}
-	if len(lines) > 0 {
-		// Terraform folds warnings that share a summary, and would show only the first account.
-		diags.AddAttributeWarning(path.Root(attribute), user.Email+" holds more than it needs",
-			strings.Join(lines, "\n")+"\nRevoke it, or add to operations and authentication whatever needs it.")
+	return lines
+}
+
+// declaresNothing reports whether there is nothing to measure excess against.
+func (m *integrationUserModel) declaresNothing() bool {
+	return m.Operations.IsNull() && m.Authentication.IsNull() && m.AllowedModelIDs.IsNull()
+}
+
+func (m *integrationUserModel) setExcess(lines []string) {
+	if m.Excess = types.ListNull(types.StringType); !m.declaresNothing() {
+		m.Excess = types.ListValueMust(types.StringType, mapped(anaplan.SortedSet(lines), stringElement))
 	}
+}
+
+// planExcess plans excess and model_roles_to_remove. Excess keeps its refreshed value unless something that decides it changes.
+func (r *integrationUserResource) planExcess(ctx context.Context, resp *resource.ModifyPlanResponse, plan, prior *integrationUserModel) (others []otherModel) {
+	plan.ModelRolesToRemove, plan.Excess = types.MapNull(types.StringType), types.ListUnknown(types.StringType)
+	if plan.declaresNothing() {
+		plan.Excess = types.ListNull(types.StringType)
+	}
+	if prior == nil || known(plan.Email) && plan.grant() != prior.grant() {
+		return nil
+	}
+	others = r.planOtherModels(ctx, resp, plan, prior)
+	if known(plan.Email) && plan.Operations.Equal(prior.Operations) && plan.Authentication.Equal(prior.Authentication) && plan.SSO.Equal(prior.SSO) &&
+		plan.WorkspaceIDs.Equal(prior.WorkspaceIDs) && plan.AllowedModelIDs.Equal(prior.AllowedModelIDs) && !slices.ContainsFunc(others, otherModel.removable) {
+		plan.Excess = prior.Excess
+	}
+	return others
+}
+
+// warnExcess has one summary for all accounts, so that Terraform prints one warning. Printing hundreds takes longer than the plan.
+func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) {
+	lines := r.excessGrants(ctx, &plan.purposeModel, plan.stayingAccount(prior), plan.changeFrom(prior).Leave...)
+	if len(lines) == 0 {
+		return
+	}
+	detail := prior.Email.ValueString() + " holds:\n- " + strings.Join(lines, "\n- ") + "\nRevoke it, or add to operations and authentication whatever needs it."
+	if plan.AllowedModelIDs.IsNull() {
+		detail += " Its roles in other models were not examined: set allowed_model_ids for that."
+	}
+	diags.AddAttributeWarning(path.Root("email"), "An integration account holds more than it needs",
+		detail+"\nTerraform prints this warning for one account only. The excess attribute of each account lists its own.")
 }
 
 func capitalizeFirst(phrase string) string { return strings.ToUpper(phrase[:1]) + phrase[1:] }

@@ -27,7 +27,7 @@ resource "anaplan_integration_user" "etl" {
 func TestIntegrationUser_EachPlanWarnsWhileAnAccountHoldsMoreThanItNeeds(t *testing.T) {
 	t.Parallel()
 	const (
-		warning   = purposeEmail + " holds more than it needs"
+		warning   = "An integration account holds more than it needs"
 		admin     = `The Workspace Administrator role in "Finance"`
 		auditor   = "The Tenant Auditor role"
 		exception = `An SSO exception in "Finance"`
@@ -47,7 +47,7 @@ func TestIntegrationUser_EachPlanWarnsWhileAnAccountHoldsMoreThanItNeeds(t *test
 
 	hold(true)
 	tenant.ClearRequests()
-	cli.Plan().OK(warning, admin, auditor, exception)
+	cli.Plan().OK(warning, purposeEmail+" holds:", admin, auditor, exception, "other models were not examined")
 	cli.Config(tenant.Provider(), purposeUser(`authentication = "certificate"; operations = ["close_model", "read_audit"]`)).
 		Apply().OK("workspace_admin = false -> true").Lacks(warning)
 	cli.Config(tenant.Provider(), purposeUser("")).Apply().OK().Lacks(warning)

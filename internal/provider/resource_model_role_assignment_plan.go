@@ -42,6 +42,9 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 	defer cancelWrite()
 
 	held, planned := r.keyState(plan).plan(ctx, req, resp)
+	if planned != nil && planned.grant.UserID == "" {
+		r.claimModelRoleByEmail(ctx, diags, planned.grant.Model(), getString(ctx, req.Config, userEmailField, diags).ValueString())
+	}
 	r.modifyPlan(ctx, resp, held, planned, planSteps{
 		key:     modelRoleAssignmentKey.paths(),
 		create:  func(follows creation) { r.planCreate(ctx, diags, planned.grant, plan, follows) },
@@ -92,7 +95,7 @@ func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *dia
 			r.warnAbout(diags, tried, err)
 		}
 	}
-	if !diags.HasError() {
+	if r.warnRecentUse(ctx, diags, g); !diags.HasError() {
 		diags.AddWarning("Model data will be deleted", fmt.Sprintf(
 			"This plan sets %s to No Access in %s. Anaplan then "+modelDataLoss+". Giving them a role again brings none of that back.\n"+
 				"To leave the role as it is, "+stateRemove+" on the resource or, if it is tainted, `terraform untaint`.",
@@ -107,6 +110,7 @@ func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *dia
 	case known(plan.Role) && !plan.Role.Equal(prior.Role):
 		err := r.client.CheckPlannedModelRole(ctx, r.claims, change)
 		if r.reportModelCheck(ctx, diags, r.changing(ctx, change), err); err == nil {
+			r.warnRecentUse(ctx, diags, g)
 			r.warnIfNobodyHolds(ctx, diags, change)
 			r.warnIfDeactivated(ctx, diags, g, change.Actions, r.changing(ctx, change))
 		}

@@ -50,6 +50,7 @@ type Attributes struct {
 	MaxRetries        *int64  `tfsdk:"max_retries"`
 	RequestsPerMinute *int64  `tfsdk:"requests_per_minute"`
 	ReadOnly          *bool   `tfsdk:"read_only"`
+	CheckRecentUse    *bool   `tfsdk:"check_recent_use"`
 
 	UsersImport *string `tfsdk:"users_import"`
 	UsersExport *string `tfsdk:"users_export"`
@@ -63,6 +64,8 @@ type Resolved struct {
 	// TenantID is empty unless the settings allow only one tenant.
 	TenantID      anaplan.TenantID
 	ModelDefaults ModelDefaults
+	// CheckRecentUse has a plan look in the audit log before it takes access away.
+	CheckRecentUse bool
 	// Warnings are known before any request is sent.
 	Warnings []Warning
 	// LateWarnings returns, once each, the warnings that have arisen since. It is never nil.
@@ -98,8 +101,9 @@ func Resolve(block Attributes, getenv func(string) string) (Resolved, []Error) {
 			EmailColumn: name("email_column", block.EmailColumn, DefaultEmailColumn),
 			RoleColumn:  name("role_column", block.RoleColumn, DefaultRoleColumn),
 		},
-		Warnings:     r.warnings,
-		LateWarnings: r.lateWarnings,
+		CheckRecentUse: parse(r, r.lookup("check_recent_use", asText(block.CheckRecentUse)), false, parseSwitch),
+		Warnings:       r.warnings,
+		LateWarnings:   r.lateWarnings,
 	}
 	return resolved, r.errors
 }

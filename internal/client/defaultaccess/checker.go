@@ -1,5 +1,5 @@
 // Package defaultaccess finds and removes the role that Anaplan gives a new member of a workspace by itself.
-// Some tenants give Full Access in every model, and others nothing.
+// Some tenants give Full Access in every model, and others nothing. The same reads find the roles that a member holds later.
 package defaultaccess
 
 import (
@@ -53,6 +53,9 @@ type Checker struct {
 	joins   sync.Map // anaplan.Grant to *join
 	created sync.Map // anaplan.UserID to true
 	groups  sync.Map // anaplan.WorkspaceID to *group
+
+	lists cache.Map[anaplan.WorkspaceID, modelList]
+	views cache.Map[anaplan.ModelRef, *modelView]
 }
 
 // New makes no request.

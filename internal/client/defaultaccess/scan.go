@@ -53,14 +53,33 @@ type reading struct {
 	showsNone, suggestsNone bool
 }
 
+// doubtAbsence says why a user who is missing from the view may still be able to open the model.
+func (r *reading) doubtAbsence(view userstab.View, user anaplan.User) error {
+	switch {
+	case r.actions.UsersExport != "":
+		return view.Lacks(user.Email)
+	case r.exportErr != nil:
+		return r.exportErr
+	case !user.Active:
+		return errDeactivated
+	}
+	return nil
+}
+
+func (c *Checker) models(ctx context.Context, workspaceID anaplan.WorkspaceID) ([]anaplan.Model, error) {
+	models, err := c.tenant.Models(ctx, workspaceID)
+	if err == nil && len(models) == 0 {
+		// Anaplan lists no models of a workspace that the caller only visits, either.
+		_, err = c.tenant.Workspace(ctx, workspaceID)
+	}
+	return models, err
+}
+
 func (s *scan) run(ctx context.Context, workspaceID anaplan.WorkspaceID) {
 	var models []anaplan.Model
 	var err error
 	if !s.group.givesNone.Load() {
-		if models, err = s.tenant.Models(ctx, workspaceID); err == nil && len(models) == 0 {
-			// Anaplan lists no models of a workspace that the caller only visits, either.
-			_, err = s.tenant.Workspace(ctx, workspaceID)
-		}
+		models, err = s.models(ctx, workspaceID)
 	}
 	for _, m := range s.members {
 		m.result = &Result{WorkspaceID: workspaceID, Err: s.tenant.Explain(err)}
@@ -142,11 +161,11 @@ func (s *scan) record(list *[]Outcome, model anaplan.Model, err error) {
 }
 
 // view reads the model's export or, failing that, its Users dimension.
-func (s *scan) view(ctx context.Context, found *reading, users []anaplan.User) (userstab.View, error) {
+func (c *Checker) view(ctx context.Context, found *reading, users []anaplan.User) (userstab.View, error) {
 	if found.model.State() == anaplan.StateArchived {
 		return userstab.View{}, api.RefusedByState(http.StatusUnprocessableEntity, nil)
 	}
-	view, err := s.tabs.ViewWithNewMembers(ctx, found.model.Ref(), found.actions, users)
+	view, err := c.tabs.ViewWithNewMembers(ctx, found.model.Ref(), found.actions, users)
 	// Nothing says what the dimension shows to a caller who is no administrator.
 	if err == nil || errors.Is(err, anaplan.ErrNoModelAccess) || errors.Is(err, anaplan.ErrNotWorkspaceAdmin) {
 		return view, err
@@ -154,7 +173,7 @@ func (s *scan) view(ctx context.Context, found *reading, users []anaplan.User) (
 	if found.actions.UsersExport = ""; !errors.Is(err, anaplan.ErrNoSavedAction) {
 		found.exportErr = err
 	}
-	if view, err = s.tabs.ViewWithNewMembers(ctx, found.model.Ref(), found.actions, users); err != nil {
+	if view, err = c.tabs.ViewWithNewMembers(ctx, found.model.Ref(), found.actions, users); err != nil {
 		err = cmp.Or(found.exportErr, err)
 	}
 	return view, err
@@ -188,12 +207,8 @@ func (s *scan) read(ctx context.Context, model anaplan.Model, members []*member)
 			s.record(&m.result.Open, model, &anaplan.Refusal{
 				Kind: anaplan.ErrExists, Summary: fmt.Sprintf("The role %q is not Anaplan's default, so it was left as someone's grant", row.Role),
 			})
-		case found.actions.UsersExport != "":
-			s.record(&m.result.Unchecked, model, view.Lacks(m.Email))
-		case found.exportErr != nil:
-			s.record(&m.result.Unchecked, model, found.exportErr)
-		case !m.Active:
-			s.record(&m.result.Unchecked, model, errDeactivated)
+		case found.doubtAbsence(view, m.User) != nil:
+			s.record(&m.result.Unchecked, model, found.doubtAbsence(view, m.User))
 		default:
 			found.absent, found.suggestsNone = append(found.absent, m), found.suggestsNone || untouched
 		}

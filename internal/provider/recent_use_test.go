@@ -1,0 +1,60 @@
+package provider_test
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
+)
+
+func TestRecentUse_WarnsOfEachRevocationAndChangesNone(t *testing.T) {
+	t.Parallel()
+	const checking = "check_recent_use = true"
+	sample, ran := mock.Sample(), time.Now().UTC().Add(-time.Hour)
+	for range 2 {
+		sample.AuditEvents = append(sample.AuditEvents, mock.AuditEvent{Time: ran, Type: "USR-41", Actor: mock.PlainID, Model: "Budget", Action: "Nightly load"})
+	}
+	tenant := acctest.Serve(t, sample, mock.Options{TaskPolls: 1})
+	list := func(users ...string) string {
+		return `resource "anaplan_admin_role_assignments_exclusive" "it" {
+  role         = "workspace_admin"
+  workspace_id = "` + mock.FinanceID + `"
+  user_ids     = ` + hclList(users...) + "\n}"
+	}
+	role := strings.Replace(etlIsLoader, "anaplan_integration_user.etl.id", `"`+mock.PlainID+`"`, 1)
+	cli := acctest.NewCLI(t).Config(tenant.Provider(checking), role, exceptionCase.block(), membershipCase.block(), list(mock.OperatorID, mock.PlainID))
+	cli.Apply().OK()
+	cli.Config(tenant.Provider(), list(mock.OperatorID)).Plan().Changes().Lacks("recently active")
+	if got := tenant.Count(http.MethodGet, "/events"); got != 0 {
+		t.Errorf("%d requests to the log, with the check off or nothing to revoke", got)
+	}
+
+	// Nothing ran in Sales, so the membership has no evidence.
+	cli.Config(tenant.Provider(checking), list(mock.OperatorID)).Plan().Changes("ran Nightly load 2 times, last on "+ran.Format("2 January"),
+		`loses a role in model "Budget"`, `loses an SSO exception in "Finance"`, `active, and loses the Workspace Administrator role`).Lacks("loses membership")
+	if got := tenant.Count(http.MethodGet, "/events"); got != 2 {
+		t.Errorf("%d requests to the log, want one for each category", got)
+	}
+
+	tenant.Inject(mock.Fault{Path: "/events", Times: mock.Always, Effect: mock.Refuse(http.StatusForbidden)})
+	if output := cli.Plan("-out=saved").Changes().Output; strings.Count(output, "Recent use could not be checked") != 1 {
+		t.Errorf("want one warning of the log:\n%s", output)
+	}
+	cli.ApplySaved("saved").OK()
+	wantModelRoles(t, tenant, mock.PlainID, nil)
+	exceptionCase.want(t, tenant, false)
+	workspaceRoleCase.want(t, tenant, false)
+}
+
+func TestRecentUse_WarnsWhenAnAccountIsDeactivatedOrLeavesAWorkspace(t *testing.T) {
+	tenant, cli := accountTenant(t, userBlock(etlEmail, "", mock.FinanceID))
+	tenant.Update(func(m *mock.Tenant) {
+		m.AuditEvents = append(m.AuditEvents, mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-41", Actor: etlID, Model: "Budget", Action: "Nightly load"})
+	})
+	provider := tenant.Provider("check_recent_use = true")
+	cli.Config(provider, userBlock(etlEmail, "active = false", mock.SandboxID)).Plan().Changes("loses the account", "loses membership", "ran Nightly load once")
+	cli.Config(provider).Plan().Changes("loses the account")
+}
