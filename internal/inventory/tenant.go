@@ -46,6 +46,9 @@ type TenantOptions struct {
 	Progress func(step string, done, total int)
 	// SignIns also reads when each user last signed in.
 	SignIns bool
+	// Activity also reads when each model role was last used. ActivityLog, if set, shares its download with the rest of the run.
+	Activity    bool
+	ActivityLog *ActivityLog
 	// Defaults name the saved actions and columns of a model's Users tab.
 	Defaults anaplan.UsersActions
 	// Explain is required. It words the reason for each gap.
@@ -100,6 +103,7 @@ func ReadTenant(ctx context.Context, api *client.Client, options TenantOptions) 
 	}
 	c.inParallel(ctx, "workspaces", reads...)
 	c.inParallel(ctx, "models", c.modelReads()...)
+	c.readActivity(ctx)
 
 	if !slices.ContainsFunc(c.tenant.Coverage, func(entry review.Coverage) bool { return entry.Read }) {
 		return review.Tenant{}, c.accountsErr
@@ -310,7 +314,7 @@ func (c *collector) readWorkspace(ctx context.Context, id anaplan.WorkspaceID) {
 // ReviewOptions gives what ReadTenant must read for a review. The caller adds Defaults and Explain.
 func ReviewOptions(options review.Options) TenantOptions {
 	return TenantOptions{
-		WorkspaceIDs: options.WorkspaceIDs, Models: options.Models,
+		WorkspaceIDs: options.WorkspaceIDs, Models: options.Models, Activity: options.Activity,
 		AllModels: options.AllModels, SelectiveAccess: options.SelectiveAccess, SignIns: options.DormantDays > 0 || options.ShowSignIns,
 	}
 }

@@ -34,7 +34,7 @@ func readAccessReview(ctx context.Context, d *providerData, model *accessReviewM
 	options.ProviderVersion = d.version
 	d.warnProvisional(diags)
 	read := inventory.ReviewOptions(options)
-	read.Defaults, read.Explain = d.defaultActions(), explain
+	read.Defaults, read.Explain, read.ActivityLog = d.defaultActions(), explain, d.activity
 	tenant, err := inventory.ReadTenant(ctx, d.client, read)
 	if d.failed(diags, doing("review who has access"), err) {
 		return

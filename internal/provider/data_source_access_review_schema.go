@@ -68,6 +68,11 @@ func accessReviewArguments() map[string]schema.Attribute {
 				"with the role unknown. Archived models are skipped. Defaults to false.",
 			Optional: true,
 		},
+		"activity": schema.BoolAttribute{
+			MarkdownDescription: "Show beside each model role, in the JSON, CSV and HTML reports, the day of its last use in the audit log's 30 days, or `not seen`. " +
+				"The caller needs **Tenant Auditor**. An unreadable log is a warning, and no gap. Defaults to false.",
+			Optional: true,
+		},
 		"selective_access": schema.BoolAttribute{
 			MarkdownDescription: "List selective access in each model reviewed, as one grant for each person, list and level. " +
 				"A model without the saved Users export is then a gap. Defaults to false.",

@@ -28,7 +28,7 @@ func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Di
 	}
 	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+
 		strings.Join(lines, "\n")+"\n"+assignmentsReplaceDefault+" In the Users tab of each other such model, set the account to No Access: "+
-		"a later apply does not check again. The provider does this itself where the caller is a workspace administrator with a role "+
+		"a later apply checks again only with allowed_model_ids. The provider does this itself where the caller is a workspace administrator with a role "+
 		"in the model, and the model has the saved Users import (docs/guides/model-roles.md).")
 }
 

@@ -29,6 +29,7 @@ type Config struct {
 	Models              []ModelConfig       `tfsdk:"models" json:"models"`
 	AllModels           *bool               `tfsdk:"all_models" json:"all_models"`
 	SelectiveAccess     *bool               `tfsdk:"selective_access" json:"selective_access"`
+	Activity            *bool               `tfsdk:"activity" json:"activity"`
 	AsOf                *string             `tfsdk:"as_of" json:"as_of"`
 	DormantDays         *int                `tfsdk:"dormant_days" json:"dormant_days"`
 	IntegrationAccounts []string            `tfsdk:"integration_accounts" json:"integration_accounts"`
@@ -100,7 +101,7 @@ func ParseDay(text string) (time.Time, error) {
 func (c Config) Options() (Options, []Problem) {
 	k := &configChecker{}
 	options := Options{
-		AllModels: valueOf(c.AllModels), SelectiveAccess: valueOf(c.SelectiveAccess),
+		AllModels: valueOf(c.AllModels), SelectiveAccess: valueOf(c.SelectiveAccess), Activity: valueOf(c.Activity),
 		IntegrationAccounts: c.IntegrationAccounts, ActiveEmails: c.ActiveEmails,
 	}
 	c.checkScope(k, &options)
@@ -131,6 +132,9 @@ func (c Config) checkScope(k *configChecker, options *Options) {
 			k.notBlank("models", "users_export", *m.UsersExport)
 		}
 		options.Models = append(options.Models, NamedModel{ref, valueOf(m.UsersExport)})
+	}
+	if options.Activity && !options.AllModels && len(c.Models) == 0 {
+		k.fail("activity", "No model is reviewed", "Last use is shown beside each model role. Set all_models, or name models.")
 	}
 	if options.SelectiveAccess && !options.AllModels && len(c.Models) == 0 {
 		k.fail("selective_access", "No model is reviewed", "Selective access is read in each model of the review. Set all_models, or name models.")
@@ -222,6 +226,10 @@ func (r *Review) Warnings() []Problem {
 	if r.options.AdminRoles != nil && r.Evidence.AdminRolesSHA256 == "" {
 		warnings = append(warnings, Problem{"admin_roles_file", "The file of administration roles was not used",
 			"The roles API answered, and its answer is newer than any file. You can remove the argument.", true})
+	}
+	if r.activityUnread != "" {
+		warnings = append(warnings, Problem{"activity", "Last use could not be read",
+			strings.TrimSpace(r.activityUnread) + " The review lists the same access, without last use.", true})
 	}
 	return warnings
 }

@@ -27,6 +27,7 @@ const (
 	columnItems       = "items"
 	columnAccountType = "account_type"
 	columnLastSignIn  = "last_sign_in"
+	columnLastUse     = "last_use"
 )
 
 // kindNotRead marks a row that stands for a gap, so that the file alone shows what is missing from it.
@@ -59,8 +60,12 @@ type CSVTable struct {
 // CSVTable has a row for each gap and then one for each grant, with the decisions made so far.
 // It is the next approved file, so it ends with the decided rows that this review could not check.
 func (r *Review) CSVTable() CSVTable {
+	header := slices.Clone(csvHeader)
+	if r.options.Activity {
+		header = append(header, columnLastUse)
+	}
 	return CSVTable{
-		Header: slices.Clone(csvHeader), Separator: cmp.Or(r.options.CSVSeparator, ','), Rows: r.csvRows,
+		Header: header, Separator: cmp.Or(r.options.CSVSeparator, ','), Rows: r.csvRows,
 		DecisionColumn: slices.Index(csvHeader, columnDecision), CommentColumn: slices.Index(csvHeader, columnComment),
 	}
 }
@@ -77,6 +82,12 @@ func (r *Review) csvRows(yield func(*Grant, []string) bool) {
 			if csvHeader[i] != columnLastSignIn { // That one is a date, and should sort as one.
 				cells[i] = sheet.Escape(escapeCell(cell))
 			}
+		}
+		switch {
+		case r.options.Activity && grant != nil:
+			cells = append(cells, grant.LastUse)
+		case r.options.Activity:
+			cells = append(cells, "")
 		}
 		return yield(grant, cells)
 	}

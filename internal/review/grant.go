@@ -70,6 +70,8 @@ type Grant struct {
 	Role string `json:"role,omitempty"`
 	// RoleUnknown marks a model role of which only this is known: the holder can open the model. Role is then empty.
 	RoleUnknown bool `json:"role_unknown,omitempty"`
+	// LastUse is the date on which a model role was last used, NotSeen, or empty where that was not read.
+	LastUse string `json:"last_use,omitempty"`
 	Selection
 	Place
 	// Decision and Comment are the reviewer's, from the approved file.

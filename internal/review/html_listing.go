@@ -29,6 +29,7 @@ type listedAccess struct {
 	Model      anaplan.ModelID     `json:"model,omitempty"`
 	Where      string              `json:"where"`
 	Items      string              `json:"items,omitempty"`
+	LastUse    string              `json:"lastUse,omitempty"`
 	Privileged bool                `json:"privileged,omitempty"`
 	// Change is the name of the grant's ChangeList, if it is in one.
 	Change string `json:"change,omitempty"`
@@ -116,6 +117,7 @@ func listAccess(g *Grant, change string) listedAccess {
 		access.Effect, access.DeletesData, access.EntersWorkspace = effectByHand+" "+effectOfMembership, true, true
 	case anaplan.KindModelRole:
 		access.Effect, access.DeletesData, access.Short = effectOfModelRole, true, visible(cmp.Or(g.Role, "Role unknown"))
+		access.LastUse = g.LastUse
 	case anaplan.KindSelectiveAccess:
 		access.Effect, access.Short, access.Items = effectByHand, visible(g.Role), visible(g.itemsCell())
 	}

@@ -44,6 +44,7 @@ type Review struct {
 	// carriedForward are the signed-off rows that the CSV passes on although the review does not list them.
 	carriedForward []*Grant
 	revocations    []Revocation
+	activityUnread string
 }
 
 // New reviews a tenant.
@@ -62,6 +63,7 @@ func New(tenant Tenant, options Options) *Review {
 	r.addHoldings(slices.Concat(tenant.Holdings, r.useAdminRolesFile()))
 	r.listPeople()
 	r.addSignIns(tenant)
+	r.addLastUse(tenant.Activity)
 	r.find(tenant.SignIns)
 	r.acceptGaps()
 	if options.Approved != nil {

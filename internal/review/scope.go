@@ -112,6 +112,9 @@ func (r *Review) notCovered(quote func(string) string) []string {
 		skipped = append(skipped, cmp.Or(model.Name, string(model.ID)))
 	}
 	add(len(skipped) > 0, count(len(skipped), "archived model")+", skipped: "+someOf(skipped, quote)+".")
+	add(r.activityUnread != "", "Last use of model roles: the audit log could not be read.")
+	add(r.options.Activity && r.activityUnread == "", "Use that the audit log lacks: cell reads and writes, file transfers, and anything over "+
+		count(anaplan.AuditDays, "day")+" old. A role that was not seen may be needed.")
 	add(!r.options.SelectiveAccess, "Selective access.")
 	bare := r.modelsWhere(func(m Model) bool { return r.readIn(SourceSelectiveAccess, m) && len(m.SelectiveColumns) == 0 })
 	add(len(bare) > 0, "Any selective access in "+count(len(bare), "model")+" whose export has no column for it: "+someOf(bare, quote)+".")

@@ -24,6 +24,8 @@ type Tenant struct {
 	UnlistedRoles []anaplan.Role
 	// SignIns has each listed user's last sign-in by user ID: the zero time if there was none.
 	SignIns map[anaplan.UserID]time.Time
+	// Activity is read only for Options.Activity.
+	Activity Activity
 }
 
 // Account is one of the tenant's own users. Visitors have none.
@@ -102,6 +104,8 @@ type Options struct {
 	AdminRoles *AdminRolesFile
 	// AllModels puts every model of the workspaces in scope, and SelectiveAccess the selective access in each model in scope.
 	AllModels, SelectiveAccess bool
+	// Activity shows when each model role was last used.
+	Activity bool
 	// AcceptedGaps need AsOf.
 	AcceptedGaps []AcceptedGap
 	// ActiveEmails are the addresses in the company's directory. Nil turns the rule off.

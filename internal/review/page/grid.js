@@ -3,11 +3,12 @@ const nextDecision = { "": "keep", keep: "revoke", revoke: "" };
 
 function drawCell(grant) {
   const choice = button("cycle", accessOf[grant].short, "");
-  return asRow(element("div", `cell ${accessOf[grant].kind}`, choice), [grant]);
+  return asRow(element("div", `cell ${accessOf[grant].kind}`, choice, accessOf[grant].lastUse && element("div", "muted last-use", accessOf[grant].lastUse)), [grant]);
 }
 
 function paintCell(cell, grant) {
-  const label = [`${describeGrant(grant)}: ${decisions[grant] || "undecided"}.`, accessOf[grant].items, effectOf(grant), comments[grant]].filter(Boolean).join(" ");
+  const label = [`${describeGrant(grant)}: ${decisions[grant] || "undecided"}.`, accessOf[grant].items, describeLastUse(accessOf[grant]),
+    effectOf(grant), comments[grant]].filter(Boolean).join(" ");
   withAttributes(cell.firstChild, { "aria-label": label, title: label });
 }
 

@@ -32,7 +32,8 @@ function drawItems(items) {
 function drawGrant(grant) {
   const held = accessOf[grant];
   const what = element("div", "what", element("span", "where", `${held.where || "Tenant"}: `), element("span", held.privileged ? "privileged" : "", held.title),
-    held.change && " ", held.change && tag(held.change, changeTitles[held.change]), held.items && drawItems(held.items));
+    held.change && " ", held.change && tag(held.change, changeTitles[held.change]), held.items && drawItems(held.items),
+    held.lastUse && element("div", "muted last-use", describeLastUse(held)));
   return asRow(element("div", "grant", what, drawChoices("", describeGrant(grant)), element("div", "effect"), element("div", "remark")), [grant]);
 }
 

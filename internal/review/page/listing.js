@@ -5,7 +5,7 @@ const nothing = gaps.length ? "Nothing in what was read" : "Nothing";
 
 const accessOf = [];
 const holderOf = [];
-for (const held of access) held.text = fold(`${held.title} ${held.where} ${held.items ?? ""}`);
+for (const held of access) held.text = fold(`${held.title} ${held.where} ${held.items ?? ""} ${held.lastUse ?? ""}`);
 for (const person of people) {
   person.text = fold(`${person.email} ${person.name}`);
   person.findings = (person.findings ?? []).map((i) => findings[i]);
@@ -16,5 +16,6 @@ for (const person of people) {
 }
 
 const describeAccess = ({ title, where }) => title + (where && ` in ${where}`);
+const describeLastUse = ({ lastUse }) => lastUse && `Last use: ${lastUse}`;
 const describeGrant = (grant) => `${describeAccess(accessOf[grant])} of ${holderOf[grant].email}`;
 const describeFinding = ({ title, where }) => title + (where && ` (${where})`);

@@ -6,7 +6,7 @@ function printedLine({ person, grants }) {
   const notes = [person.name, person.type !== "user" && `account type ${person.type}`, person.status !== "active" && `status ${person.status}`,
     person.signIn && `last sign-in ${person.signIn}`, ...person.findings.map((finding) => `finding: ${describeFinding(finding)}`)];
   const held = grants.map((grant) => {
-    const marks = [changeTitles[accessOf[grant].change], decisions[grant], comments[grant]].filter(Boolean);
+    const marks = [describeLastUse(accessOf[grant]), changeTitles[accessOf[grant].change], decisions[grant], comments[grant]].filter(Boolean);
     const { items } = accessOf[grant];
     return describeAccess(accessOf[grant]) + (items ? ` (${items})` : "") + (marks.length ? ` [${marks.join(", ")}]` : "");
   });
