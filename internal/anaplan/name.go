@@ -38,3 +38,6 @@ func isASCII(text string) bool {
 	}
 	return true
 }
+
+// HasLostLetters reports text with a stand-in for a letter that its file's encoding lacks.
+func HasLostLetters(text string) bool { return strings.ContainsAny(text, "?\x1a\ufffd") }

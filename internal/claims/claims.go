@@ -23,6 +23,12 @@ const (
 	// Owned is a grant of a resource that manages many, such as a membership of an integration user.
 	// It comes with Created where the grant is not held yet.
 	Owned
+	// TakenIn comes with Owned for a grant that its resource starts to manage, whether or not it is held already.
+	TakenIn
+	// KeptOut comes with Owned for a model role that its resource holds at No Access.
+	KeptOut
+	// InModelAccess comes with Refreshed for a role in the state of a resource that manages many.
+	InModelAccess
 	// Listed is a grant on an exclusive list. A resource of its own may hold it too.
 	Listed
 	// Leaving is a grant whose resource leaves the configuration. It is Destroyed unless another resource takes it over.
@@ -107,6 +113,18 @@ func (r *Registry) Has(g anaplan.Grant, claims Claim) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.scopeOf(g).claims[g].Any(claims)
+}
+
+// Unplanned gives the users in the grant's scope who have the claim, and whose grant no resource has planned to hold or to give up.
+func (r *Registry) Unplanned(of anaplan.Grant, claim Claim) (users []anaplan.UserID) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for g, made := range r.scopeOf(of).claims {
+		if g.UserID != "" && made.Any(claim) && !made.Any(held|Leaving|Destroyed) {
+			users = append(users, g.UserID)
+		}
+	}
+	return anaplan.SortedSet(users)
 }
 
 // Supply records a grant that the plan will give. A workspace role also counts as that role anywhere.

@@ -42,7 +42,8 @@ func (r *Registry) Claim(g anaplan.Grant, claim Claim) []Conflict {
 
 func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 	reason := conflict(g, r.add(g, claim), claim)
-	if claim.Any(held) && !r.allows(g) {
+	gives := claim.Any(held) && !claim.Any(KeptOut)
+	if gives && !r.allows(g) {
 		reason = NotAllowed
 	}
 	if claim.Any(held) && !r.allowsModel(g) {
@@ -52,7 +53,7 @@ func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 	if reason != 0 {
 		conflicts = append(conflicts, Conflict{reason, g})
 	}
-	if membership := anaplan.MembershipGrant(g.WorkspaceID, g.UserID); claim.Any(held) && g.WorkspaceID != "" && g.UserID != "" && g != membership {
+	if membership := anaplan.MembershipGrant(g.WorkspaceID, g.UserID); gives && g.WorkspaceID != "" && g.UserID != "" && g != membership {
 		conflicts = append(conflicts, r.claim(membership, Needed)...)
 	}
 	return conflicts
@@ -68,7 +69,7 @@ func conflict(g anaplan.Grant, before, claim Claim) Reason {
 	case !both(managed, managed):
 		return 0
 	// A create of an account need not fail, since it revives one that is deactivated.
-	case both(Created, Created), before.Any(Imported), g.Kind == anaplan.KindAccount && both(Created, managed):
+	case both(Created, Created), both(TakenIn|KeptOut, managed), before.Any(Imported), g.Kind == anaplan.KindAccount && both(Created, managed):
 		return Duplicate
 	case both(Created, managed):
 		return CreatesManaged
@@ -115,7 +116,7 @@ func (r *Registry) AllowOnlyWorkspaces(user anaplan.UserID, workspaces []anaplan
 
 func (r *Registry) notAllowed(s *scope) (conflicts []Conflict) {
 	for g, claim := range s.claims {
-		if claim.Any(held) && !r.allows(g) {
+		if claim.Any(held) && !claim.Any(KeptOut) && !r.allows(g) {
 			conflicts = append(conflicts, Conflict{NotAllowed, g})
 		}
 	}

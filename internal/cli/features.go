@@ -41,7 +41,7 @@ var features = []feature{
 		names: []string{"anaplan_admin_role_assignment", "anaplan_admin_role_assignments_exclusive"},
 		needs: checks(checkRoles, checkRoleHolders), changes: true, role: anaplan.TenantAdmin,
 	},
-	{names: []string{"anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
+	{names: []string{"anaplan_model_access", "anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
 	{names: []string{"data.anaplan_caller"}, needs: checks(checkCaller)},
 	{names: []string{"data.anaplan_user", "data.anaplan_users"}, needs: checks(checkUsers)},
 	{names: []string{"data.anaplan_workspace", "data.anaplan_workspaces"}, needs: checks(checkWorkspaces)},

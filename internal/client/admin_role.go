@@ -197,7 +197,7 @@ func (c *Client) proveRoleAbsent(ctx context.Context, g anaplan.Grant, holders [
 
 // proveSameTenant checks that the user is this tenant's: another tenant's list lacks all of our users.
 func (c *Client) proveSameTenant(ctx context.Context, g anaplan.Grant) error {
-	if c.knownEmail(g.UserID) != "" {
+	if c.KnownEmail(g.UserID) != "" {
 		return nil
 	}
 	_, unread := c.directory.Listed(ctx, g.UserID)

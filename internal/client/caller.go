@@ -102,7 +102,7 @@ func (c *Client) isCaller(ctx context.Context, userID anaplan.UserID) (permissio
 	case caller.ID != "":
 		return permission.Known(caller.ID == userID), nil
 	}
-	if email := c.knownEmail(userID); email != "" {
+	if email := c.KnownEmail(userID); email != "" {
 		return permission.Known(anaplan.SameName(email, caller.Email)), nil
 	}
 	return permission.Maybe, nil

@@ -51,3 +51,6 @@ func (t defaultsTenant) SetModelRole(ctx context.Context, change userstab.Change
 }
 
 func (defaultsTenant) Explain(err error) error { return explainModelTimeout(err) }
+
+// Joined reports whether this run has added the grant's user to the grant's workspace.
+func (c *Client) Joined(g anaplan.Grant) bool { return c.defaults.Joined(g) }

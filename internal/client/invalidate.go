@@ -48,7 +48,7 @@ func (c *Client) invalidateException(g anaplan.Grant, held bool, err error) {
 	c.exceptions.lists.Update(g.WorkspaceID, func(list api.ExceptionList) api.ExceptionList {
 		holders := slices.DeleteFunc(slices.Clone(list.Holders), func(h anaplan.Holder) bool { return h.UserID == g.UserID })
 		if held {
-			holders = append(holders, anaplan.Holder{UserID: g.UserID, Email: c.knownEmail(g.UserID)})
+			holders = append(holders, anaplan.Holder{UserID: g.UserID, Email: c.KnownEmail(g.UserID)})
 		}
 		return api.ExceptionList{Listed: true, Holders: holders}
 	})
@@ -64,14 +64,14 @@ func (c *Client) invalidateAdminRole(g anaplan.Grant, held bool, err error) {
 	if caller, known := c.caller.identity.Peek(struct{}{}); !known || caller.ID == "" || caller.ID == g.UserID {
 		c.caller.roles.ForgetAll()
 	}
-	if err != nil || held && c.knownEmail(g.UserID) == "" {
+	if err != nil || held && c.KnownEmail(g.UserID) == "" {
 		c.roles.holders.Forget(g.Role)
 		return
 	}
 	c.roles.holders.Update(g.Role, func(holders []anaplan.RoleAssignment) []anaplan.RoleAssignment {
 		holders = slices.DeleteFunc(slices.Clone(holders), func(a anaplan.RoleAssignment) bool { return a.Grant() == g })
 		if held {
-			holder := anaplan.Holder{UserID: g.UserID, Email: c.knownEmail(g.UserID)}
+			holder := anaplan.Holder{UserID: g.UserID, Email: c.KnownEmail(g.UserID)}
 			holders = append(holders, anaplan.RoleAssignment{Holder: holder, Role: g.Role, WorkspaceID: g.WorkspaceID})
 		}
 		return holders

@@ -35,10 +35,11 @@ func (c *Client) WorkspaceLabel(ctx context.Context, workspaceID anaplan.Workspa
 	return "workspace " + string(workspaceID)
 }
 
-func (c *Client) knownEmail(userID anaplan.UserID) string { return c.directory.KnownEmail(userID) }
+// KnownEmail gives a user's address if this run has read it, and makes no request.
+func (c *Client) KnownEmail(userID anaplan.UserID) string { return c.directory.KnownEmail(userID) }
 
 func (c *Client) emailOf(ctx context.Context, userID anaplan.UserID) string {
-	if email := c.knownEmail(userID); email != "" || !anaplan.ValidID(userID) {
+	if email := c.KnownEmail(userID); email != "" || !anaplan.ValidID(userID) {
 		return email
 	}
 	ctx, cancel := context.WithTimeout(ctx, labelTimeout)

@@ -206,7 +206,7 @@ type tabAccounts struct{ client *Client }
 
 func (a tabAccounts) Caller(ctx context.Context) (anaplan.Caller, error) { return a.client.Caller(ctx) }
 
-func (a tabAccounts) KnownEmail(id anaplan.UserID) string { return a.client.knownEmail(id) }
+func (a tabAccounts) KnownEmail(id anaplan.UserID) string { return a.client.KnownEmail(id) }
 
 func (a tabAccounts) Email(ctx context.Context, id anaplan.UserID) string {
 	return a.client.emailOf(ctx, id)

@@ -101,7 +101,7 @@ func (c *Client) Grantee(ctx context.Context, g anaplan.Grant, actions anaplan.U
 
 // HolderEmail is Grantee's address for a grant that was just read, where that read has usually given it.
 func (c *Client) HolderEmail(ctx context.Context, g anaplan.Grant, actions anaplan.UsersActions) string {
-	email := c.knownEmail(g.UserID)
+	email := c.KnownEmail(g.UserID)
 	if email == "" {
 		email = findHolder(c.peersOf(ctx, g, actions), func(h anaplan.Holder) bool { return h.UserID == g.UserID }).Email
 	}

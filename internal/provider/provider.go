@@ -79,6 +79,7 @@ func (*anaplanProvider) Resources(context.Context) []func() resource.Resource {
 		newExceptionUserResource,
 		newExceptionUsersExclusiveResource,
 		newIntegrationUserResource,
+		newModelAccessResource,
 		newModelRoleAssignmentResource,
 		newWorkspaceMemberResource,
 	}
@@ -113,6 +114,7 @@ func (*anaplanProvider) ListResources(context.Context) []func() list.ListResourc
 		newExceptionUserList,
 		newExceptionUsersExclusiveList,
 		newIntegrationUserList,
+		newModelAccessList,
 		newModelRoleAssignmentList,
 		newWorkspaceMemberList,
 	}

@@ -54,7 +54,14 @@ type assignmentArguments struct {
 }
 
 func readAssignment(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (m assignmentArguments) {
-	m.Role, m.UsersImport = getString(ctx, from, roleField, diags), getString(ctx, from, usersImportField, diags)
+	m = readModelWrite(ctx, from, diags)
+	m.Role = getString(ctx, from, roleField, diags)
+	return m
+}
+
+// readModelWrite reads the arguments of every resource that sets model roles.
+func readModelWrite(ctx context.Context, from attributeReader, diags *diag.Diagnostics) (m assignmentArguments) {
+	m.UsersImport = getString(ctx, from, usersImportField, diags)
 	m.usersExportModel = usersExportModel{
 		getString(ctx, from, usersExportField, diags), getString(ctx, from, "email_column", diags), getString(ctx, from, "role_column", diags),
 	}
@@ -74,23 +81,17 @@ func describeModelRole(ctx context.Context, d *providerData, g anaplan.Grant) st
 	return "a role in " + d.client.ModelLabel(ctx, g.Model())
 }
 
-func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+// modelWriteSchema has the saved actions, columns and timeouts of a resource that sets model roles.
+func modelWriteSchema(ctx context.Context, description string) schema.Schema {
 	name := func(description string) schema.StringAttribute {
 		return schema.StringAttribute{MarkdownDescription: description, Optional: true, Validators: modelNameValidators()}
 	}
 	wait := func(timeout time.Duration) string {
 		return fmt.Sprintf("How long to wait for a busy model and its tasks, such as `90s` or `1h`. Defaults to `%.0fm`.", timeout.Minutes())
 	}
-	resp.Schema = schema.Schema{
-		MarkdownDescription: "Gives one member of a workspace a role in one of its models, through the model's saved Users import and export. " +
-			"A user who already has a role must be imported first, unless it is the Full Access that Anaplan gave them when the same apply added them to the workspace.\n\n" +
-			usersExportNeeds + "It cannot change its own role. " + modelRolesGuide + " has the one-time set-up.\n\n" +
-			"~> Destroying or replacing an assignment sets No Access, which " + modelDataLoss + " in the model.",
+	return schema.Schema{
+		MarkdownDescription: description,
 		Attributes: map[string]schema.Attribute{
-			roleField: schema.StringAttribute{
-				MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's data and selective access.",
-				Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
-			},
 			usersImportField: name("The name or ID of the model's saved import into Users. Defaults to the provider's `users_import`."),
 			usersExportField: name(usersExportDescription),
 			"email_column":   name(emailColumnDescription),
@@ -100,6 +101,17 @@ func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.Schem
 			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelTimeout),
 			Update: true, UpdateDescription: wait(modelWriteTimeout), Delete: true, DeleteDescription: wait(modelWriteTimeout),
 		})},
+	}
+}
+
+func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	resp.Schema = modelWriteSchema(ctx, "Gives one member of a workspace a role in one of its models, through the model's saved Users import and export. "+
+		"A user who already has a role must be imported first, unless it is the Full Access that Anaplan gave them when the same apply added them to the workspace.\n\n"+
+		usersExportNeeds+"It cannot change its own role. "+modelRolesGuide+" has the one-time set-up.\n\n"+
+		"~> Destroying or replacing an assignment sets No Access, which "+modelDataLoss+" in the model.")
+	resp.Schema.Attributes[roleField] = schema.StringAttribute{
+		MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's data and selective access.",
+		Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 	}
 	maps.Copy(resp.Schema.Attributes, modelRoleAssignmentKey.attributes("`workspace_id/model_id/user_id`."))
 }
@@ -165,7 +177,7 @@ func (r *modelRoleAssignmentResource) Read(ctx context.Context, req resource.Rea
 	case errors.Is(err, anaplan.ErrModelState) && known(state.Role):
 		r.warnModelUnread(ctx, diags, g.Model(), err)
 		r.claims.Add(g, claims.Refreshed)
-	case r.failed(diags, r.reading(ctx, g), adviseOnRename(err, state)):
+	case r.failed(diags, r.reading(ctx, g), adviseOnRename(err, state.Role.IsNull(), state.usersExportModel)):
 	case role == anaplan.NoAccess:
 		resp.State.RemoveResource(ctx)
 	default:

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
@@ -29,17 +30,8 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 	if !req.Plan.Raw.IsNull() {
 		plan = readAssignment(ctx, req.Plan, diags)
 	}
-	// Terraform plans again during the apply, so the write's timeout bounds the checks too.
-	ctx, cancelRead := timeoutOf(plan.Timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
-	defer cancelRead()
-	write := timeoutOf(plan.Timeouts.Update)
-	if req.State.Raw.IsNull() {
-		write = plan.Timeouts.Create
-	} else if req.Plan.Raw.IsNull() {
-		write = plan.Timeouts.Delete
-	}
-	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
-	defer cancelWrite()
+	ctx, cancel := boundModelPlan(ctx, req, plan.Timeouts, diags)
+	defer cancel()
 
 	held, planned := r.keyState(plan).plan(ctx, req, resp)
 	if planned != nil && planned.grant.UserID == "" {
@@ -55,6 +47,19 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 				r.client.UserLabel(ctx, held.grant.UserID), prior.Role, r.client.ModelLabel(ctx, held.grant.Model()))
 		},
 	})
+}
+
+// boundModelPlan applies the write's timeout to the checks too, since Terraform plans again during the apply.
+func boundModelPlan(ctx context.Context, req resource.ModifyPlanRequest, limits timeouts.Value, diags *diag.Diagnostics) (context.Context, context.CancelFunc) {
+	write := timeoutOf(limits.Update)
+	if req.State.Raw.IsNull() {
+		write = limits.Create
+	} else if req.Plan.Raw.IsNull() {
+		write = limits.Delete
+	}
+	ctx, cancelRead := timeoutOf(limits.Read).bound(ctx, client.DefaultModelTimeout, diags)
+	ctx, cancelWrite := write.bound(ctx, modelWriteTimeout, diags)
+	return ctx, func() { cancelWrite(); cancelRead() }
 }
 
 func (m assignmentArguments) actionsKnown() bool {
@@ -178,13 +183,13 @@ func (r *modelRoleAssignmentResource) reading(ctx context.Context, key anaplan.G
 }
 
 // adviseOnRename says why correcting the resource's own arguments does not help a refresh, which sees only state.
-func adviseOnRename(err error, state assignmentArguments) error {
+func adviseOnRename(err error, imported bool, export usersExportModel) error {
 	return amended(err, func(refusal *anaplan.Refusal) {
 		switch {
 		case refusal.Subject != anaplan.SubjectExport:
-		case state.Role.IsNull():
+		case imported:
 			refusal.Remedy += " An import reads the provider's users_export and column names, not the resource's."
-		case state.usersExportModel != usersExportModel{}:
+		case export != usersExportModel{}:
 			refusal.Remedy += " A refresh reads the names in state: after changing them on the resource, apply once with -refresh=false."
 		}
 	})

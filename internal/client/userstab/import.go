@@ -156,7 +156,7 @@ func (e *queuedChange) needsRow(held string, member bool) (bool, error) {
 }
 
 func (r *importRound) addRow(ctx context.Context, view View, entry *queuedChange, user anaplan.ModelUser) {
-	if hasLostLetters(user.Email) {
+	if anaplan.HasLostLetters(user.Email) {
 		user.Email = cmp.Or(r.tabs.accounts.Email(ctx, entry.UserID), user.Email)
 	}
 	role, known := view.spell(entry.To)

@@ -150,7 +150,7 @@ func (r *roster) add(user anaplan.ModelUser) (int, error) {
 	email := anaplan.Fold(user.Email)
 	at, seen := r.byID[user.ID]
 	// A code page can garble two addresses into one; their IDs keep them apart.
-	if !seen && (user.ID == "" || !hasLostLetters(email)) {
+	if !seen && (user.ID == "" || !anaplan.HasLostLetters(email)) {
 		at, seen = r.byEmail[email]
 	}
 	if seen {
@@ -176,6 +176,3 @@ func (r *roster) add(user anaplan.ModelUser) (int, error) {
 	}
 	return len(r.users) - 1, nil
 }
-
-// hasLostLetters reports text with a stand-in for a letter that the file's encoding lacks.
-func hasLostLetters(text string) bool { return strings.ContainsAny(text, "?\x1a\ufffd") }

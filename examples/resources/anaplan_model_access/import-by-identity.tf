@@ -1,0 +1,7 @@
+import {
+  to = anaplan_model_access.team["Budget"]
+  identity = {
+    workspace_id = "8a81b09d00000000000000000000f1a1"
+    model_id     = "B0D6E7000000000000000000000000A1"
+  }
+}
