@@ -6,8 +6,10 @@ import (
 	"regexp"
 	"strconv"
 
+	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/types"
 )
 
 // Terraform drops the warnings of the one call that tells -replace from no change. So an object in state carries
@@ -24,7 +26,7 @@ var destroyWarnings = map[string]string{
 func destroyWarningAttribute() schema.StringAttribute {
 	return schema.StringAttribute{
 		MarkdownDescription: "A fixed notice that shows in the plan of a destroy or a replacement, since Terraform prints no provider warning for " +
-			"`-replace` or `replace_triggered_by`. It is null in the run that creates or imports the resource.",
+			"`-replace` or `replace_triggered_by`. It is null in the run that creates the resource, or imports it unchanged.",
 		Computed: true, PlanModifiers: []planmodifier.String{keepState{}},
 	}
 }
@@ -38,6 +40,14 @@ func WithDestroyWarning(resourceType string, state []byte) []byte {
 		return state
 	}
 	return destroyWarningInState.ReplaceAllLiteral(state, []byte(strconv.Quote(destroyWarningField)+":"+strconv.Quote(notice)))
+}
+
+// planDestroyWarning follows the rest of a plan, and gives the notice to an update of what was just imported. The apply
+// plans that update again from stored state, which has the notice by then, and Terraform wants both plans to agree.
+func planDestroyWarning(ctx context.Context, resourceType string, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	if notice, has := destroyWarnings[resourceType]; has && !req.State.Raw.IsNull() && !resp.Plan.Raw.Equal(req.State.Raw) {
+		setString(ctx, &resp.Plan, destroyWarningField, types.StringValue(notice), &resp.Diagnostics)
+	}
 }
 
 // keepState plans the value in state, which is null for a new object.

@@ -70,6 +70,7 @@ func (s keyState) plan(ctx context.Context, req resource.ModifyPlanRequest, resp
 		}
 	}
 	setString(ctx, &resp.Plan, "id", id, diags)
+	planDestroyWarning(ctx, s.key.typeName, req, resp)
 	return prior, planned
 }
 

@@ -34,6 +34,7 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 			others = r.planExcess(ctx, resp, plan, prior)
 		}
 		diags.Append(resp.Plan.Set(ctx, plan)...)
+		planDestroyWarning(ctx, integrationUserType, req, resp)
 	}
 	if !r.configured() {
 		return
