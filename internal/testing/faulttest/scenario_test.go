@@ -1,7 +1,12 @@
 package faulttest
 
 import (
+	"flag"
 	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"regexp"
+	"slices"
 	"sync"
 	"testing"
 
@@ -95,6 +100,16 @@ type target struct {
 }
 
 func (r target) String() string { return fmt.Sprintf("%02d %s", r.position, r.Method) }
+
+var (
+	anyID     = regexp.MustCompile(`[0-9a-fA-F]{32}`)
+	operation = regexp.MustCompile(`"op":"\w+"`)
+)
+
+// route is the same for requests that differ only in whom and what they name. A grant and its revocation are two routes.
+func (r target) route() string {
+	return fmt.Sprint(r.Method, " ", anyID.ReplaceAllString(r.Path, "ID"), " ", operation.FindAllString(r.Body, -1))
+}
 
 // rehearse gives the whole run, and the same from its saved plan.
 func rehearse(t *testing.T, s scenario) (whole, apply rehearsal) {
@@ -192,18 +207,46 @@ func (r rehearsal) try(t *testing.T, disturb func(trial)) {
 	}
 }
 
-// eachRequest calls cases for every request of every scenario's plan and apply, and waits for the trials that it adds.
+var (
+	wholeSweep = flag.Bool("sweep.all", false, "try each fault at every request, and not once for each route")
+	sweepSeed  = flag.Uint64("sweep.seed", 20260601, "chooses the requests at which faults are tried")
+)
+
+// sample keeps one of the cases that have the same key, chosen by the seed, or all of them with -sweep.all.
+func sample[T any](cases []T, key func(T) string) []T {
+	if *wholeSweep {
+		return cases
+	}
+	cases = slices.Clone(cases)
+	rand.New(rand.NewPCG(*sweepSeed, 0)).Shuffle(len(cases), reflect.Swapper(cases))
+	seen := map[string]bool{}
+	return slices.DeleteFunc(cases, func(c T) bool {
+		defer func() { seen[key(c)] = true }()
+		return seen[key(c)]
+	})
+}
+
+// eachRequest calls cases for every request of every scenario's plan and apply, and runs a sample of the trials that it adds:
+// one for each route and fault.
 func eachRequest(t *testing.T, cases func(at target, add func(name string, disturb func(trial)))) {
 	t.Helper()
-	c := &crowd{t: t, seats: engineSeats}
-	defer c.running.Wait()
+	type sweepCase struct {
+		name, key string
+		run       func(*testing.T)
+	}
+	var all []sweepCase
 	for _, r := range rehearsedPhases(t) {
 		r.recovered = &sync.Map{}
 		for _, at := range r.requests {
 			cases(at, func(name string, disturb func(trial)) {
-				c.run(fmt.Sprintf("%s/%v/%s", r.name, at, name), func(t *testing.T) { r.try(t, disturb) })
+				all = append(all, sweepCase{fmt.Sprintf("%s/%v/%s", r.name, at, name), at.route() + " " + name, func(t *testing.T) { r.try(t, disturb) }})
 			})
 		}
+	}
+	c := &crowd{t: t, seats: engineSeats}
+	defer c.running.Wait()
+	for _, chosen := range sample(all, func(c sweepCase) string { return c.key }) {
+		c.run(chosen.name, chosen.run)
 	}
 }
 
