@@ -101,15 +101,20 @@ func (f *signOffFile) grant(row sheet.Row) (*Grant, error) {
 	if last := len(f.Header.Cells) - 1; cell(columnDecision) == "" && last != f.columns[columnComment] && strayDecision.MatchString(row.Cell(last)) {
 		return nil, errors.New(unsplitColumns)
 	}
-	grant, err := parseGrant(cell, f.columns[columnGrantID] >= 0)
+	grant, err := parseGrant(cell, f.hasGrantIDs)
 	if errors.Is(err, errChecksum) {
 		return nil, fmt.Errorf("%w. %s", err, f.checksumAdvice(cell(columnEmail)+cell(columnRole)))
 	}
 	if err != nil {
 		return nil, err
 	}
-	lostID := f.columns[columnUserID] < 0 || cell(columnUserID) != "" && grant.UserID == ""
-	grant.unidentified = lostID && AccountType(sheet.Fold(cell(columnAccountType))) != TypeVisitor
+	switch AccountType(sheet.Fold(cell(columnAccountType))) {
+	case TypeVisitor:
+	case TypeUser, TypeIntegration:
+		grant.unidentified = grant.UserID == ""
+	default:
+		grant.unidentified = f.columns[columnUserID] < 0 || cell(columnUserID) != "" && grant.UserID == ""
+	}
 	return grant, nil
 }
 

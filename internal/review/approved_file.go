@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -19,8 +20,6 @@ var (
 	notInHeading = regexp.MustCompile(`[^a-z0-9]`)
 	// unsplitHeader matches a cell that holds several of the headings.
 	unsplitHeader = regexp.MustCompile(`(?i)[,;\t]"?kind"?[,;\t]`)
-	// otherCodePage matches what other code pages look like in Windows-1252, and Western text does not.
-	otherCodePage = regexp.MustCompile(`[^[:ascii:]]{3}|[^[:ascii:]\pL]{2}`)
 	// doubleEncoded matches UTF-8 that was read in a code page and saved again.
 	doubleEncoded = regexp.MustCompile(`[ÃÂÐÑ][^[:ascii:]]|[\x{2500}-\x{259F}]`)
 )
@@ -40,6 +39,8 @@ type signOffFile struct {
 	columns map[string]int
 	// garbledMark says that the byte-order mark has become letters in the first heading.
 	garbledMark bool
+	// hasGrantIDs is false where the column is missing, or has been emptied.
+	hasGrantIDs bool
 	skippedRows int
 	warnings    []string
 }
@@ -96,7 +97,8 @@ func (f *signOffFile) findColumns() (err error) {
 			}
 		}
 	}
-	f.findGrantIDs(known)
+	f.findByContent(columnGrantID, f.holdsGrantIDs)
+	f.findByContent(columnUserID, f.holdsUserIDs)
 	for _, heading := range known {
 		if slices.Contains(optionalColumns, heading) && f.Header.Index(heading) < 0 {
 			f.columns[heading] = -1
@@ -104,40 +106,53 @@ func (f *signOffFile) findColumns() (err error) {
 			return err
 		}
 	}
+	f.hasGrantIDs = f.holdsGrantIDs(f.columns[columnGrantID])
 	if f.columns[columnGrantID] >= 0 && f.columns[columnUserID] < 0 {
 		f.warn(f.Header, "there is no column user_id, so a decision cannot follow a person to a new address, and would pass to whoever gets the old one")
 	}
 	return nil
 }
 
-// findGrantIDs knows the column by its content where its heading is lost, since without it no row would be checked.
-func (f *signOffFile) findGrantIDs(known []string) {
-	if f.Header.Index(columnGrantID) >= 0 {
+// findByContent knows a column whose heading is lost, since the check that rests on it would otherwise be off.
+func (f *signOffFile) findByContent(heading string, fits func(column int) bool) {
+	if f.Header.Index(heading) >= 0 {
 		return
 	}
-	for _, row := range f.Rows {
-		for i := range min(len(row.Cells), len(f.Header.Cells)) {
-			if grantIDShape.MatchString(row.Cell(i)) && !slices.Contains(known, sheet.Fold(f.Header.Cells[i])) {
-				f.warn(f.Header, "the column headed %q was read as grant_id", f.Header.Cell(i))
-				f.Header.Cells[i] = columnGrantID
-				return
-			}
+	for i, cell := range f.Header.Cells {
+		if !slices.Contains(csvHeader, sheet.Fold(cell)) && fits(i) {
+			f.warn(f.Header, "the column headed %q was read as %s", f.Header.Cell(i), heading)
+			f.Header.Cells[i] = heading
+			return
 		}
 	}
+}
+
+func (f *signOffFile) holdsGrantIDs(column int) bool {
+	return slices.ContainsFunc(f.Rows, func(row sheet.Row) bool { return grantIDShape.MatchString(row.Cell(column)) })
+}
+
+// holdsUserIDs is true of a column in which IDs and addresses go one to one.
+func (f *signOffFile) holdsUserIDs(column int) bool {
+	emails, ids, emailColumn := map[string]string{}, map[string]string{}, f.Header.Index(columnEmail)
+	for _, row := range f.Rows {
+		id, email := strings.ToLower(unescapeCell(row.Cell(column))), sheet.Fold(row.Cell(emailColumn))
+		if !anaplan.ValidID(id) {
+			continue
+		}
+		if cmp.Or(emails[id], email) != email || cmp.Or(ids[email], id) != id {
+			return false
+		}
+		emails[id], ids[email] = email, id
+	}
+	return len(ids) > 0
 }
 
 func (f *signOffFile) warnOfEncoding() {
 	if f.garbledMark {
 		f.warn(f.Header, "the first heading is garbled, and so any accented letter will be. %s", reencoded)
 	}
-	if f.Encoding != sheet.Windows1252 {
-		return
-	}
-	for _, row := range f.Rows {
-		if i := slices.IndexFunc(row.Cells, otherCodePage.MatchString); i >= 0 {
-			f.warn(row, `%.60q was read as Windows-1252; if that is not what was written, the file is in another code page: save it as "CSV UTF-8"`, row.Cell(i))
-			return
-		}
+	if warning := f.CodePageWarning(); warning != "" {
+		f.warnings = append(f.warnings, warning)
 	}
 }
 

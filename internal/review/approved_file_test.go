@@ -48,7 +48,7 @@ func TestApproved_DamagedColumnNeverMakesAHeldRevocationGone(t *testing.T) {
 	}{
 		"grant_id renamed, and a new address": {"cy account", []string{"grant_id", "ID"}, newAddress},
 		"grant_id lost, and a new address":    {"cy account", []string{"grant_id", "ID", "g1-", ""}, newAddress},
-		"user_id lost, and a new address":     {"cy account", []string{"user_id", "who"}, newAddress},
+		"user_id lost, and a new address":     {"cy account", []string{"user_id", "who", "a0000", "x"}, newAddress},
 		"user_id made a number":               {"cy account", []string{userID("cy"), "1.2E+31"}, newAddress},
 		"grant_id lost, and a garbled role":   {"etl model_role Loader Finance", []string{"grant_id", "ID", "g1-", "", "Loader", "LÃ¶ader"}, func(*Tenant) {}},
 	} {

@@ -57,8 +57,9 @@ func (r *Review) compare(approved *Approved) {
 	}
 	for _, row := range approved.grants {
 		grant, ambiguous := r.match(row, held)
+		gone := grant == nil && !ambiguous && !r.hasUnknownEmail(row) && !r.mayStillHold(row) && r.provesAbsence(row)
 		if row.Decision == Revoke {
-			r.revocations = append(r.revocations, r.revocation(row, grant, ambiguous))
+			r.revocations = append(r.revocations, r.revocation(row, grant, ambiguous || !gone && r.namesTwoPeople(row)))
 		}
 		if grant != nil {
 			if row.Decision == Keep && sheet.Fold(row.itemsCell()) != sheet.Fold(grant.itemsCell()) {
@@ -73,7 +74,7 @@ func (r *Review) compare(approved *Approved) {
 		missing := *row
 		missing.Workspace = cmp.Or(r.workspaceNames[row.WorkspaceID], row.Workspace)
 		missing.Model = cmp.Or(r.modelNames[row.ModelID], row.Model)
-		if !ambiguous && !r.hasUnknownEmail(row) && !r.mayStillHold(row) && r.provesAbsence(row) {
+		if gone {
 			r.Changes.Gone = append(r.Changes.Gone, &missing)
 			continue
 		}

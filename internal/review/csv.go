@@ -109,7 +109,11 @@ func (r *Review) csvRows(yield func(*Grant, []string) bool) {
 		}
 	}
 	for _, grant := range r.carriedForward {
-		if !row(nil, grantCells(&Person{Status: statusUnverified}, grant, "")) {
+		holder := &Person{Status: statusUnverified}
+		if grant.unidentified {
+			holder.Type = TypeUser // Otherwise the next review takes the row for a visitor's, who has no user_id to lose.
+		}
+		if !row(nil, grantCells(holder, grant, "")) {
 			return
 		}
 	}

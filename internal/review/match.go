@@ -23,6 +23,9 @@ func (r *Review) match(row *Grant, held map[string]*Grant) (grant *Grant, ambigu
 		return grant, false
 	}
 	if grant = r.roleNowKnown(row); grant != nil {
+		if r.namesTwoPeople(row) {
+			return nil, true
+		}
 		return grant, false
 	}
 	if byID == nil || byID == byAddress {
@@ -69,6 +72,12 @@ func (r *Review) holder(row *Grant) *Person {
 	return cmp.Or(r.byUserID[row.UserID], r.byEmail[sheet.Fold(row.Email)])
 }
 
+// namesTwoPeople reports a row whose user_id is one person's and whose address is another's. Either may be meant.
+func (r *Review) namesTwoPeople(row *Grant) bool {
+	byAddress, byID := r.byEmail[sheet.Fold(row.Email)], r.byUserID[row.UserID]
+	return byAddress != nil && byID != nil && byAddress != byID
+}
+
 // roleNowKnown finds the role behind a revocation that was signed when only "can open the model" was known.
 func (r *Review) roleNowKnown(row *Grant) *Grant {
 	holder := r.holder(row)
@@ -83,10 +92,9 @@ func (r *Review) roleNowKnown(row *Grant) *Grant {
 
 // mayStillHold reports whether a row that matches no grant could yet mean one that is held, since one of the two says too little.
 func (r *Review) mayStillHold(row *Grant) bool {
-	holder := r.holder(row)
 	// Without a grant_id, nothing shows that the name of a role or a list is still spelled as it was.
 	unchecked := row.addedByHand && row.Decision == Revoke
-	return holder != nil && slices.ContainsFunc(holder.Grants, func(g *Grant) bool {
+	mayMean := func(g *Grant) bool {
 		switch {
 		case row.isRole(anaplan.RestrictedIntegrationUser):
 			return g.isRole(anaplan.RestrictedIntegrationUser) && (g.WorkspaceID == "" || row.WorkspaceID == "")
@@ -97,6 +105,9 @@ func (r *Review) mayStillHold(row *Grant) bool {
 		default:
 			return g.RoleUnknown || row.RoleUnknown || unchecked
 		}
+	}
+	return slices.ContainsFunc([]*Person{r.byUserID[row.UserID], r.byEmail[sheet.Fold(row.Email)]}, func(holder *Person) bool {
+		return holder != nil && slices.ContainsFunc(holder.Grants, mayMean)
 	})
 }
 

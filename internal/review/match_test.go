@@ -127,3 +127,88 @@ func TestMatch_RowsSortedAboveTheHeaderAreNotDropped(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// withUserID is a sign-off in which the revoked rows carry someone else's user_id, as after a sort that left that column behind.
+func withUserID(tenant *Tenant, name string, revoke ...string) string {
+	rows := signedRows(tenant, revoke...)
+	for _, row := range rows {
+		if slices.Contains(row, string(Revoke)) {
+			row[slices.Index(rows[0], columnUserID)] = userID(name)
+		}
+	}
+	return joinRows(rows, ',')
+}
+
+func TestMatch_SomeoneElsesUserIDInARowRevokesNothingOfTheirs(t *testing.T) {
+	for name, test := range map[string]struct {
+		signedRole string
+		change     func(*Tenant)
+	}{
+		"the role has become known":   {"", func(t *Tenant) { t.modelRole("cy", "Viewer") }},
+		"the role has become unknown": {"Viewer", func(t *Tenant) { t.drop("etl", anaplan.KindModelRole); t.modelRole("cy", "") }},
+		"only the row's own has one":  {"", func(t *Tenant) { t.drop("etl", anaplan.KindModelRole); t.modelRole("cy", "Viewer") }},
+		"the model is not read":       {"Loader", func(t *Tenant) { t.lose(SourceModelRoles) }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			signed, tenant := cleanTenant(), cleanTenant()
+			signed.modelRole("cy", test.signedRole)
+			test.change(tenant)
+			r := reviewAgainst(t, tenant, withUserID(signed, "etl", short("cy", "model_role", test.signedRole, "Finance")))
+			same(t, "the address to revoke", r.Revocations()[0].Email, email("cy"))
+			same(t, "not revoked", grantLines(r.Changes.NotRevoked), nil)
+			same(t, "unverified", slices.ContainsFunc(r.Changes.Unverified, func(g *Grant) bool { return g.Decision == Revoke }), true)
+		})
+	}
+}
+
+// editColumn changes a column's heading, or with the heading left as it is, empties its cells.
+func editColumn(rows [][]string, column, heading string) string {
+	at := slices.Index(rows[0], column)
+	for _, row := range rows {
+		if heading == column {
+			row[at] = ""
+		}
+	}
+	rows[0][at] = heading
+	return joinRows(rows, ',')
+}
+
+func TestMatch_DamagedColumnPassesNoDecisionToWhoeverGetsTheAddress(t *testing.T) {
+	for name, damage := range map[string][2]string{
+		"user_id renamed":  {columnUserID, "Benutzer-ID"},
+		"grant_id emptied": {columnGrantID, columnGrantID},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tenant := cleanTenant()
+			file := editColumn(signedRows(tenant, "cy account"), damage[0], damage[1])
+			tenant.account("cy").Email = email("retired")
+			tenant.add("heir", sales).Email = email("cy")
+			r := reviewAgainst(t, tenant, file)
+			same(t, "new", grantLines(r.Changes.New), []string{"cy account", "cy workspace_member Sales", "retired account", "retired workspace_member Sales"})
+			same(t, "the account to revoke", r.Revocations()[0].UserID, anaplan.UserID(userID("cy")))
+		})
+	}
+}
+
+func TestMatch_ColumnOfOtherIDsIsNotTakenForUserIDs(t *testing.T) {
+	row := func(name string) string { return email(name) + ",account,,keep,,," + userID("ada") + "\n" }
+	r := reviewAgainst(t, cleanTenant(), "email,kind,role,decision,workspace_id,model_id,manager\n"+row("bo")+row("cy"))
+	same(t, "unverified", grantLines(r.Changes.Unverified), nil)
+}
+
+func TestMatch_RevocationWithoutItsUserIDStaysUnverifiedAfterANewAddress(t *testing.T) {
+	for name, file := range map[string]string{
+		"emptied":       editColumn(signedRows(cleanTenant(), "cy account"), columnUserID, columnUserID),
+		"made a number": strings.ReplaceAll(joinRows(signedRows(cleanTenant(), "cy account"), ','), userID("cy"), "1.2E+31"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			tenant := cleanTenant()
+			tenant.account("cy").Email = email("cyril")
+			for range 2 {
+				r := reviewAgainst(t, tenant, file)
+				same(t, "unverified", grantLines(r.Changes.Unverified), []string{"cy account"})
+				file = r.CSV()
+			}
+		})
+	}
+}

@@ -78,7 +78,9 @@ func fromTable(table *sheet.Table, kind permission.GrantKind) (Grid, error) {
 	if r.reordered {
 		r.grid.Sections = nil
 	}
-	r.warnOfCodePage()
+	if warning := table.CodePageWarning(); warning != "" {
+		r.grid.Warnings = append(r.grid.Warnings, warning)
+	}
 	r.warnOfLostLetters()
 	maps.DeleteFunc(r.grid.Roles, func(role string, _ map[string]permission.Access) bool {
 		return permission.SameName(role, anaplan.FullAccess) || permission.SameName(role, anaplan.NoAccess)
@@ -154,21 +156,6 @@ func (r *reader) skipEmptyRow(row sheet.Row) {
 		r.grid.Sections[r.section] = append(r.grid.Sections[r.section], row.Cell(0))
 	default:
 		r.warn(row, "%q has no value for any role, so it was taken for a heading and left out", row.Cell(0))
-	}
-}
-
-// garbled matches what other code pages look like in Windows-1252, and Western names do not.
-var garbled = regexp.MustCompile(`[^[:ascii:]]{3}|[^[:ascii:]\pL]{2}`)
-
-func (r *reader) warnOfCodePage() {
-	if r.table.Encoding != sheet.Windows1252 {
-		return
-	}
-	for _, row := range append([]sheet.Row{r.table.Header}, r.table.Rows...) {
-		if i := slices.IndexFunc(row.Cells, garbled.MatchString); i >= 0 {
-			r.warn(row, `%q was read as Windows-1252; if that is not the name, save the file as "CSV UTF-8"`, row.Cell(i))
-			return
-		}
 	}
 }
 

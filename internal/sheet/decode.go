@@ -3,6 +3,7 @@ package sheet
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -104,6 +105,23 @@ func checkCodePage(data []byte) *Error {
 		at += size
 	}
 	return nil
+}
+
+// otherCodePage matches what other code pages look like in Windows-1252, and Western text does not.
+var otherCodePage = regexp.MustCompile(`[^[:ascii:]]{3}|[^[:ascii:]\pL]{2}`)
+
+// CodePageWarning names the first cell which suggests that Windows-1252 was the wrong guess. It is empty if there is none.
+func (t *Table) CodePageWarning() string {
+	if t.Encoding != Windows1252 {
+		return ""
+	}
+	for _, row := range append([]Row{t.Header}, t.Rows...) {
+		if i := slices.IndexFunc(row.Cells, otherCodePage.MatchString); i >= 0 {
+			return t.Errorf(row, "%.60q was read as Windows-1252; if that is not what was written, the file is in another code page: %s",
+				row.Cell(i), saveAsUTF8).Error()
+		}
+	}
+	return ""
 }
 
 func firstInvalid(data []byte) int {
