@@ -38,16 +38,21 @@ func ReadAdminRoles(path string) (*AdminRolesFile, error) {
 	rows := slices.DeleteFunc(slices.Concat(table.Above, []sheet.Row{table.Header}, table.Rows), func(row sheet.Row) bool {
 		return len(row.Cells) < 2 || !slices.ContainsFunc(row.Cells, func(cell string) bool { return isAddress(cell) || namesRole(cell) })
 	})
-	emails, roles := fullestColumn(rows, isAddress), fullestColumn(rows, namesRole)
+	emails, err := addressColumn(table, rows)
+	if err != nil {
+		return nil, err
+	}
+	roles := fullestColumn(rows, namesRole)
 	if roles < 0 {
 		roles = len(table.Header.Cells) - 1
 	}
+	earlierRoles := columnsOfRolesOnly(rows, roles)
 	ids := fullestColumn(rows, func(cell string) bool { return anaplan.ValidID(strings.TrimSpace(cell)) })
 
 	file, faults, owners := &AdminRolesFile{sha256: table.SHA256}, rowFaults{table: table}, map[anaplan.UserID]string{}
 	for _, row := range slices.Concat(table.Above, table.Rows) {
-		// One cell with an address and a role in it is a user's row that has another separator, or quotes around it all.
-		if len(row.Cells) == 1 && strings.Contains(row.Cells[0], "@") && namesRole(row.Cells[0]) {
+		// One cell with an address and a role in it is a user's row that has another separator, or quotes in the wrong place.
+		if len(row.Cells) == 1 && strings.Contains(row.Cells[0], "@") && namesRole(quotesAndTabs.Replace(row.Cells[0])) {
 			faults.add(row, errors.New("the row's columns are not split as the others are; export the file again"))
 		}
 	}
@@ -66,7 +71,9 @@ func ReadAdminRoles(path string) (*AdminRolesFile, error) {
 		}
 		owners[id] = sheet.Fold(email)
 		held, err := parseRoles(row.Cell(roles))
-		if err == nil && roles < len(row.Cells) && slices.ContainsFunc(row.Cells[roles+1:], namesRole) {
+		spread := roles < len(row.Cells) && slices.ContainsFunc(row.Cells[roles+1:], namesRole) ||
+			slices.ContainsFunc(earlierRoles, func(column int) bool { return row.Cell(column) != "" })
+		if err == nil && spread {
 			err = errors.New("the roles are spread over several columns; put them in one cell, in quotes")
 		}
 		if err != nil {
@@ -90,8 +97,50 @@ func ReadAdminRoles(path string) (*AdminRolesFile, error) {
 	return file, nil
 }
 
+var quotesAndTabs = strings.NewReplacer(`"`, "", "\t", ",")
+
+// addressColumn is the column with the most different addresses: a manager's or an editor's recurs.
+func addressColumn(table *sheet.Table, rows []sheet.Row) (int, error) {
+	var columns []map[string]bool
+	for _, row := range rows {
+		for i, cell := range row.Cells {
+			if i == len(columns) {
+				columns = append(columns, map[string]bool{})
+			}
+			if isAddress(cell) && (row.Line >= table.Header.Line || slices.ContainsFunc(row.Cells, namesRole)) {
+				columns[i][sheet.Fold(cell)] = true
+			}
+		}
+	}
+	best := 0
+	for i := range columns {
+		if len(columns[i]) > len(columns[best]) {
+			best = i
+		}
+	}
+	for i := best + 1; i < len(columns); i++ {
+		differs := func(row sheet.Row) bool {
+			return isAddress(row.Cell(i)) && sheet.Fold(row.Cell(i)) != sheet.Fold(row.Cell(best))
+		}
+		if len(columns[i]) == len(columns[best]) && slices.ContainsFunc(rows, differs) {
+			return 0, table.Errorf(sheet.Row{}, "columns %d and %d both hold e-mail addresses; remove the one that is not the user's", best+1, i+1)
+		}
+	}
+	return best, nil
+}
+
+// columnsOfRolesOnly lists the columns before end that hold nothing but roles, and so are no column of names.
+func columnsOfRolesOnly(rows []sheet.Row, end int) (columns []int) {
+	for i := range end {
+		if !slices.ContainsFunc(rows, func(row sheet.Row) bool { return row.Cell(i) != "" && !namesRole(row.Cell(i)) }) {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
 // fullestColumn is the column in which the most cells fit, or -1. Of two it takes the later: names come first, and a
-// service account may be named for its role or its address.
+// service account may be named for its role.
 func fullestColumn(rows []sheet.Row, fits func(string) bool) int {
 	counts, best := map[int]int{}, -1
 	for _, row := range rows {

@@ -18,6 +18,8 @@ func TestAdminRolesFile_FindsItsColumnsByContent(t *testing.T) {
 		"as exported":   consoleExport,
 		"no header":     rows,
 		"under a title": "Exported by,ada@example.com\n\n" + consoleExport,
+		"who changed it": "Email,Roles,Changed by\nada@example.com,\"Tenant Admin,Page Builder\",cy@example.com\n" +
+			"bo@example.com,Tenant Admin,cy@example.com\n",
 		"moved columns": "Rollen;E-Mail\nTENANT_ADMIN, page builder;ADA@example.com\nTenant Admin;bo@example.com\n",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -55,4 +57,19 @@ func TestAdminRolesFile_ProvesNothingThatItDoesNotShow(t *testing.T) {
 	r := New(*tenant, Options{Approved: signOff(t, signed), AdminRoles: file})
 	same(t, "gone", grantLines(r.Changes.Gone), []string{"cy admin_role view_admin"})
 	same(t, "unverified", grantLines(r.Changes.Unverified), []string{"cy admin_role restricted_integration_user Sales", "guest admin_role page_builder"})
+}
+
+func TestAdminRolesFile_LosesNoRoleInSilence(t *testing.T) {
+	for name, test := range map[string]struct{ text, fault string }{
+		"a column for each role": {"ada@example.com,Page Builder,Tenant Admin\nbo@example.com,,Tenant Admin\n", "row 1: the roles are spread over several columns"},
+		"two addresses in a row": {"ada@example.com,Tenant Admin,bo@example.com\nbo@example.com,View Admin,cy@example.com\n", "columns 1 and 3 both hold"},
+		"a stray quote in the first row": {
+			"Name,Email,Roles\n\"Cy \"C\" Test\",cy@example.com,\"View Admin\"\nAda,ada@example.com,Tenant Admin\n", "row 2: the row's columns are not split",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := ReadAdminRoles(writeFile(t, "roles.csv", test.text))
+			contains(t, "the error", fmt.Sprint(err), test.fault)
+		})
+	}
 }

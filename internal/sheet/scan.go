@@ -16,7 +16,7 @@ type scanner struct {
 	line      int
 	separator byte
 	scratch   []string
-	// skipped has the rows that seek went past.
+	// skipped has the rows that seek went past. One that could not be split is a single cell.
 	skipped []Row
 }
 
@@ -123,7 +123,9 @@ func (s *scanner) seek(isHeader func(Row) bool) (Row, bool) {
 		row, fault := s.next()
 		switch {
 		case fault != nil:
-			_, s.text, _ = strings.Cut(s.text, "\n")
+			var unsplit string
+			unsplit, s.text, _ = strings.Cut(s.text, "\n")
+			s.skipped = append(s.skipped, Row{Line: s.line, Cells: []string{strings.Join(append(s.scratch, unsplit), string(rune(s.separator)))}})
 			s.line++
 		case row.Cells == nil:
 			return Row{}, false
