@@ -80,14 +80,41 @@ func sameAction(a, b string) bool {
 
 // FindAction finds the one action of the model that the request runs.
 func FindAction(actions []anaplan.Action, request Request) (anaplan.Action, bool) {
-	matches := slices.DeleteFunc(slices.Clone(actions), func(action anaplan.Action) bool { return !request.runs(action) })
-	if i := slices.IndexFunc(matches, func(action anaplan.Action) bool { return action.Name == request.Action }); i >= 0 {
-		return matches[i], true
-	}
+	matches := request.mayRun(actions)
 	if len(matches) != 1 {
 		return anaplan.Action{}, false
 	}
 	return matches[0], true
+}
+
+// mayRun lists the actions that have the request's name. There are several where the API has cut their names to the same.
+func (r Request) mayRun(actions []anaplan.Action) []anaplan.Action {
+	var matches []anaplan.Action
+	for _, action := range actions {
+		if r.runs(action) && !slices.ContainsFunc(matches, func(earlier anaplan.Action) bool { return earlier.ID == action.ID }) {
+			matches = append(matches, action)
+		}
+	}
+	if exact := slices.DeleteFunc(slices.Clone(matches), func(action anaplan.Action) bool { return action.Name != r.Action }); len(exact) > 0 {
+		return exact
+	}
+	return matches
+}
+
+// checkNamesakes keeps an action that needs a workspace administrator from passing for another of its name.
+func (a Account) checkNamesakes(request Request) Decision {
+	matches := request.mayRun(a.Actions)
+	if len(matches) < 2 || a.Roles[anaplan.WorkspaceAdmin] == Yes ||
+		!slices.ContainsFunc(matches, func(action anaplan.Action) bool { return OperationFor(action.Kind).NeedsWorkspaceAdmin() }) {
+		return noObjection
+	}
+	return undecided(anaplan.LayerRole, namesakes(request, len(matches))+" Only a Workspace Administrator may run one of them.", remedyNamesakes)
+}
+
+const remedyNamesakes = "Rename the actions so that they differ sooner."
+
+func namesakes(request Request, n int) string {
+	return fmt.Sprintf("%q could be any of %d actions of the model, since the API cuts names at %d characters.", request.Action, n, anaplan.MaxActionName)
 }
 
 func (r Request) runs(action anaplan.Action) bool {
@@ -109,19 +136,27 @@ func (r Request) WithSteps(actions []anaplan.Action) (_ Request, differences []s
 	typed := r.Steps
 	var added, missing []string
 	r.Steps = nil
+	// A typed name stands for one action, even where the API has cut another's name to the same.
+	actionIDs := map[string]string{}
+	key := func(step Request) string { return string(step.Operation.section()) + "/" + foldName(step.Action) }
 	for _, action := range actions {
-		before := len(r.Steps)
+		first := slices.IndexFunc(typed, func(step Request) bool {
+			id, taken := actionIDs[key(step)]
+			return step.runs(action) && (!taken || id == action.ID)
+		})
+		if first < 0 {
+			r.Steps, added = append(r.Steps, Request{Operation: OperationFor(action.Kind), Action: action.Name}.As(action)), append(added, action.Name)
+			continue
+		}
+		actionIDs[key(typed[first])] = action.ID
 		for _, step := range typed {
-			if step.runs(action) {
+			if key(step) == key(typed[first]) {
 				r.Steps = append(r.Steps, step.As(action))
 			}
 		}
-		if len(r.Steps) == before {
-			r.Steps, added = append(r.Steps, Request{Operation: OperationFor(action.Kind), Action: action.Name}.As(action)), append(added, action.Name)
-		}
 	}
 	for _, step := range typed {
-		if !slices.ContainsFunc(actions, step.runs) {
+		if _, taken := actionIDs[key(step)]; !taken {
 			r.Steps, missing = append(r.Steps, step), append(missing, cmp.Or(step.Action, string(step.Operation)))
 		}
 	}
@@ -240,8 +275,11 @@ func (a Account) OutdatedGrids(modules []string) (warnings []string) {
 	return warnings
 }
 
-// UnknownAction has a sentence for a request whose action the model does not show under any kind, and is otherwise empty.
+// UnknownAction has a sentence for a request whose action the model does not show under any kind, or shows twice. It is otherwise empty.
 func (a Account) UnknownAction(request Request) string {
+	if matches := request.mayRun(a.Actions); len(matches) > 1 {
+		return namesakes(request, len(matches)) + " Its steps and source were not read. " + remedyNamesakes
+	}
 	inModel, section := sectionsOf(a.Actions), request.Operation.section()
 	if inModel == nil || request.Action == "" || section == Processes || len(inModel.holding(request.Action)) > 0 {
 		return ""

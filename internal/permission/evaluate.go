@@ -73,6 +73,7 @@ func Evaluate(account Account, request Request) Decision {
 			checkModelState(account.ModelState, rule),
 			strictest(request.checkEach(account.checkSection)),
 			strictest(request.checkEach(account.checkAuthority)),
+			strictest(request.checkEach(account.checkNamesakes)),
 			account.checkModelRole(rule, request),
 			strictest(request.checkEach(account.checkSource)),
 			strictest(request.checkEach(account.checkFile)),
