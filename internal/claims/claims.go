@@ -34,6 +34,10 @@ const (
 	// Leaving is a grant whose resource leaves the configuration. It is Destroyed unless another resource takes it over.
 	Leaving
 	Destroyed
+	// Undecided is a grant that its resource keeps or revokes, depending on an ID that is unknown at plan.
+	Undecided
+	// Interrupted is a grant or account that is taken away, even if it is then given again, as in a replacement.
+	Interrupted
 	// Needed is a membership without which another resource's grant cannot be held.
 	Needed
 	// Supplied is a grant that the plan will give, so that another change may count on it.
@@ -48,7 +52,9 @@ const (
 	Enforced
 	// HandedOver is a grant that its resource has left in place for another.
 	HandedOver
-	// Revoked is a membership or account that was taken away, even if it was then given again.
+	// Refused is a grant whose create failed because it is held.
+	Refused
+	// Revoked is a grant or account that was taken away, even if it was then given again.
 	Revoked
 )
 
@@ -138,8 +144,9 @@ func (r *Registry) Supply(g anaplan.Grant) {
 // Supplies reports whether the plan so far gives the grant.
 func (r *Registry) Supplies(g anaplan.Grant) bool { return r.Has(g, Supplied) }
 
-// Lost reports whether this run has removed the user from the grant's workspace, which ends the grant, or retired their account.
+// Lost reports whether this run takes the grant away, or ends it by removing the user from its workspace or retiring their account.
 func (r *Registry) Lost(g anaplan.Grant) bool {
-	return g.WorkspaceID != "" &&
-		(r.Has(anaplan.MembershipGrant(g.WorkspaceID, g.UserID), Revoked) || r.Has(anaplan.AccountGrant(g.UserID), Revoked))
+	const taken = Interrupted | Revoked
+	return r.Has(g, taken) ||
+		g.WorkspaceID != "" && (r.Has(anaplan.MembershipGrant(g.WorkspaceID, g.UserID), taken) || r.Has(anaplan.AccountGrant(g.UserID), taken))
 }

@@ -27,13 +27,15 @@ const (
 	DestroysHeld
 	// DestroysNeeded is the removal of a membership on which another resource's grant depends.
 	DestroysNeeded
+	// InterruptsNeeded is the replacement of a membership under a grant whose resource does not come after it, and so cannot give it again.
+	InterruptsNeeded
 	// NotAllowed is a grant that an exclusive resource leaves out, and so would revoke.
 	NotAllowed
 	// ModelNotAllowed is a role in a model that its user's account may not open.
 	ModelNotAllowed
 )
 
-// Claim records what a resource plans for a grant: Kept, Created, Owned, Listed or Destroyed.
+// Claim records what a resource plans for a grant: Kept, Created, Owned, Listed, Destroyed, Undecided or Interrupted.
 func (r *Registry) Claim(g anaplan.Grant, claim Claim) []Conflict {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -62,10 +64,12 @@ func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 func conflict(g anaplan.Grant, before, claim Claim) Reason {
 	both := func(a, b Claim) bool { return before.Any(a) && claim.Any(b) || before.Any(b) && claim.Any(a) }
 	switch {
-	case both(Destroyed, held):
+	case both(Destroyed, held|Undecided):
 		return DestroysHeld
 	case both(Destroyed, Needed):
 		return DestroysNeeded
+	case before.Any(Needed) && claim.Any(Interrupted):
+		return InterruptsNeeded
 	case !both(managed, managed):
 		return 0
 	// A create of an account need not fail, since it revives one that is deactivated.

@@ -71,6 +71,8 @@ type addressLookup struct {
 	book    addressBook
 	// attribute holds the addresses.
 	attribute string
+	// replacing is set for the create of a replacement. The apply plans that again without the book, after the destroy.
+	replacing bool
 }
 
 func (l addressLookup) attempt(email string) attempt {
@@ -85,6 +87,10 @@ func (l addressLookup) find(ctx context.Context, diags *diag.Diagnostics, email 
 		diags.AddWarning(email+" has passed to another account", fmt.Sprintf(
 			"The account that had this address is now %s. It loses the grant, and the account that has the address today gets it. "+
 				"To keep the grant with the first account, put its new address into %s.", l.data.client.UserLabel(ctx, former), l.attribute))
+	case l.replacing:
+		diags.AddError(email+" has a new address", fmt.Sprintf(
+			"That account is now %s. Put the new address into %s before this resource is replaced. %s", l.data.client.UserLabel(ctx, former), l.attribute, destroyAnyway))
+		return former, nil
 	case errors.Is(err, anaplan.ErrNotVisible):
 		diags.AddWarning(email+" has a new address", fmt.Sprintf(
 			"That account is now %s, and keeps the grant. Put the new address into %s.", l.data.client.UserLabel(ctx, former), l.attribute))

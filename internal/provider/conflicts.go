@@ -21,8 +21,8 @@ var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 	claims.DestroysHeld: {
 		"One resource destroys what another holds", "This plan revokes what another resource creates, imports or keeps:",
 		"If a resource or its for_each key was only renamed, add a moved block and no import block. If count has shifted, change to for_each, with " +
-			"a moved block from each old index to its key. Otherwise, to leave the grant to the resource that keeps it, " + stateRemove +
-			", with the address of the resource that gives it up.",
+			"a moved block from each old index to its key. Otherwise, to leave the grant to the resource that keeps it, replace the one " +
+			"that gives it up with a removed block that has destroy = false or, for a single instance, " + stateRemove + " on it.",
 	},
 	claims.DestroysNeeded: {
 		"One resource destroys what another holds",
@@ -33,6 +33,11 @@ var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 		"A role is given in a model that the account may not open",
 		"One resource gives this, and the account's allowed_model_ids leaves the model out, so each would undo the other:",
 		"Add the model to allowed_model_ids, or take the role out of the resource that gives it.",
+	},
+	claims.InterruptsNeeded: {
+		"One resource destroys what another holds",
+		"Another resource gives a role or an SSO exception that would be lost with this membership, and it does not depend on this resource:",
+		"Add depends_on to that resource, so that it gives its grant again afterwards.",
 	},
 	claims.NotAllowed: {
 		"Resources disagree on who holds a grant", "One resource gives this, and another has the whole list and leaves it out, so each would undo the other:",
@@ -58,6 +63,8 @@ func (d *providerData) conflicts(ctx context.Context, diags *diag.Diagnostics, f
 		// Neither of these can lose access, and a failed apply can leave either behind.
 		if reason == claims.BothInState || reason == claims.CreatesManaged && d.calls.hasState(ctx) {
 			diags.AddWarning(text.summary, detail)
+		} else if _, before := d.reported.LoadOrStore(reason, true); before {
+			diags.AddError(text.summary, strings.Join(anaplan.SortedSet(lines), "\n")+"\nThe full error with this title says what to do.")
 		} else {
 			diags.AddError(text.summary, detail+" "+destroyAnyway)
 		}

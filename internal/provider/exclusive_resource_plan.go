@@ -55,6 +55,7 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 	case r.conflicts(ctx, diags, r.claimList(scope, listed, allKnown)):
 	case !stays:
 		r.planCreate(ctx, diags, scope, listed, allKnown)
+	case !allKnown && r.conflicts(ctx, diags, r.claimEach(scope, anaplan.Without(shown, listed), claims.Undecided)):
 	default:
 		added := anaplan.Without(listed, shown)
 		r.planGrants(ctx, diags, scope, added)
@@ -71,8 +72,12 @@ func (r *exclusiveResource) claimList(scope anaplan.Grant, listed []anaplan.User
 	if allKnown {
 		conflicts = r.claims.AllowOnlyUsers(scope, listed)
 	}
-	for _, id := range listed {
-		conflicts = append(conflicts, r.claims.Claim(scope.For(id), claims.Listed)...)
+	return append(conflicts, r.claimEach(scope, listed, claims.Listed)...)
+}
+
+func (r *exclusiveResource) claimEach(scope anaplan.Grant, ids []anaplan.UserID, claim claims.Claim) (conflicts []claims.Conflict) {
+	for _, id := range ids {
+		conflicts = append(conflicts, r.claims.Claim(scope.For(id), claim)...)
 	}
 	return conflicts
 }
@@ -92,7 +97,7 @@ func (r *exclusiveResource) planUsers(
 	switch {
 	case !ids.IsNull():
 		listed, allKnown = idsOf[anaplan.UserID](ids)
-		if !emails.IsNull() && (!slices.Equal(listed, shown) || !sameNames(emails, priorEmails)) {
+		if !emails.IsNull() && (!stays || !sameNames(emails, nameSetLike(emails, r.emailsOf(ctx, planned.grant, listed)))) {
 			refuseBoth(diags, userIDsField, userEmailsField)
 		}
 	case sameNames(emails, priorEmails) && len(shown) == len(priorEmails.Elements()):

@@ -128,10 +128,10 @@ func (r *grantResource) Update(ctx context.Context, req resource.UpdateRequest, 
 
 // move revokes nothing if the new grant is already known to be someone else's.
 func (r *grantResource) move(ctx context.Context, diags *diag.Diagnostics, from, to anaplan.Grant) bool {
-	if err := r.unlessEnforced(ctx, to, r.client.CheckAbsent); errors.Is(err, anaplan.ErrExists) {
+	if err := r.unlessEnforced(ctx, to, r.client.CheckAbsent); errors.Is(err, anaplan.ErrExists) && !r.leftInPlace(ctx, to) {
 		return !r.failed(diags, r.creating(ctx, to), err)
 	}
-	return !r.failed(diags, r.revoking(ctx, from), r.revoke(ctx, from)) && r.create(ctx, diags, to)
+	return r.interrupt(ctx, diags, from) && !r.failed(diags, r.revoking(ctx, from), r.revoke(ctx, from)) && r.create(ctx, diags, to)
 }
 
 func (r *grantResource) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {

@@ -36,7 +36,7 @@ func (r *grantResource) planCreate(ctx context.Context, diags *diag.Diagnostics,
 		return
 	}
 	if follows == replacesItself {
-		if r.planRevoke(ctx, diags, g); diags.HasError() {
+		if r.planRevoke(ctx, diags, g); !r.interrupt(ctx, diags, g) {
 			return
 		}
 	}

@@ -22,7 +22,7 @@ type keyState struct {
 }
 
 func (s keyState) lookup(ctx context.Context, scope anaplan.Grant, attribute string, private privateData, diags *diag.Diagnostics) addressLookup {
-	return addressLookup{s.data, scope.Scope(), s.actions, getPrivate[addressBook](ctx, private, addressBookKey, diags), attribute}
+	return addressLookup{data: s.data, scope: scope.Scope(), actions: s.actions, book: getPrivate[addressBook](ctx, private, addressBookKey, diags), attribute: attribute}
 }
 
 // plan gives what the resource holds and what it is planned to hold. Either is nil where there is no object.
@@ -85,14 +85,18 @@ func (s keyState) planUser(ctx context.Context, req resource.ModifyPlanRequest, 
 	case prior != nil && anaplan.SameName(email.ValueString(), getString(ctx, req.State, userEmailField, diags).ValueString()):
 		id = getString(ctx, req.State, userIDField, diags)
 	default:
-		found := s.lookup(ctx, *configured, userEmailField, resp.Private, diags).atPlan(ctx, diags, email.ValueString())
+		lookup := s.lookup(ctx, *configured, userEmailField, resp.Private, diags)
+		lookup.replacing = prior == nil
+		found := lookup.atPlan(ctx, diags, email.ValueString())
 		if id = unknownIfEmpty(string(found)); prior != nil && found == prior.grant.UserID {
 			id = getString(ctx, req.State, userIDField, diags)
 		}
 	}
-	if getString(ctx, req.Config, userIDField, diags).IsNull() {
+	switch {
+	case getString(ctx, req.Config, userIDField, diags).IsNull():
 		setString(ctx, &resp.Plan, userIDField, id, diags)
-	} else if prior == nil || configured.UserID != prior.grant.UserID || idOf[anaplan.UserID](id) != prior.grant.UserID {
+	// The two may stay in the configuration of an imported grant, which a later plan may have to create again.
+	case configured.UserID == "" || configured.UserID != idOf[anaplan.UserID](id), prior == nil && !s.data.calls.hasState(ctx):
 		refuseBoth(diags, userIDField, userEmailField)
 	}
 }
@@ -100,7 +104,7 @@ func (s keyState) planUser(ctx context.Context, req resource.ModifyPlanRequest, 
 // refuseBoth is no validator, since the configuration that Terraform generates for an import has both attributes.
 func refuseBoth(diags *diag.Diagnostics, idField, emailField string) {
 	diags.AddAttributeError(path.Root(emailField), "Invalid Attribute Combination",
-		"Set exactly one of "+idField+" and "+emailField+". The other is computed.")
+		"Set exactly one of "+idField+" and "+emailField+". The other is computed. "+destroyAnyway)
 }
 
 // resolve gives the planned grant during the apply, when an account that the plan could not find may exist.

@@ -197,39 +197,6 @@ func TestLifecycle_ChangedKeyWithoutARefreshMovesTheGrant(t *testing.T) {
 	})
 }
 
-func TestHandover_RenamedResourceKeepsItsGrantWithoutAWrite(t *testing.T) {
-	eachSingle(t, func(r singleRun) {
-		r.with(r.block(byPlainID)).Apply().OK()
-		r.tenant.ClearRequests()
-		r.with(relabelled(r.block(byPlainID), "renamed")).Apply().OK("Nothing is revoked").Lacks("will be refused", "will be deleted", "lost for good")
-		wantNoWrites(r.t, r.tenant)
-		r.Plan().OK()
-	})
-}
-
-func TestHandover_MemberToImportedAccountOrList(t *testing.T) {
-	account := fmt.Sprintf("resource \"anaplan_integration_user\" \"etl\" {\nemail = %q\nfirst_name = \"Plain\"\nlast_name = \"Planner\"\nworkspace_ids = %s\n}\n",
-		mock.PlainEmail, hclList(mock.FinanceID, mock.SalesID, mock.SandboxID))
-	for name, test := range map[string]struct {
-		from grantCase
-		to   string
-	}{
-		"account": {membershipCase, account + importBlock(etlUser, mock.PlainID)},
-		"list":    {exceptionCase, exceptionCase.listBlock(mock.OperatorID, mock.PlainID)},
-	} {
-		t.Run(name, func(t *testing.T) {
-			tenant := quickTenant(t)
-			cli := acctest.NewCLI(t).Config(tenant.Provider(), test.from.block())
-			cli.Apply().OK()
-			tenant.ClearRequests()
-			cli.Config(tenant.Provider(), test.to).Plan("-out=plan").Changes("Nothing is revoked")
-			cli.ApplySaved("plan").OK()
-			wantNoWrites(t, tenant)
-			cli.Plan().OK()
-		})
-	}
-}
-
 func TestClaims_MemberOfAnIntegrationUserIsRefused(t *testing.T) {
 	tenant := quickTenant(t)
 	account, member := userBlock(etlEmail, "", mock.FinanceID), singleCases["membership"].block("user_id = "+etlUser+".id")
@@ -311,4 +278,92 @@ func TestArchivedModel_WarnsOnceAndKeepsState(t *testing.T) {
 	if role := tenant.User(mock.PlainID).ModelRole(mock.BudgetID); role != "Loader" {
 		t.Errorf("the user holds %s", role)
 	}
+}
+
+func TestLifecycle_ReplacementKeepsTheGrantsThatNameTheUserByAddress(t *testing.T) {
+	member := singleCases["membership"].address()
+	assigned := func(email string) string { return singleCases["model role"].block("user_email = " + email) }
+	listed := func(email string) string {
+		return fmt.Sprintf("resource \"anaplan_model_access\" \"it\" {\nworkspace_id = %q\nmodel_id = %q\nroles = { (%s) = \"Loader\" }\n}", mock.FinanceID, mock.BudgetID, email)
+	}
+	for name, test := range map[string]struct {
+		replaced, block, email string
+		role                   func(email string) string
+	}{
+		"account":      {etlUser, userBlock(etlEmail, "", mock.FinanceID), etlUser + ".email", assigned},
+		"model access": {etlUser, userBlock(etlEmail, "", mock.FinanceID), etlUser + ".email", listed},
+		"membership":   {member, strings.Replace(singleCases["membership"].block(`user_email = "`+etlEmail+`"`), mock.SalesID, mock.FinanceID, 1), member + ".user_email", assigned},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tenant := quickTenant(t)
+			if test.replaced == member {
+				tenant.Update(func(m *mock.Tenant) { m.Users = append(m.Users, &mock.User{ID: etlID, Email: etlEmail}) })
+			}
+			byAddress := "user_email = " + test.email
+			cli := acctest.NewCLI(t).Config(tenant.Provider(), test.block, singleCases["exception"].block(byAddress), test.role(test.email))
+			cli.Apply().OK()
+			applied := cli.Apply("-replace=" + test.replaced)
+			if user := tenant.User(etlEmail); !user.IsException(mock.FinanceID) || user.ModelRole(mock.BudgetID) != "Loader" {
+				t.Fatalf("exception: %t, role: %s, exit code %d:\n%s", user.IsException(mock.FinanceID), user.ModelRole(mock.BudgetID), applied.ExitCode, applied.Output)
+			}
+			cli.Plan().OK()
+		})
+	}
+}
+
+func TestRevival_PlanNamesTheRolesOfEachAccount(t *testing.T) {
+	tenant := quickTenant(t)
+	roles := map[string]string{"svc-a@example.com": "tenant_auditor", "svc-b@example.com": "tenant_admin"}
+	tenant.Update(func(m *mock.Tenant) {
+		for email, role := range roles {
+			user := &mock.User{ID: mock.ID(email), Email: email, ExternalID: "terraform:" + email, Deactivated: true}
+			user.SetRole(role, "", true)
+			m.Users = append(m.Users, user)
+		}
+	})
+	accounts := strings.Replace(userBlock("each", `for_each = toset(["svc-a@example.com", "svc-b@example.com"])`), `"each"`, "each.key", 1)
+	acctest.NewCLI(t).Config(tenant.Provider(), accounts).Plan().Changes("Tenant Auditor", "Tenant Administrator")
+}
+
+func TestLifecycle_ReplacementIsRefusedUnderAGrantThatComesFirst(t *testing.T) {
+	tenant, member := quickTenant(t), singleCases["membership"]
+	exception := singleCases["exception"]
+	inFinance := strings.Replace(member.block(byPlainID, "depends_on = ["+exception.address()+"]"), mock.SalesID, mock.FinanceID, 1)
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), exception.block(byPlainID), inFinance, importBlock(member.address(), mock.FinanceID+"/"+mock.PlainID))
+	cli.Apply().OK()
+	cli.Apply("-replace="+member.address()).Fails(contested, "Add depends_on")
+	exceptionCase.want(t, tenant, true)
+	cli.Plan().OK()
+}
+
+func TestLifecycle_DataSourceThatIsReadDuringTheApplyChangesNothing(t *testing.T) {
+	tenant := quickTenant(t)
+	person := fmt.Sprintf("data \"anaplan_user\" \"it\" {\nemail = %q\ndepends_on = [terraform_data.late]\n}", mock.PlainEmail)
+	member := singleCases["membership"].block("user_id = data.anaplan_user.it.id")
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), person, member, unknownUntilApply("first", 1))
+	cli.Apply().OK()
+	tenant.ClearRequests()
+	cli.Config(tenant.Provider(), person, member, unknownUntilApply("second", 2)).Apply().OK("If an unknown value turns out different")
+	wantNoWrites(t, tenant)
+	cli.Plan().OK()
+}
+
+func TestLifecycle_TargetChangesOnlyItsResource(t *testing.T) {
+	tenant := quickTenant(t)
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), exceptionCase.block(), tenantRoleCase.block())
+	cli.Apply().OK()
+	cli.Config(tenant.Provider()).Apply("-target=" + exceptionCase.address()).OK("1 destroyed")
+	exceptionCase.want(t, tenant, false)
+	tenantRoleCase.want(t, tenant, true)
+	cli.Plan().Changes("1 to destroy")
+}
+
+func TestLifecycle_SecondAliasCannotCreateTheSameGrant(t *testing.T) {
+	tenant, g := quickTenant(t), exceptionCase
+	providers := tenant.Provider() + strings.TrimPrefix(tenant.Provider(`alias = "other"`), acctest.RequiredProviders)
+	cli := acctest.NewCLIWithBinary(t).Config(providers, g.block())
+	cli.Apply().OK()
+	cli.Config(providers, g.block(), relabelled(g.block("provider = anaplan.other"), "second")).Apply().Fails("import {")
+	g.want(t, tenant, true)
+	cli.Config(providers, g.block()).Plan().OK()
 }

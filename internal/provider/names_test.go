@@ -125,3 +125,42 @@ func TestNames_IntegrationUserSurvivesANewAddress(t *testing.T) {
 	tenant.Update(func(m *mock.Tenant) { m.User(etlID).Email = "svc-renamed@example.com" })
 	cli.Plan().OK("has a new address")
 }
+
+func TestNames_ReplacementAsksForAnAddressThatChanged(t *testing.T) {
+	tenant, c := quickTenant(t), singleCases["exception"]
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), c.block(byPlainEmail))
+	cli.Apply().OK()
+	tenant.Update(func(m *mock.Tenant) { m.User(mock.PlainID).Email = "married@example.com" })
+	cli.Apply("-replace="+c.address()).Fails("Put the new address", "married@example.com")
+	exceptionCase.want(t, tenant, true)
+	cli.Plan().OK()
+}
+
+func TestNames_ChangeToAnAddressThatNobodyHasRevokesNothing(t *testing.T) {
+	tenant, c := quickTenant(t), singleCases["membership"]
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), c.block(byPlainEmail))
+	cli.Apply().OK()
+	cli.Config(tenant.Provider(), c.block(`user_email = "nobody@example.com"`)).Apply().Fails()
+	membershipCase.want(t, tenant, true)
+	cli.Plan().Changes("nobody@example.com")
+}
+
+func TestNames_ConfigurationWithIDAndAddressSurvivesDrift(t *testing.T) {
+	tenant, c := quickTenant(t), singleCases["exception"]
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), c.block(byPlainID))
+	cli.Apply().OK()
+	cli.Config(tenant.Provider(), c.block(byPlainID, byPlainEmail)).Plan().OK()
+	exceptionCase.set(tenant, false)
+	cli.Destroy().OK()
+}
+
+func TestNames_ListWithIDsAndAddressesRevokesANewcomer(t *testing.T) {
+	tenant, g := quickTenant(t), exceptionCase
+	list := g.listBlock(mock.OperatorID)
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), list)
+	cli.Apply().OK()
+	cli.Config(tenant.Provider(), strings.Replace(list, "user_ids", "user_emails = "+hclList(mock.OperatorEmail)+"\nuser_ids", 1)).Plan().OK()
+	g.set(tenant, true)
+	cli.Apply().OK()
+	g.want(t, tenant, false)
+}

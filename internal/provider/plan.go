@@ -41,15 +41,13 @@ type planSteps struct {
 	key path.Paths
 }
 
-// The keys of private data. Terraform hands it from the first plan call of a replacement to the second, and from the plan of a destroy to its apply.
-const (
-	keptKey       = "planned"
-	handedOverKey = "handed_over"
-)
+// keptKey is in the private data that Terraform hands from the first plan call of a replacement to the second.
+const keptKey = "planned"
 
 // modifyPlan claims a resource's grant, refuses a conflict with another resource, and runs the step that applies.
 func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlanResponse, prior, planned *holding, steps planSteps) {
 	diags := &resp.Diagnostics
+	diags.Append(resp.Private.SetKey(ctx, leavingKey, nil)...) // Terraform keeps the private data of a destroy that failed.
 	switch {
 	case diags.HasError():
 	case prior == nil:
@@ -58,6 +56,7 @@ func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlan
 		d.planDestroy(ctx, resp, prior.grant, steps)
 	case !planned.known:
 		// A replacement would revoke the grant even if the key turns out unchanged.
+		d.conflicts(ctx, diags, d.claims.Claim(prior.grant, claims.Undecided))
 		loss := steps.mayLose()
 		diags.AddWarning("If an unknown value turns out different, "+loss, "Part of what identifies this resource is not known until apply. "+
 			"If it turns out unchanged, nothing is written. If not, the old grant is revoked and the new one is given.")
@@ -104,45 +103,13 @@ func (d *providerData) planCreate(ctx context.Context, resp *resource.ModifyPlan
 	}
 }
 
-// isLeaving reports whether the grant's resource leaves the configuration in this plan.
-func (d *providerData) isLeaving(ctx context.Context, g anaplan.Grant) bool {
-	return d.calls.await(ctx, func() bool { return d.claims.Has(g, claims.Leaving) })
-}
-
-// planDestroy waits for a resource that takes the grant over, since the apply cannot learn of one that has no change.
-// One that is planned too late for that meets a conflict, so the grant is never revoked under it.
-func (d *providerData) planDestroy(ctx context.Context, resp *resource.ModifyPlanResponse, g anaplan.Grant, steps planSteps) {
-	diags := &resp.Diagnostics
-	d.claims.Add(g, claims.Leaving)
-	switch {
-	case d.claims.Has(g, claims.Made):
-		// Terraform plans the destroy of a deposed object again during the apply, when its successor holds the grant.
-	case d.calls.await(ctx, func() bool { return d.claims.Has(g, claims.Created|claims.Owned|claims.Listed) }) && !d.claims.Has(g, claims.Kept):
-		setPrivate(ctx, resp.Private, handedOverKey, true, diags)
-		diags.AddWarning("Nothing is revoked where another resource takes over", fmt.Sprintf(
-			"Another resource of this configuration holds %s. Destroying this one only removes it from state.", d.describeHeld(ctx, g)))
-	case !d.conflicts(ctx, diags, d.claims.Claim(g, claims.Destroyed)):
-		steps.destroy()
+// interrupt comes before a grant is taken away that may be given again. It reports whether that may go ahead.
+func (d *providerData) interrupt(ctx context.Context, diags *diag.Diagnostics, grants ...anaplan.Grant) bool {
+	var found []claims.Conflict
+	for _, g := range grants {
+		found = append(found, d.claims.Claim(g, claims.Interrupted)...)
 	}
-}
-
-// skipDestroy reports whether a destroy must leave its grant alone, because another object holds it now.
-func (d *providerData) skipDestroy(ctx context.Context, req resource.DeleteRequest, diags *diag.Diagnostics, g anaplan.Grant) bool {
-	switch {
-	case getPrivate[bool](ctx, req.Private, handedOverKey, diags):
-		d.claims.Add(g, claims.Leaving|claims.HandedOver)
-	case d.claims.Has(g, claims.Made):
-		// create_before_destroy has given again a grant that had vanished.
-		diags.AddWarning("Nothing was revoked", "This apply has just created the same account or grant again, and it now belongs to the new object.")
-	default:
-		return false
-	}
-	return true
-}
-
-// handedOver reports whether a grant that already exists was left for this create by a resource that the same apply destroys.
-func (d *providerData) handedOver(ctx context.Context, g anaplan.Grant) bool {
-	return d.calls.await(ctx, func() bool { return d.claims.Has(g, claims.HandedOver) }) && !d.claims.Add(g, claims.Made).Any(claims.Made)
+	return !d.conflicts(ctx, diags, found)
 }
 
 // checkPlannedCreate lets later changes of the plan count on a grant that passes its check.

@@ -190,7 +190,7 @@ func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagno
 	user, revived, err := r.client.CreateUser(ctx, account, r.retired)
 	tookOver := false
 	if errors.Is(err, anaplan.ErrExists) && r.handedOver(ctx, plan.grant()) {
-		user, err = r.takeOver(ctx, account, err)
+		user, err = r.takeOver(ctx, plan, account, err)
 		tookOver = true
 	}
 	failed := r.failed(diags, plan.attempt("create"), err)
@@ -223,9 +223,9 @@ func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagno
 }
 
 // takeOver adopts the account of a resource that the same apply destroys, unless that would take away what the plan did not show.
-func (r *integrationUserResource) takeOver(ctx context.Context, account client.Account, exists error) (anaplan.User, error) {
+func (r *integrationUserResource) takeOver(ctx context.Context, plan *integrationUserModel, account client.Account, exists error) (anaplan.User, error) {
 	user, err := r.client.UserByEmail(ctx, account.Email)
-	if err != nil || len(anaplan.Without(user.WorkspaceIDs, account.WorkspaceIDs)) > 0 || user.Active != account.Active {
+	if err != nil || !plan.keepsAllOf(user) {
 		return anaplan.User{}, exists
 	}
 	return r.client.UpdateUser(ctx, user.ID, client.UserChange{FirstName: &account.FirstName, LastName: &account.LastName, Join: account.WorkspaceIDs})
@@ -348,6 +348,9 @@ func (r *integrationUserResource) Delete(ctx context.Context, req resource.Delet
 
 func (r *integrationUserResource) retire(ctx context.Context, diags *diag.Diagnostics, state *integrationUserModel) bool {
 	id := idOf[anaplan.UserID](state.ID)
+	if held, _ := idsOf[anaplan.WorkspaceID](state.WorkspaceIDs); !r.interrupt(ctx, diags, memberships(id, held)...) {
+		return false
+	}
 	if _, err := r.client.UpdateUser(ctx, id, client.Retirement()); r.failed(diags, state.attempt("deactivate").keepingState(), err) {
 		return false
 	}

@@ -39,6 +39,12 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	if !r.configured() {
 		return
 	}
+	if plan == nil {
+		// Terraform may plan a destroy before the refresh.
+		if user, err := r.client.User(ctx, idOf[anaplan.UserID](prior.ID)); err == nil {
+			prior.show(user)
+		}
+	}
 	r.modifyPlan(ctx, resp, prior.holding(), plan.holding(), planSteps{
 		key:    path.Paths{path.Root("email")},
 		create: func(follows creation) { r.planCreate(ctx, diags, plan, follows) },
@@ -55,10 +61,6 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		destroy: func() {
 			id := idOf[anaplan.UserID](prior.ID)
 			held, _ := idsOf[anaplan.WorkspaceID](prior.WorkspaceIDs)
-			// Terraform may plan a destroy before the refresh.
-			if user, err := r.client.User(ctx, id); err == nil {
-				held = user.WorkspaceIDs
-			}
 			if !r.conflicts(ctx, diags, r.claimWorkspaces(id, held, nil, true)) {
 				r.planRetirement(ctx, diags, prior, id, held)
 			}
@@ -83,7 +85,7 @@ func (r *integrationUserResource) planComputed(ctx context.Context, resp *resour
 	if prior != nil && known(plan.Email) && plan.grant() != prior.grant() {
 		book := getPrivate[addressBook](ctx, resp.Private, addressBookKey, &resp.Diagnostics)
 		if book[anaplan.Fold(plan.Email.ValueString())] != "" {
-			lookup := addressLookup{&r.providerData, anaplan.AccountGrant(""), r.defaultActions(), book, "email"}
+			lookup := addressLookup{data: &r.providerData, scope: anaplan.AccountGrant(""), actions: r.defaultActions(), book: book, attribute: "email"}
 			if lookup.atPlan(ctx, &resp.Diagnostics, plan.Email.ValueString()) == idOf[anaplan.UserID](prior.ID) {
 				plan.Email = prior.Email
 			}
@@ -111,7 +113,7 @@ func (r *integrationUserResource) claimWorkspaces(id anaplan.UserID, held, plann
 		case !slices.Contains(held, workspaceID):
 			claim |= claims.Created
 		case !slices.Contains(planned, workspaceID) && !allKnown:
-			continue
+			claim = claims.Undecided
 		case !slices.Contains(planned, workspaceID):
 			claim = claims.Destroyed
 		}
@@ -129,20 +131,34 @@ func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Di
 	}
 	creating := plan.attempt("create")
 	r.refusedAtPlan(ctx, diags, creating, r.client.CheckPlannedUserChange(ctx, r.claims, "", client.UserChange{}))
-	if diags.HasError() || !known(plan.Email) || follows == takesOver {
+	if diags.HasError() || !known(plan.Email) {
 		return
 	}
 	existing, err := r.client.Revivable(ctx, plan.Email.ValueString(), r.retired)
 	switch {
 	case existing != nil && follows == replacesItself:
 		r.planRetirement(ctx, diags, plan, existing.ID, existing.WorkspaceIDs)
+		r.interrupt(ctx, diags, memberships(existing.ID, existing.WorkspaceIDs)...)
 	case errors.Is(err, anaplan.ErrExists) && r.isLeaving(ctx, plan.grant()):
+		if user, err := r.client.UserByEmail(ctx, plan.Email.ValueString()); err == nil && !plan.keepsAllOf(user) {
+			r.conflicts(ctx, diags, []claims.Conflict{{Reason: claims.DestroysHeld, Grant: plan.grant()}})
+		}
 	case errors.Is(err, anaplan.ErrExists), errors.Is(err, anaplan.ErrSignIn):
 		r.refusedAtPlan(ctx, diags, creating, err)
 	case existing != nil && (plan.Active.IsUnknown() || plan.Active.ValueBool()):
 		r.claims.Supply(anaplan.AccountGrant(existing.ID))
 		r.warnWakingRoles(ctx, diags, existing.ID, existing.Email)
 	}
+}
+
+// keepsAllOf reports whether the plan takes nothing from an account. The plan of a create could not show that.
+func (m *integrationUserModel) keepsAllOf(user anaplan.User) bool {
+	planned, _ := idsOf[anaplan.WorkspaceID](m.WorkspaceIDs)
+	return len(anaplan.Without(user.WorkspaceIDs, planned)) == 0 && m.Active.Equal(types.BoolValue(user.Active))
+}
+
+func memberships(id anaplan.UserID, workspaceIDs []anaplan.WorkspaceID) []anaplan.Grant {
+	return mapped(workspaceIDs, func(workspaceID anaplan.WorkspaceID) anaplan.Grant { return anaplan.MembershipGrant(workspaceID, id) })
 }
 
 func (r *integrationUserResource) planRetirement(ctx context.Context, diags *diag.Diagnostics, user *integrationUserModel, id anaplan.UserID, workspaceIDs []anaplan.WorkspaceID) {
@@ -179,7 +195,7 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 		r.warnRecentUse(ctx, diags, anaplan.MembershipGrant(workspaceID, id))
 	}
 	if atRisk := anaplan.Without(held, planned); !allKnown && len(atRisk) > 0 {
-		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good", fmt.Sprintf(
+		diags.AddAttributeWarning(path.Root("workspace_ids"), "Model roles may be lost for good: "+email, fmt.Sprintf(
 			"Part of workspace_ids is not known yet. Unless it turns out to list %s, %s is removed there. In each model, Anaplan then erases their role, "+modelDataLoss+".",
 			r.workspaceLabels(ctx, atRisk), email))
 	}
@@ -200,7 +216,7 @@ func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diag
 	if len(workspaceIDs) == 0 {
 		return
 	}
-	diags.AddWarning("Model roles may wake with the account", fmt.Sprintf(
+	diags.AddWarning("Model roles may wake with the account "+email, fmt.Sprintf(
 		"%s was deactivated but is still in %s, with whatever model roles and SSO exceptions it had there. Remove what the integration does not need.",
 		email, r.workspaceLabels(ctx, workspaceIDs)))
 }
@@ -209,7 +225,7 @@ func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diag
 func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *diag.Diagnostics, id anaplan.UserID, email string) {
 	held, err := r.client.RolesOf(ctx, id)
 	if err != nil {
-		diags.AddWarning("Roles may wake with the account", fmt.Sprintf(
+		diags.AddWarning("Roles may wake with the account "+email, fmt.Sprintf(
 			"%s was deactivated, and an account keeps its administration roles meanwhile. They could not be read, so check them in Anaplan Administration.", email))
 		return
 	}
@@ -218,6 +234,6 @@ func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *di
 	}
 	roles := mapped(held, func(a anaplan.RoleAssignment) string { return describeAdminRole(ctx, &r.providerData, a.Grant()) })
 	slices.Sort(roles)
-	diags.AddWarning("Roles wake with the account", fmt.Sprintf(
+	diags.AddWarning("Roles wake with the account "+email, fmt.Sprintf(
 		"%s was deactivated and still holds %s. Remove what the integration does not need.", email, strings.Join(roles, ", ")))
 }

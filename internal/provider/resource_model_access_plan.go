@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
@@ -305,6 +306,10 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 	if !creates && len(changes.given)+len(changes.removed) == 0 && plan.actions == prior.actions {
 		r.keepSpelling(ctx, req, resp, prior, plan)
 		return
+	}
+	if len(changes.given) > 0 && resp.Plan.Raw.Equal(req.State.Raw) {
+		// A role that is lost with a replaced membership needs an update, though no entry differs.
+		setString(ctx, &resp.Plan, "id", types.StringUnknown(), diags)
 	}
 	r.checkChanges(ctx, diags, roster, plan, changes.given)
 	if open := slices.DeleteFunc(slices.Clone(changes.given), func(c roleChange) bool { return c.role != "" || c.from == anaplan.NoAccess }); len(open) > 0 {

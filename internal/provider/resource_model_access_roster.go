@@ -73,7 +73,7 @@ type modelRoster struct {
 }
 
 func (d *providerData) readRoster(ctx context.Context, scope anaplan.Grant, actions anaplan.UsersActions, book addressBook) *modelRoster {
-	m := &modelRoster{addressLookup: addressLookup{d, scope, actions, book, accessRolesField}}
+	m := &modelRoster{addressLookup: addressLookup{data: d, scope: scope, actions: actions, book: book, attribute: accessRolesField}}
 	if m.users, m.err = d.client.ModelUsers(ctx, scope.Model(), actions); m.err == nil {
 		m.caller, m.err = d.client.Caller(ctx)
 	}

@@ -213,10 +213,11 @@ func (r *modelRoleAssignmentResource) Update(ctx context.Context, req resource.U
 // move follows a key that turned out different. It deletes nothing if the new role is known to fail.
 func (r *modelRoleAssignmentResource) move(ctx context.Context, diags *diag.Diagnostics, from, to anaplan.Grant, prior, plan assignmentArguments) bool {
 	giving := r.change(to, plan, anaplan.NoAccess, plan.Role.ValueString())
-	if r.failed(diags, r.changing(ctx, giving), r.client.CheckPlannedModelRole(ctx, r.claims, giving)) {
+	err := r.client.CheckPlannedModelRole(ctx, r.claims, giving)
+	if (!errors.Is(err, anaplan.ErrExists) || !r.leftInPlace(ctx, to)) && r.failed(diags, r.changing(ctx, giving), err) {
 		return false
 	}
-	_, err := r.set(ctx, diags, plan.Timeouts.Update, r.change(from, prior, prior.Role.ValueString(), anaplan.NoAccess))
+	_, err = r.set(ctx, diags, plan.Timeouts.Update, r.change(from, prior, prior.Role.ValueString(), anaplan.NoAccess))
 	return err == nil && r.create(ctx, diags, to, plan)
 }
 

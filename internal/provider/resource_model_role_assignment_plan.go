@@ -101,10 +101,10 @@ func (r *modelRoleAssignmentResource) planRevoke(ctx context.Context, diags *dia
 		}
 	}
 	if r.warnRecentUse(ctx, diags, g); !diags.HasError() {
-		diags.AddWarning("Model data will be deleted", fmt.Sprintf(
+		user, model := r.client.UserLabel(ctx, g.UserID), r.client.ModelLabel(ctx, g.Model())
+		diags.AddWarning("Model data will be deleted: "+user+" in "+model, fmt.Sprintf(
 			"This plan sets %s to No Access in %s. Anaplan then "+modelDataLoss+". Giving them a role again brings none of that back.\n"+
-				"To leave the role as it is, "+stateRemove+" on the resource or, if it is tainted, `terraform untaint`.",
-			r.client.UserLabel(ctx, g.UserID), r.client.ModelLabel(ctx, g.Model())))
+				"To leave the role as it is, "+stateRemove+" on the resource or, if it is tainted, `terraform untaint`.", user, model))
 	}
 }
 
@@ -147,7 +147,7 @@ func (r *modelRoleAssignmentResource) warnIfNobodyHolds(ctx context.Context, dia
 	if err != nil || slices.ContainsFunc(roles, func(role string) bool { return anaplan.SameName(role, change.To) }) {
 		return
 	}
-	diags.AddAttributeWarning(path.Root(roleField), "Nobody holds this role yet", fmt.Sprintf(
+	diags.AddAttributeWarning(path.Root(roleField), "Nobody holds this role yet: "+change.To, fmt.Sprintf(
 		"No API lists a model's roles, so %q cannot be checked; the nearest in use is %q. If %s has no such role, Anaplan sets %s to No Access, which "+
 			modelDataLoss+". Only their role is then restored. Compare the spelling with the model's Roles tab.",
 		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model()), r.client.UserLabel(ctx, change.UserID)))

@@ -50,9 +50,11 @@ func (d *providerData) warnLastAdminUnchecked(diags *diag.Diagnostics) {
 
 func (d *providerData) warnWorkspacesLost(ctx context.Context, diags *diag.Diagnostics, user string, workspaceIDs []anaplan.WorkspaceID) {
 	if len(workspaceIDs) > 0 {
-		diags.AddWarning("Model roles will be lost for good", fmt.Sprintf(
+		// Terraform shows one warning for each summary, so the summary names the user and the place.
+		workspaces := d.workspaceLabels(ctx, workspaceIDs)
+		diags.AddWarning("Model roles will be lost for good: "+user+" in "+workspaces, fmt.Sprintf(
 			"This plan removes %s from %s. In each model there, Anaplan then erases their role, %s. Adding them again brings none of that back.",
-			user, d.workspaceLabels(ctx, workspaceIDs), modelDataLoss))
+			user, workspaces, modelDataLoss))
 	}
 }
 

@@ -95,7 +95,11 @@ func (c *CLI) Command(args ...string) *exec.Cmd {
 // Run runs a command to its end.
 func (c *CLI) Run(args ...string) Result {
 	c.tb.Helper()
-	cmd := c.Command(slices.Insert(slices.Clone(args), 1, "-no-color")...)
+	flagsAt := 1
+	if args[0] == "state" {
+		flagsAt = 2 // After the subcommand.
+	}
+	cmd := c.Command(slices.Insert(slices.Clone(args), flagsAt, "-no-color")...)
 	output, err := cmd.CombinedOutput()
 	if _, exited := errors.AsType[*exec.ExitError](err); err != nil && !exited {
 		c.tb.Fatal(err)
