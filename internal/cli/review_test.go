@@ -307,3 +307,15 @@ func TestReview_DeletedModelProvesItsGrantsGoneAndAnArchivedOneDoesNot(t *testin
 	})
 	r.review("-approved", approved).exits(0)
 }
+
+func TestReview_ActivityShowsLastUseInAFileThatServesAsASignOff(t *testing.T) {
+	ran := time.Now().UTC().Add(-time.Hour)
+	r := newReviewRun(t, func(m *mock.Tenant) {
+		m.AuditEvents = []mock.AuditEvent{{Time: ran, Type: "USR-41", Actor: mock.AnalystID, Model: "Budget", Action: "Nightly load"}}
+	})
+	config := r.write("review.hcl", "activity = true")
+	r.review("-config", config)
+	r.report("csv", ",last_use\n", ","+ran.Format(time.DateOnly)+"\n", ",not seen\n")
+	r.review("-config", config, "-approved", r.signOff())
+	r.report("json", `"last_use":"not seen"`, `"all_approved": true`)
+}

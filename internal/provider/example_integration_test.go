@@ -70,3 +70,28 @@ func TestExample_QuickstartGrantsOnlyWhatTheNightlyLoadNeeds(t *testing.T) {
 		t.Errorf("after destroy: %+v", user)
 	}
 }
+
+func TestExample_IntegrationModuleNamesTheRolesThatItRemovesUnlessToldToKeepThem(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1})
+	cli := withIntegrationExamples(t, acctest.NewCLI(t), ".")
+	with := func(argument string) *acctest.CLI {
+		return cli.Config(tenant.Provider(), `
+module "etl" {
+  source         = "./modules/integration"
+  email          = "`+etlEmail+`"
+  first_name     = "ETL"
+  authentication = "oauth"
+  operations     = ["run_import"]
+  workspaces     = { "`+mock.FinanceID+`" = { sso = true, model_roles = { "`+mock.BudgetID+`" = "Loader" } } }
+  `+argument+`
+}`)
+	}
+	with("restrict_models = false").Run("get").OK()
+	cli.Apply().OK()
+	giveFullAccess(tenant, etlEmail, mock.ForecastID)
+	cli.Plan().OK()
+	with(`other_allowed_model_ids = ["` + mock.ForecastID + `"]`).Plan().Changes().Lacks("No Access")
+	with("").Apply().OK(removesForecast, etlEmail+" will lose roles")
+	wantModelRoles(t, tenant, etlEmail, map[string]string{mock.BudgetID: "Loader"})
+}

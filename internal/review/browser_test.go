@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/testing/browser"
@@ -39,6 +40,7 @@ func TestHTML_WorksInChromium(t *testing.T) {
 		{"shows gaps and changes", testGapsAndChanges},
 		{"shows sign-ins and findings", testBesideEachPerson},
 		{"shows selective access and what was left out", testPartlyKnownModels},
+		{"shows last use", testLastUse},
 		{"keeps names as text", testHostilePage},
 		{"prints every row", testPrinting},
 	} {
@@ -378,6 +380,16 @@ func testBesideEachPerson(t *testing.T, tab *browser.Tab) {
 	tab.Click("#findings a.who")
 	same(t, "person", tab.Text(".person b, .sign-in"), "bo@example.com|Last sign-in: 2026-01-05")
 	contains(t, "finding", tab.Text(".finding"), "high: Privileged account is dormant")
+}
+
+func testLastUse(t *testing.T, tab *browser.Tab) {
+	tenant := cleanTenant()
+	role := anaplan.ModelRoleGrant(anaplan.ModelRef{WorkspaceID: finance, ModelID: budget}, anaplan.UserID(userID("etl")))
+	tenant.Activity.Last = map[anaplan.Grant]time.Time{role: date("2026-01-05")}
+	openPage(t, tab, New(*tenant, Options{Activity: true}))
+	same(t, "list", tab.Text(".last-use"), "Last use: not seen|Last use: 2026-01-05")
+	tab.Click("#as-grid")
+	same(t, "grid", tab.Text(".last-use"), "not seen|2026-01-05")
 }
 
 func testPartlyKnownModels(t *testing.T, tab *browser.Tab) {

@@ -21,6 +21,8 @@ resource "anaplan_integration_user" "this" {
   operations     = var.operations
   sso            = local.sso
 
+  allowed_model_ids = var.restrict_models ? setunion(keys(local.model_roles), [for id in var.other_allowed_model_ids : upper(id)]) : null
+
   lifecycle {
     precondition {
       condition     = !local.required.model_role || length(local.model_roles) > 0

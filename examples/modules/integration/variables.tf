@@ -56,3 +56,17 @@ variable "manage_admin_roles" {
   default     = true
   nullable    = false
 }
+
+variable "restrict_models" {
+  description = "Set the account to No Access in each model of its workspaces that neither model_roles nor other_allowed_model_ids names. That deletes its data there. If false, other models are not read."
+  type        = bool
+  default     = true
+  nullable    = false
+}
+
+variable "other_allowed_model_ids" {
+  description = "Models in which the account may keep a role that this module does not give."
+  type        = set(string)
+  default     = []
+  nullable    = false
+}

@@ -14,4 +14,7 @@ resource "anaplan_integration_user" "etl" {
   # and each plan warns while it holds more.
   authentication = "certificate"
   operations     = ["upload_file", "run_import"]
+
+  # Optional: a role in any other model is drift, and the apply sets No Access there.
+  allowed_model_ids = ["B0D6E7000000000000000000000000A1"]
 }
