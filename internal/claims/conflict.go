@@ -48,7 +48,7 @@ func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 	if gives && !r.allows(g) {
 		reason = NotAllowed
 	}
-	if claim.Any(held) && !r.allowsModel(g) {
+	if !r.allowsModel(g, claim) {
 		reason = ModelNotAllowed
 	}
 	var conflicts []Conflict
@@ -136,14 +136,14 @@ func (r *Registry) AllowOnlyModels(account anaplan.Grant, models []anaplan.Model
 	}
 	r.models[account] = models
 	for g, s := range r.scopes {
-		if g.UserID, g.Email = account.UserID, account.Email; s.claims[g].Any(held) && !r.allowsModel(g) {
+		if g.UserID, g.Email = account.UserID, account.Email; !r.allowsModel(g, s.claims[g]) {
 			conflicts = append(conflicts, Conflict{ModelNotAllowed, g})
 		}
 	}
 	return conflicts
 }
 
-func (r *Registry) allowsModel(g anaplan.Grant) bool {
+func (r *Registry) allowsModel(g anaplan.Grant, claim Claim) bool {
 	models, decided := r.models[anaplan.Grant{Kind: anaplan.KindAccount, UserID: g.UserID, Email: g.Email}]
-	return !decided || g.Kind != anaplan.KindModelRole || slices.Contains(models, g.ModelID)
+	return !decided || g.Kind != anaplan.KindModelRole || !claim.Any(held) || claim.Any(KeptOut) || slices.Contains(models, g.ModelID)
 }

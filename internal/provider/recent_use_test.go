@@ -58,3 +58,14 @@ func TestRecentUse_WarnsWhenAnAccountIsDeactivatedOrLeavesAWorkspace(t *testing.
 	cli.Config(provider, userBlock(etlEmail, "active = false", mock.SandboxID)).Plan().Changes("loses the account", "loses membership", "ran Nightly load once")
 	cli.Config(provider).Plan().Changes("loses the account")
 }
+
+func TestRecentUse_WarnsWhenModelAccessDropsAPerson(t *testing.T) {
+	tenant, cli := accountTenant(t, accessHCL(analystAndPlanner))
+	tenant.Update(func(m *mock.Tenant) {
+		for _, user := range []string{mock.PlainID, mock.AnalystID} {
+			m.AuditEvents = append(m.AuditEvents, mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-41", Actor: user, Model: "Budget", Action: "Nightly load"})
+		}
+	})
+	cli.Config(tenant.Provider("check_recent_use = true"), accessHCL(analystOnly)).Plan().
+		Changes(mock.PlainEmail + " ran Nightly load once").Lacks(mock.AnalystEmail + " ran")
+}

@@ -199,14 +199,14 @@ func (r *integrationUserResource) claimModels(m *integrationUserModel, id anapla
 	return nil
 }
 
-// claimModelRoleByEmail is for a role whose user has no ID yet. It reports whether the plan fails, because their account does not allow the model.
-func (d *providerData) claimModelRoleByEmail(ctx context.Context, diags *diag.Diagnostics, model anaplan.ModelRef, email string) bool {
+// claimModelRoleByEmail is for a role whose user has no ID yet, and whose account may not allow the model.
+func (d *providerData) claimModelRoleByEmail(model anaplan.ModelRef, email string) []claims.Conflict {
 	if email == "" || model.Check() != nil {
-		return false
+		return nil
 	}
 	role := anaplan.ModelRoleGrant(model, "")
 	role.Email = anaplan.Fold(email)
-	return d.conflicts(ctx, diags, d.claims.Claim(role, claims.Listed))
+	return d.claims.Claim(role, claims.Listed)
 }
 
 // warnOtherModels says what the apply removes, what it cannot remove, and what could not be read.

@@ -149,3 +149,14 @@ func TestAllowedModels_AssignmentInAnotherModelFailsThePlan(t *testing.T) {
 	acctest.NewCLI(t).Config(tenant.Provider(), newAccount, etlIsLoader).Apply().Fails(conflict)
 	wantModelRoles(t, tenant, "svc-new@example.com", nil)
 }
+
+func TestAllowedModels_ModelAccessMayOnlyKeepTheAccountOutOfAnotherModel(t *testing.T) {
+	const conflict = "A role is given in a model that the account may not open"
+	tenant, cli := accountTenant(t, allowing())
+	accessFirst := userBlock(etlEmail, "allowed_model_ids = []\ndepends_on = ["+teamAccess+"]", mock.FinanceID)
+	cli.Config(tenant.Provider(), accessFirst, accessHCL(rolesHCL(etlEmail, "Viewer"))).Plan().Fails(conflict)
+	cli.Config(tenant.Provider(), accessFirst, accessHCL(rolesHCL(etlEmail, mock.NoAccess))).Plan().Changes()
+	cli.Config(tenant.Provider(), allowing(), accessHCL(`{ (anaplan_integration_user.etl.email) = "No Access" }`)).Plan().Changes()
+	acctest.NewCLI(t).Config(tenant.Provider(), strings.ReplaceAll(allowing(), etlEmail, "svc-new@example.com"),
+		accessHCL(`{ (anaplan_integration_user.etl.email) = "Viewer" }`)).Plan().Fails(conflict)
+}

@@ -169,6 +169,11 @@ const raiseMaxRemovals = "If roles comes from a file or a directory group, check
 
 // announceRemovals names who is set to No Access, and fails if they are too many.
 func (r *modelAccessResource) announceRemovals(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, changes []roleChange, limits modelAccess, remedy string) {
+	for _, c := range changes {
+		if c.from != anaplan.NoAccess && !anaplan.SameName(c.from, c.role) {
+			r.warnRecentUse(ctx, diags, scope.For(c.id))
+		}
+	}
 	changes = slices.DeleteFunc(slices.Clone(changes), func(c roleChange) bool { return !c.revokes() })
 	if len(changes) == 0 || diags.HasError() {
 		return
@@ -381,6 +386,8 @@ func (r *modelAccessResource) claimRoles(roster *modelRoster, plan modelAccess, 
 		}
 		if entry.id != "" {
 			conflicts = append(conflicts, r.claims.Claim(plan.scope.For(entry.id), claim)...)
+		} else if entry.role != anaplan.NoAccess {
+			conflicts = append(conflicts, r.claimModelRoleByEmail(plan.scope.Model(), entry.email)...)
 		}
 	}
 	return conflicts

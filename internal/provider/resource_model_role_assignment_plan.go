@@ -35,7 +35,7 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 
 	held, planned := r.keyState(plan).plan(ctx, req, resp)
 	if planned != nil && planned.grant.UserID == "" {
-		r.claimModelRoleByEmail(ctx, diags, planned.grant.Model(), getString(ctx, req.Config, userEmailField, diags).ValueString())
+		r.conflicts(ctx, diags, r.claimModelRoleByEmail(planned.grant.Model(), getString(ctx, req.Config, userEmailField, diags).ValueString()))
 	}
 	r.modifyPlan(ctx, resp, held, planned, planSteps{
 		key:     modelRoleAssignmentKey.paths(),
