@@ -179,7 +179,9 @@ func TestReview_ModelWithoutAnExportListsWhoCanOpenIt(t *testing.T) {
 	r.report("json", `"kind":"model_role","email":"planner@example.com","role_unknown":true`)
 	approved := r.signOff("planner@example.com,Plain Planner,active,user,model_role")
 
-	r.tenant.Update(func(t *mock.Tenant) { *t.Model(mock.LegacyID) = *mock.NewModel(mock.LegacyID, "Legacy Plan", mock.FinanceID) })
+	r.tenant.Update(func(t *mock.Tenant) {
+		*t.Model(mock.LegacyID) = *mock.NewModel(mock.LegacyID, "Legacy Plan", mock.FinanceID)
+	})
 	r.review("-approved", approved).exits(2, "still held: 1 grant")
 }
 

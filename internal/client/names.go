@@ -138,7 +138,7 @@ func (c *Client) UserIDByEmail(ctx context.Context, email string, scope anaplan.
 func nobodyHas(email string, candidates []anaplan.Holder) error {
 	refusal := &anaplan.Refusal{
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Summary: "Nobody has the address " + email,
-		Reason: "The tenant has no such account, and no source gives the ID of a visitor with that address.",
+		Reason: "The tenant has no such account, and no visitor was found with that address.",
 		Remedy: "Correct the address, create the account first, or name a visitor by ID.",
 	}
 	var addresses []string

@@ -64,7 +64,7 @@ func (d *providerData) conflicts(ctx context.Context, diags *diag.Diagnostics, f
 		if reason == claims.BothInState || reason == claims.CreatesManaged && d.calls.hasState(ctx) {
 			diags.AddWarning(text.summary, detail)
 		} else if _, before := d.reported.LoadOrStore(reason, true); before {
-			diags.AddError(text.summary, strings.Join(anaplan.SortedSet(lines), "\n")+"\nThe full error with this title says what to do.")
+			diags.AddError(text.summary, strings.Join(anaplan.SortedSet(lines), "\n")+"\nAnother error with this title says what to do.")
 		} else {
 			diags.AddError(text.summary, detail+" "+destroyAnyway)
 		}

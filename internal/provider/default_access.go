@@ -11,8 +11,7 @@ import (
 	"terraform-provider-anaplan/internal/client"
 )
 
-const assignmentsReplaceDefault = "An anaplan_model_role_assignment that this apply creates replaces the default role. " +
-	"One that was already in state is set right by the next apply."
+const assignmentsReplaceDefault = "Where this configuration declares a role, that replaces the default role, in this apply or the next."
 
 // warnDefaultAccessLeft names, in one warning, the models in which an integration user may still have Anaplan's
 // default role. An error would taint the account, and replacing it would give the role again.
@@ -27,9 +26,9 @@ func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Di
 		summary = email + " keeps access that Anaplan gave it by default"
 	}
 	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+
-		strings.Join(lines, "\n")+"\n"+assignmentsReplaceDefault+" In the Users tab of each other such model, set the account to No Access: "+
-		"a later apply checks again only with allowed_model_ids. The provider does this itself where the caller is a workspace administrator with a role "+
-		"in the model, and the model has the saved Users import (docs/guides/model-roles.md).")
+		strings.Join(lines, "\n")+"\n"+assignmentsReplaceDefault+" In the other models listed, set the account to No Access in the Users tab "+
+		"(in an archived model, when you restore it), or set allowed_model_ids: only then does a later apply check again. The provider needs to be a "+
+		"workspace administrator with a role in the model, and the model needs the saved Users import (docs/guides/model-roles.md).")
 }
 
 // warnDefaultAccessGiven names the models that a person can open after joining a workspace.

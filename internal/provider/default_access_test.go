@@ -96,7 +96,7 @@ func TestDefaultAccess_WhatStaysIsOneWarningAndTaintsNothing(t *testing.T) {
 			tenant := fullAccessTenant(t)
 			test.arrange(tenant)
 			cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID), etlIsLoader)
-			if output := cli.Apply().OK(test.want, "set the account to No Access", "set right by the next apply").Output; strings.Count(output, "Warning:") != 1 {
+			if output := cli.Apply().OK(test.want, "set the account to No Access", "in this apply or the next").Output; strings.Count(output, "Warning:") != 1 {
 				t.Errorf("want one warning:\n%s", output)
 			}
 			wantModelRoles(t, tenant, etlEmail, map[string]string{mock.BudgetID: "Loader", mock.LegacyID: mock.FullAccess})
@@ -167,7 +167,7 @@ func TestDefaultAccess_PersonKeepsItWithAWarningAndAnAssignmentReplacesIt(t *tes
 			tenant := fullAccessTenant(t)
 			cli := acctest.NewCLI(t).Config(tenant.Provider(), newMemberWithRole(role))
 			cli.Apply().OK(mock.AdminEmail+" can now open models", `Can open "Budget", "Forecast", "Legacy Plan"`,
-				"that this apply creates replaces the default role", "set right by the next apply", "No Access there deletes the user's data in modules with the Users dimension")
+				"in this apply or the next", "No Access there deletes the user's data in modules with the Users dimension")
 			wantModelRoles(t, tenant, mock.AdminID, map[string]string{mock.BudgetID: role, mock.ForecastID: mock.FullAccess, mock.LegacyID: mock.FullAccess})
 			cli.Plan().OK()
 		})
@@ -188,7 +188,7 @@ func TestDefaultAccess_AssignmentInStateIsSetRightByTheNextApply(t *testing.T) {
 	tenant := fullAccessTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), newMemberWithRole("Viewer"))
 	cli.Apply().OK()
-	cli.Apply("-replace=anaplan_workspace_member.it").OK("set right by the next apply")
+	cli.Apply("-replace=anaplan_workspace_member.it").OK("in this apply or the next")
 	cli.Apply().OK("1 changed")
 	wantModelRoles(t, tenant, mock.AdminID, map[string]string{mock.BudgetID: "Viewer", mock.ForecastID: mock.FullAccess, mock.LegacyID: mock.FullAccess})
 	cli.Plan().OK()

@@ -122,7 +122,7 @@ func (d *providerData) diagnose(severity diag.Severity, verb string, tried attem
 	refusal := explain(err)
 	lines := []string{fmt.Sprintf("%s %s %s.", capitalize(d.client.CallerLabel()), verb, tried.action())}
 	if severity == diag.SeverityError && d.reportedBefore(refusal) {
-		lines[0] += " The cause is the same as in the full error with this title."
+		lines[0] += " Another error with this title gives the cause."
 	} else {
 		lines = append(lines, explanation(tried, refusal)...)
 	}

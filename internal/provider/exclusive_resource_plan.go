@@ -65,7 +65,7 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 
 func (r *exclusiveResource) warnNothingRevoked(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant) {
 	diags.AddWarning("Destroying the list of who holds "+r.describeGrant(ctx, scope)+" revokes nothing",
-		"Everyone on it keeps the grant, and Terraform stops enforcing the list. To revoke the grant, first take them off the list and apply.")
+		"Everyone on it keeps the grant, and Terraform stops enforcing the list. To revoke the grant, first take everyone but the caller off the list and apply.")
 }
 
 func (r *exclusiveResource) claimList(scope anaplan.Grant, listed []anaplan.UserID, allKnown bool) (conflicts []claims.Conflict) {

@@ -94,7 +94,7 @@ func TestHandover_ManyRenamedGrantsNeedAMovedBlock(t *testing.T) {
 	tenant.ClearRequests()
 	// Terraform works on ten resources at a time, so the destroys cannot wait for their successors.
 	renamed := relabelled(block, "renamed")
-	cli.Config(tenant.Provider(), renamed).Apply().Fails(contested, "add a moved block", "The full error with this title")
+	cli.Config(tenant.Provider(), renamed).Apply().Fails(contested, "add a moved block", "Another error with this title")
 	cli.Config(tenant.Provider(), renamed, "moved {\nfrom = "+singleCases["exception"].address()+"\nto = anaplan_exception_user.renamed\n}").Apply().OK()
 	wantNoWrites(t, tenant)
 	cli.Plan().OK()

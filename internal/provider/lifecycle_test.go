@@ -268,7 +268,7 @@ func TestArchivedModel_WarnsOnceAndKeepsState(t *testing.T) {
 	tenant.Update(func(m *mock.Tenant) { m.Model(mock.BudgetID).State = mock.StateArchived })
 	cli.Plan().OK(`The roles in model "Budget" were not refreshed`, "terraform state rm").Lacks("more similar warning")
 	cli.Config(tenant.Provider()).Plan("-out=plan").Changes("The model is archived")
-	if output := cli.ApplySaved("plan").Fails("The cause is the same", "terraform state rm").Output; strings.Count(output, "restore it") != 1 {
+	if output := cli.ApplySaved("plan").Fails("Another error with this title", "terraform state rm").Output; strings.Count(output, "restore it") != 1 {
 		t.Errorf("want the remedy in one error:\n%s", output)
 	}
 	if output, err := cli.Command("state", "rm", model.address()).CombinedOutput(); err != nil {

@@ -65,7 +65,7 @@ func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureR
 		grantLocks: new(cache.Locks), calls: p.calls, reported: new(sync.Map),
 	}
 	p.calls.reset()
-	checking := doing("check which tenant it is signed in to")
+	checking := doing("work in the tenant that tenant_id names")
 	if data.failed(&resp.Diagnostics, checking, api.CheckTenant(ctx, resolved.TenantID)) {
 		return
 	}

@@ -38,7 +38,9 @@ const (
 func importAdvice(resourceType, id string) string {
 	return fmt.Sprintf("  import {\n    to = %s.NAME\n    id = %q\n  }\n\n", resourceType, id) +
 		"After \"to\", put this resource's full address, with its module and its count or for_each key.\n" +
-		"If that address is in state already, Terraform ignores the block. Then, if the resource is tainted, run `terraform untaint`; " +
-		"if it has create_before_destroy, it cannot replace itself, so drop -replace; " +
-		"if the plan shows a deposed object, " + stateRemove + " first; otherwise rename the resource too."
+		"If that address is in state already, Terraform ignores the block. Then:\n" +
+		"- With create_before_destroy, a grant cannot replace itself: drop -replace.\n" +
+		"- If the resource is tainted, run `terraform untaint`.\n" +
+		"- If the plan shows a deposed object, " + stateRemove + " first.\n" +
+		"- Otherwise, rename the resource too."
 }

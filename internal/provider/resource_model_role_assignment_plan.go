@@ -149,7 +149,7 @@ func (r *modelRoleAssignmentResource) warnIfNobodyHolds(ctx context.Context, dia
 	}
 	diags.AddAttributeWarning(path.Root(roleField), "Nobody holds this role yet: "+change.To, fmt.Sprintf(
 		"No API lists a model's roles, so %q cannot be checked; the nearest in use is %q. If %s has no such role, Anaplan sets %s to No Access, which "+
-			modelDataLoss+". Only their role is then restored. Compare the spelling with the model's Roles tab.",
+			modelDataLoss+". The provider would restore the old role, but not the data. Compare the spelling with the model's Roles tab.",
 		change.To, suggest.Nearest(change.To, roles), r.client.ModelLabel(ctx, change.Model()), r.client.UserLabel(ctx, change.UserID)))
 }
 

@@ -24,10 +24,13 @@ type Change struct {
 
 // ErrHeld refuses to take over a role that the user already holds.
 func (m Change) ErrHeld(held string) error {
+	reason := fmt.Sprintf("They hold %q. Taking that over silently would let this configuration revoke what someone else gave.", held)
+	if held == anaplan.FullAccess {
+		reason += " It may also be the default role, if they joined the workspace in an earlier apply or through another provider alias."
+	}
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrExists, Layer: anaplan.LayerModel, Subject: anaplan.SubjectUser, Existing: m.Grant, Summary: "The user already has a role in the model",
-		Reason: fmt.Sprintf("They hold %q. Taking that over silently would let this configuration revoke what someone else gave.", held),
-		Next:   anaplan.NextAdopt,
+		Reason: reason, Next: anaplan.NextAdopt,
 	}
 }
 
