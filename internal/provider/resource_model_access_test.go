@@ -3,6 +3,8 @@ package provider_test
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -321,5 +323,25 @@ func TestModelAccess_List(t *testing.T) {
 	want := []string{`WARNING: The roles in model "Legacy Plan" cannot be listed`, `Roles in model "Budget"`, `Roles in model "Forecast"`}
 	if !slices.Equal(got, want) {
 		t.Fatalf("got %q, want %q", got, want)
+	}
+}
+
+func TestModelAccess_Examples(t *testing.T) {
+	for name, files := range map[string][]string{"CSV file": {"resource.tf", "roles.csv"}, "directory groups": {"from-groups/main.tf"}} {
+		t.Run(name, func(t *testing.T) {
+			b := newBudgetTenant(t)
+			b.with()
+			for _, file := range files {
+				content, err := os.ReadFile(filepath.Join(acctest.Root(), "examples/resources/anaplan_model_access", file))
+				if err != nil {
+					t.Fatal(err)
+				}
+				b.Write("example-"+filepath.Base(file), strings.ReplaceAll(string(content), "/roles.csv", "/example-roles.csv"))
+			}
+			b.Write("terraform.tfvars", `group_members = { finance-readers = ["analyst@example.com", "Planner@example.com"], finance-loaders = ["planner@example.com"] }`)
+			b.Apply().OK()
+			b.wantRole(mock.PlainID, "Loader")
+			b.wantAnalystUntouched("Viewer")
+		})
 	}
 }
