@@ -66,13 +66,22 @@ linters:
           deny:
             - pkg: terraform-provider-anaplan/
               desc: these packages work on what they are given, and never read a tenant
-        pure:
-          files: ["**/internal/claims/*.go", "**/internal/permission/*.go", "**/internal/review/*.go", "!$test"]
+        adopt:
+          list-mode: lax
+          files: ["**/internal/adopt/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/review
           deny:
-            - {pkg: log, desc: "claims, permission and review are pure"}
-            - {pkg: math/rand, desc: "claims, permission and review are pure"}
-            - {pkg: net, desc: "claims, permission and review are pure"}
-            - {pkg: os, desc: "claims, permission and review are pure"}
+            - pkg: terraform-provider-anaplan/
+              desc: adopt works on a review, and never reads a tenant
+        pure:
+          files: ["**/internal/adopt/*.go", "**/internal/claims/*.go", "**/internal/permission/*.go", "**/internal/review/*.go", "!$test"]
+          deny:
+            - {pkg: log, desc: "adopt, claims, permission and review are pure"}
+            - {pkg: math/rand, desc: "adopt, claims, permission and review are pure"}
+            - {pkg: net, desc: "adopt, claims, permission and review are pure"}
+            - {pkg: os, desc: "adopt, claims, permission and review are pure"}
         transport:
           list-mode: lax
           files: ["**/internal/client/transport/*.go", "!$test"]

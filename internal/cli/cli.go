@@ -29,6 +29,7 @@ const usage = `Usage: ` + name + ` COMMAND [flags]
 
 Terraform starts this program without arguments, as a plugin. The commands are:
 
+  adopt     Write a Terraform configuration for today's grants
   doctor    Check, without changing anything, what will work on your tenant
   login     Get a first OAuth refresh token by the device grant
   review    List who has what, write the reports, and compare with the last sign-off
@@ -48,6 +49,8 @@ type Program struct {
 // Run carries out the command in args, which is not empty, and returns the exit status.
 func (p Program) Run(ctx context.Context, args []string) int {
 	switch command := strings.TrimLeft(args[0], "-"); command {
+	case "adopt":
+		return p.adopt(ctx, args[1:])
 	case "doctor":
 		return p.doctor(ctx, args[1:])
 	case "login":
@@ -57,12 +60,12 @@ func (p Program) Run(ctx context.Context, args []string) int {
 	case "version", "v":
 		p.printf("%s\n", p.title())
 	case "help", "h":
-		if len(args) > 1 && (args[1] == "doctor" || args[1] == "login" || args[1] == "review") {
+		if len(args) > 1 && (args[1] == "adopt" || args[1] == "doctor" || args[1] == "login" || args[1] == "review") {
 			return p.Run(ctx, []string{args[1], "-help"})
 		}
 		p.printf("%s", usage)
 	default:
-		p.warnf("There is no command %q. Did you mean %q?\n\n%s", args[0], suggest.Nearest(command, []string{"doctor", "login", "review", "version", "help"}), usage)
+		p.warnf("There is no command %q. Did you mean %q?\n\n%s", args[0], suggest.Nearest(command, []string{"adopt", "doctor", "login", "review", "version", "help"}), usage)
 		return exitUsage
 	}
 	return 0

@@ -62,10 +62,11 @@ func (p Program) review(ctx context.Context, args []string) int {
 	if err := prepareReportDir(f.out, config); err != nil {
 		return p.fail("The reports cannot be written", err)
 	}
-	result, status := p.readReview(ctx, options)
+	result, status := p.readReview(ctx, options, "The review could not be made")
 	if result == nil {
 		return status
 	}
+	p.reportProblems(result.Warnings())
 	written, err := writeReports(f.out, config, result)
 	if err != nil {
 		return p.fail("The reports cannot be written", err)
@@ -156,7 +157,7 @@ func (p Program) reportProblems(problems []review.Problem) (ok bool) {
 }
 
 // readReview gives nil and the exit status if it fails.
-func (p Program) readReview(ctx context.Context, options review.Options) (*review.Review, int) {
+func (p Program) readReview(ctx context.Context, options review.Options, failure string) (*review.Review, int) {
 	resolved, failures := settings.Resolve(settings.Attributes{}, p.Getenv)
 	if failures != nil {
 		return nil, p.refuseSettings(failures)
@@ -169,17 +170,15 @@ func (p Program) readReview(ctx context.Context, options review.Options) (*revie
 		err = api.CheckTenant(ctx, resolved.TenantID)
 	}
 	if err != nil {
-		return nil, p.fail("The review could not be made", err)
+		return nil, p.fail(failure, err)
 	}
 	read := inventory.ReviewOptions(options)
 	read.Defaults, read.Explain, read.Progress = anaplan.UsersActions(resolved.ModelDefaults), explainGap, p.showProgress
 	tenant, err := inventory.ReadTenant(ctx, api, read)
 	if err != nil {
-		return nil, p.fail("The review could not be made", err)
+		return nil, p.fail(failure, err)
 	}
-	result := review.New(tenant, options)
-	p.reportProblems(result.Warnings())
-	return result, 0
+	return review.New(tenant, options), 0
 }
 
 // showProgress prints a line as a step starts, and at each tenth of a long one.
@@ -201,7 +200,7 @@ func explainGap(err error) *anaplan.Refusal {
 	}
 	gap := &anaplan.Refusal{
 		Kind: anaplan.ErrUnavailable, Cause: err, Summary: "The request failed", Reason: "Anaplan refused it, or gave no whole answer.",
-		Remedy: `Run the review again. If it persists, "` + name + ` doctor" shows which APIs the caller can use.`,
+		Remedy: `Run the command again. If it persists, "` + name + ` doctor" shows which APIs the caller can use.`,
 	}
 	if _, wrongShape := errors.AsType[*anaplan.ShapeError](err); wrongShape {
 		gap.Summary, gap.Reason = "Anaplan's answer has an unexpected shape", "Such an answer is never taken to mean that nothing is there."

@@ -16,6 +16,11 @@ func prepareReportDir(dir string, config review.Config) error {
 	if csv := filepath.Join(dir, reportName+".csv"); config.ApprovedFile != nil && sameFile(*config.ApprovedFile, csv) {
 		return fmt.Errorf("%s is the sign-off, and the review would replace it. Rename it, or choose another -out", csv)
 	}
+	return prepareDir(dir)
+}
+
+// prepareDir makes the directory, and tries whether it takes a file.
+func prepareDir(dir string) error {
 	if err := os.MkdirAll(dir, 0o750); err != nil {
 		return err
 	}

@@ -71,8 +71,6 @@ type collector struct {
 
 	mu     sync.Mutex
 	tenant review.Tenant
-	// listed has the models that AllModels found.
-	listed []anaplan.Model
 }
 
 // ReadTenant reads who holds what. A source that fails becomes a gap in the tenant's coverage.
@@ -203,6 +201,7 @@ func (c *collector) readRoles(ctx context.Context) {
 func (c *collector) readWorkspaces(ctx context.Context) {
 	var workspaces []anaplan.Workspace
 	workspaces, c.workspacesErr = c.client.Workspaces(ctx)
+	c.tenant.Listed.Workspaces = workspaces
 	for _, workspace := range workspaces {
 		c.visible[workspace.ID] = true
 		c.tenant.Workspaces = append(c.tenant.Workspaces, review.Workspace{ID: workspace.ID, Name: workspace.Name})

@@ -41,7 +41,7 @@ func (c *collector) listModels(ctx context.Context, id anaplan.WorkspaceID) {
 	c.mu.Lock()
 	for _, model := range models {
 		model.WorkspaceID = id
-		c.listed = append(c.listed, model)
+		c.tenant.Listed.Models = append(c.tenant.Listed.Models, model)
 	}
 	administers := slices.ContainsFunc(c.tenant.Holdings, func(h review.Holding) bool {
 		return h.Kind == anaplan.KindAdminRole && h.Role == string(anaplan.WorkspaceAdmin) && h.WorkspaceID == id &&
@@ -65,7 +65,7 @@ func (c *collector) modelReads() []func(context.Context) {
 			c.readModel(ctx, review.Model{ID: model.ModelID, Name: found.Name, WorkspaceID: model.WorkspaceID}, model.UsersExport)
 		})
 	}
-	for _, found := range c.listed {
+	for _, found := range c.tenant.Listed.Models {
 		switch model := (review.Model{ID: found.ID, Name: found.Name, WorkspaceID: found.WorkspaceID}); {
 		case named[found.ID]:
 		case found.State() == anaplan.StateArchived:
@@ -89,13 +89,14 @@ func (c *collector) readModel(ctx context.Context, model review.Model, export st
 	if model.RolesUnknown = err == nil && !exported; exported {
 		err = c.checkExport(ctx, ref, actions)
 	}
+	// An import block cannot name an export, so it reads through the provider's default.
+	model.Manageable = exported && actions.UsersExport == c.options.Defaults.UsersExport
 	c.record(review.SourceModelRoles, place, err, mapped(users, func(user anaplan.ModelUser) review.Holding {
 		holding := modelHolding(anaplan.KindModelRole, ref, user)
 		if exported {
 			holding.Role = user.Role
 		}
-		// An import block cannot name an export, so it reads through the provider's default.
-		holding.Unmanageable = !exported || actions.UsersExport != c.options.Defaults.UsersExport
+		holding.Unmanageable = !model.Manageable
 		return holding
 	})...)
 

@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"terraform-provider-anaplan/internal/adopt"
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/review"
 )
@@ -203,7 +204,7 @@ func (m *accessReviewModel) render(r *review.Review, diags *diag.Diagnostics) {
 	m.JSON = write("json", r.JSON)
 	m.Markdown = write("markdown", always(r.Markdown))
 	m.HTML = write("html", r.HTML)
-	m.ImportBlocks = write("import_blocks", always(r.ImportBlocks))
+	m.ImportBlocks = write("import_blocks", func() (string, error) { return adopt.ImportBlocks(r), nil })
 	if size > maxReportBytes {
 		diags.AddAttributeError(path.Root("formats"), "The review is too large for Terraform", fmt.Sprintf(
 			"Its %d grants make reports of more than %d MiB, which is what one data source can return. "+

@@ -323,10 +323,10 @@ func TestAccessReview_ApplyingTheImportBlocksChangesNothingInTheTenant(t *testin
 	cli.Apply().OK()
 	got := reviewOutput[reviewed](t, cli, "r")
 
-	// No resource stands for the four people's accounts, the integration user's two memberships, or the visitor's place.
-	imports := got.Counts["grants"] - 4 - 2 - 1
-	cli.Config(tenant.Provider(reviewUnthrottled), got.ImportBlocks)
-	cli.Apply().OK(fmt.Sprintf("%d imported, 0 added, 0 changed, 0 destroyed", imports))
+	cli.Config(tenant.Provider(reviewUnthrottled), `data "anaplan_workspace" "finance" { name = "Finance" }`, got.ImportBlocks)
+	cli.Apply().OK("imported, 0 added, 0 changed, 0 destroyed", "anaplan_model_access.finance_budget: Import complete", "anaplan_integration_user.",
+		`anaplan_exception_user.finance_sso_exceptions["consultant@example.org"]: Import complete`,
+		`anaplan_admin_role_assignment.sales_restricted_integration_user["analyst@example.com"]: Import complete`)
 	cli.Plan().OK("No changes")
 	reviewWants(t, "the tenant", tenant.Snapshot(), before)
 	for _, write := range tenant.Writes() {

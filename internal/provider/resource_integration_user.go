@@ -365,7 +365,7 @@ func (r *integrationUserResource) ImportState(ctx context.Context, req resource.
 		resp.Diagnostics.Append(req.Identity.GetAttribute(ctx, path.Root("id"), &id)...)
 	}
 	if !anaplan.ValidID(id) {
-		if checkEmail(id) != nil {
+		if anaplan.CheckEmail(id) != nil {
 			resp.Diagnostics.AddError("Malformed import ID", fmt.Sprintf("%q is neither a user ID, which has 32 hexadecimal digits, nor an e-mail address.", id))
 			return
 		}

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/mail"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
@@ -15,8 +12,6 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/suggest"
 )
-
-const maxEmailLength = 60
 
 // stringCheck validates a known string with a function.
 type stringCheck struct {
@@ -50,29 +45,11 @@ func idSetValidators() []validator.Set {
 }
 
 func emailValidators() []validator.String {
-	return []validator.String{stringCheck{"Malformed e-mail address", "must be an e-mail address", checkEmail}}
-}
-
-func checkEmail(email string) error {
-	address, err := mail.ParseAddress(email)
-	// A quoted local part is legal, and ParseAddress takes its quotes off.
-	bare := err == nil && (address.Address == email || address.String() == "<"+email+">")
-	if !bare || !strings.Contains(email[strings.LastIndex(email, "@"):], ".") {
-		return fmt.Errorf("%q is not an e-mail address such as svc-etl@example.com", email)
-	}
-	if length := utf8.RuneCountInString(email); length > maxEmailLength {
-		return fmt.Errorf("%q has %d characters, and Anaplan allows %d", email, length, maxEmailLength)
-	}
-	return nil
+	return []validator.String{stringCheck{"Malformed e-mail address", "must be an e-mail address", anaplan.CheckEmail}}
 }
 
 func nameValidators() []validator.String {
-	return []validator.String{stringCheck{"Malformed name", "must be one line without spaces at its ends", func(name string) error {
-		if name == "" || name != strings.TrimSpace(name) || strings.ContainsFunc(name, unicode.IsControl) {
-			return fmt.Errorf("%q is not a name: give one line of text, without spaces at its ends", name)
-		}
-		return nil
-	}}}
+	return []validator.String{stringCheck{"Malformed name", "must be one line without spaces at its ends", anaplan.CheckName}}
 }
 
 // choiceValidators accepts one of the names, and offers the nearest for a mistyped one.

@@ -23,6 +23,7 @@ type Review struct {
 	Models     []Model
 	// SkippedModels are out of scope, and no gaps.
 	SkippedModels []SkippedModel
+	Listed        Listed
 	Coverage      []Coverage
 	People        []*Person
 	// Findings are open; Exempted ones have an exemption that has not expired.
@@ -49,7 +50,7 @@ type Review struct {
 
 // New reviews a tenant.
 func New(tenant Tenant, options Options) *Review {
-	r := &Review{options: options, byEmail: map[string]*Person{}, byUserID: map[anaplan.UserID]*Person{}}
+	r := &Review{Listed: tenant.Listed, options: options, byEmail: map[string]*Person{}, byUserID: map[anaplan.UserID]*Person{}}
 	for _, role := range anaplan.Roles() {
 		// Workspace administrators have a source of their own.
 		if role != anaplan.WorkspaceAdmin && slices.Contains(tenant.UnlistedRoles, role) {

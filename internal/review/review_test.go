@@ -10,10 +10,6 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/hashicorp/hcl/v2"
-	"github.com/hashicorp/hcl/v2/hclsyntax"
-	"github.com/hashicorp/hcl/v2/hclwrite"
-
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
@@ -51,7 +47,6 @@ func TestReview_WorkspaceThatNobodyReadIsAGapInEveryFormat(t *testing.T) {
 	contains(t, "json", out["json"], `"complete": false`, `{"source":"sso_exceptions","workspace_id":"`+hidden+`","read":false,"reason":"`)
 	contains(t, "markdown", out["markdown"], "Incomplete: 4 of 15 sources not read", "SSO exceptions in `"+hidden+"`")
 	contains(t, "html", out["html"], "SSO exceptions in &#34;"+hidden+"&#34;: not read.", "No open findings in what was read")
-	contains(t, "import blocks", out["import_blocks"], "The review is incomplete")
 }
 
 func TestReview_UnchangedTenantGivesTheSameBytes(t *testing.T) {
@@ -129,15 +124,6 @@ func TestReview_NamesStayText(t *testing.T) {
 	if strings.Contains(out["html"], "<img") || strings.Contains(out["html"], "\u202e") {
 		t.Error("a name is markup in the page")
 	}
-
-	file, diagnostics := hclsyntax.ParseConfig([]byte(out["import_blocks"]), "imports.tf", hcl.InitialPos)
-	if diagnostics.HasErrors() {
-		t.Fatal(diagnostics)
-	}
-	firstName, diagnostics := file.Body.(*hclsyntax.Body).Blocks[1].Body.Attributes["first_name"].Expr.Value(nil) //nolint:forcetypeassert // ParseConfig returns no other.
-	if diagnostics.HasErrors() || firstName.AsString() != hostileName {
-		t.Errorf("first_name is %#v: %v", firstName, diagnostics)
-	}
 }
 
 func TestMarkdown_LiteralCannotBeClosedFromInside(t *testing.T) {
@@ -176,18 +162,6 @@ func TestMarkdown_FitsACommentWhateverTheTenant(t *testing.T) {
 		t.Errorf("the summary has %d characters", length)
 	}
 	contains(t, "markdown", text, "more in the full report")
-}
-
-func TestImportBlocks_AreFormattedAndLeaveOutWhatCannotBeImported(t *testing.T) {
-	tenant := cleanTenant()
-	tenant.Accounts = append(tenant.Accounts, Account{ID: anaplan.UserID(userID("odd")), Email: `"zoë ${x}"@example.com`, WorkspaceIDs: []anaplan.WorkspaceID{finance}})
-	tenant.Workspaces[1].Name = "finance!" // The same label as Finance.
-	tenant.Holdings = append(tenant.Holdings, Holding{Kind: anaplan.KindAdminRole, Role: "workspace_admin", WorkspaceID: sales, Email: email("cy"), Unmanageable: true})
-	text := New(*tenant, Options{}).ImportBlocks()
-	same(t, "formatted", string(hclwrite.Format([]byte(text))), text)
-	contains(t, "import blocks", text, "Left out: 2 grants", `"\"zoë $${x}\"@example.com" = "`, `"anaplan_workspace_member" "finance_members"`, `"anaplan_workspace_member" "finance_members_2"`,
-		`"${each.value}/workspace_admin/`+finance+`"`, `"${each.value}/tenant_admin"`, `"`+finance+"/"+budget+`/${each.value}"`)
-	same(t, "mentions of the integration user's ID: its import, exception and model role", strings.Count(text, userID("etl")), 3)
 }
 
 func BenchmarkReviewReports(b *testing.B) {

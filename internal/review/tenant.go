@@ -18,6 +18,7 @@ type Tenant struct {
 	Models     []Model
 	// SkippedModels are those that AllModels found and left out.
 	SkippedModels []SkippedModel
+	Listed        Listed
 	// Coverage has an entry for each source in scope. A source without one counts as not read.
 	Coverage []Coverage
 	// UnlistedRoles are the known roles that the roles API does not list, so their holders are unknown.
@@ -66,6 +67,8 @@ type Model struct {
 	WorkspaceID anaplan.WorkspaceID `json:"workspace_id"`
 	// RolesUnknown says that the model has no saved export, so that only who can open it was read.
 	RolesUnknown bool `json:"roles_unknown,omitempty"`
+	// Manageable says that its roles were read through the provider's default export, as a resource would read them.
+	Manageable bool `json:"-"`
 	// SelectiveColumns are the headings of the export's columns of selective access.
 	SelectiveColumns []string `json:"-"`
 }

@@ -186,6 +186,6 @@ func findingLines(findings []Finding) (lines []string) {
 
 func outputs(r *Review) map[string]string {
 	return map[string]string{
-		"csv": r.CSV(), "json": must(r.JSON()), "markdown": r.Markdown(), "html": must(r.HTML()), "digest": r.Digest(), "import_blocks": r.ImportBlocks(),
+		"csv": r.CSV(), "json": must(r.JSON()), "markdown": r.Markdown(), "html": must(r.HTML()), "digest": r.Digest(),
 	}
 }

@@ -1,0 +1,230 @@
+package cli_test
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
+)
+
+// adoption is a working directory into which a tenant is adopted.
+type adoption struct {
+	*testing.T
+	tenant    *acctest.Tenant
+	terraform *acctest.CLI
+}
+
+func newAdoption(t *testing.T, tenant *acctest.Tenant) adoption {
+	terraform := acctest.NewCLI(t)
+	terraform.Env = append(terraform.Env, at(tenant).with(operator).variables()...)
+	return adoption{t, tenant, terraform}
+}
+
+func (a adoption) adopt(args ...string) outcome {
+	a.Helper()
+	return run(a.T, at(a.tenant).with(operator), append([]string{"adopt", "-out", a.terraform.Dir}, args...)...)
+}
+
+func (a adoption) main() string {
+	a.Helper()
+	text, err := os.ReadFile(filepath.Join(a.terraform.Dir, "main.tf"))
+	if err != nil {
+		a.Fatal(err)
+	}
+	return string(text)
+}
+
+// firstApply checks the format, applies without a write, deletes the imports and plans empty.
+func (a adoption) firstApply(summary string) {
+	a.Helper()
+	before := a.tenant.Snapshot()
+	a.terraform.Run("fmt", "-check", "-diff").OK()
+	a.terraform.Apply().OK(summary).Lacks("Warning")
+	if err := os.Remove(filepath.Join(a.terraform.Dir, "imports.tf")); err != nil {
+		a.Fatal(err)
+	}
+	a.terraform.Plan().OK().Lacks("Warning")
+	a.wantTenant(before)
+	for _, write := range a.tenant.Writes() {
+		if !strings.Contains(write.Path, "/exports/") {
+			a.Errorf("adopting sent %s %s", write.Method, write.Path)
+		}
+	}
+}
+
+// wantTenant compares what each user holds.
+func (a adoption) wantTenant(want *mock.Tenant) {
+	a.Helper()
+	sorted := cmp.Transformer("sorted", func(ids []string) string { return strings.Join(slices.Sorted(slices.Values(ids)), " ") })
+	if diff := cmp.Diff(want.Users, a.tenant.Snapshot().Users, sorted); diff != "" {
+		a.Fatalf("the tenant differs:\n%s", diff)
+	}
+}
+
+// add puts a line first in the list of the resource with that label.
+func (a adoption) add(label, line string) {
+	start := regexp.MustCompile(`(?s)resource "\w+" "` + label + `" \{.*?(toset\(\[|roles = \{)\n`)
+	a.terraform.Config(start.ReplaceAllString(a.main(), "${0}"+line+"\n"))
+}
+
+// remove deletes every line that names the person.
+func (a adoption) remove(email string) {
+	a.terraform.Config(slices.DeleteFunc(strings.Split(a.main(), "\n"), func(line string) bool { return strings.Contains(line, email) })...)
+}
+
+func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
+	t.Parallel()
+	const joiner, mover, leaver = "joiner@example.com", "user00000@example.com", "user00198@example.com"
+	generated := mock.Generate(mock.Size{Users: 300, Workspaces: 3, Models: 6})
+	generated.Users = append(generated.Users, &mock.User{Email: joiner})
+	first, second := mock.ID("Workspace 000"), mock.ID("Workspace 001")
+	generated.User(leaver).SetException(first, true) // Who is also an administrator there.
+	model := func(name string) string { return generated.Model(name).ID }
+	a := newAdoption(t, acctest.Serve(t, generated, mock.Options{TaskPolls: 1}))
+
+	a.adopt().exits(0, "Reading models")
+	ids := regexp.MustCompile(`(?i)[0-9a-f]{32}`).FindAllString(a.main(), -1)
+	t.Logf("main.tf has %d lines and %d IDs", strings.Count(a.main(), "\n"), len(ids))
+	for _, id := range ids {
+		if id != mock.TenantID && id != mock.PeopleID {
+			t.Errorf("main.tf has the ID %s, which is neither the tenant's nor that of the hidden workspace", id)
+		}
+	}
+	a.firstApply("imported, 0 added, 0 changed, 0 destroyed")
+	want := a.tenant.Snapshot()
+
+	a.add("workspace_000_members", `"`+joiner+`",`)
+	a.add("workspace_000_sso_exceptions", `"`+joiner+`",`)
+	a.add("workspace_000_workspace_admin", `"`+joiner+`",`)
+	a.add("workspace_000_model_000", `"`+joiner+`" = "Loader"`)
+	a.terraform.Apply().OK("3 added, 1 changed, 0 destroyed").Lacks("Warning")
+	user := want.User(joiner)
+	user.SetMember(first, true)
+	user.SetException(first, true)
+	user.SetRole("workspace_admin", first, true)
+	user.SetModelRole(model("Model 000"), "Loader")
+	a.wantTenant(want)
+
+	a.remove(mover)
+	a.add("workspace_001_members", `"`+mover+`",`)
+	a.add("workspace_001_model_001", `"`+mover+`" = "Viewer"`)
+	a.terraform.Apply().OK("1 added, 3 changed, 1 destroyed")
+	user = want.User(mover)
+	user.Workspaces, user.ModelRoles = []string{second}, map[string]string{model("Model 001"): "Viewer"}
+	a.wantTenant(want)
+
+	a.remove(leaver)
+	a.terraform.Apply().OK("0 added, 2 changed, 3 destroyed")
+	user = want.User(leaver)
+	user.Workspaces, user.SSOExceptions, user.Roles, user.ModelRoles = nil, nil, nil, nil
+	a.wantTenant(want)
+	a.terraform.Plan().OK().Lacks("Warning")
+}
+
+func TestAdopt_NamesStayText(t *testing.T) {
+	const (
+		odd      = "a \"b\" \\ ${c} $${d} %{ if e } # // /* 長"
+		injected = odd + "\nresource \"anaplan_x\" \"y\" {}\u202e"
+	)
+	r := newReviewRun(t, func(t *mock.Tenant) {
+		t.Workspace(mock.FinanceID).Name = injected
+		t.Workspace(mock.SalesID).Name, t.Workspace(mock.SandboxID).Name = injected+"é", injected+"e\u0301"
+		t.Model(mock.BudgetID).Name = injected
+		t.Model(mock.ForecastID).Name, t.Model(mock.LegacyID).Name = "2027 "+odd, "2027 "+odd
+		budget := t.Model(mock.BudgetID)
+		budget.Roles = append(budget.Roles, &mock.ModelRole{Name: odd})
+		for _, email := range []string{"Zoe\u0308.長@example.com", "o'${x}%{y}#@example.com", "p@example.com"} {
+			t.Users = append(t.Users, &mock.User{
+				Email: email, FirstName: odd, LastName: "Odd", ExternalID: "terraform:" + email, Deactivated: email[0] != 'Z',
+				Workspaces: []string{mock.FinanceID, mock.SalesID}, ModelRoles: map[string]string{mock.BudgetID: odd},
+			})
+		}
+		t.User("p@example.com").FirstName = injected
+	})
+	a := newAdoption(t, r.tenant)
+	a.adopt().exits(0, "p@example.com: its first and last name must each be one line")
+	for text, want := range map[string]int{
+		`data "anaplan_workspace"`: 2, `data "anaplan_model"`: 1, "\nlocals {": 3, `resource "anaplan_integration_user"`: 2, "\u202e": 0,
+	} {
+		if got := strings.Count(a.main(), text); got != want {
+			t.Errorf("main.tf has %q %d times, want %d:\n%s", text, got, want, a.main())
+		}
+	}
+	a.firstApply("imported, 0 added, 0 changed, 0 destroyed")
+}
+
+func TestAdopt_LeavesOutWhatIsMarkedRevokeAndRevokesNothing(t *testing.T) {
+	r := newReviewRun(t, reopenLegacyPlan)
+	r.review()
+	approved := r.signOff("Former Employee,deactivated,user,workspace_member", mock.ForecastID)
+	a := newAdoption(t, r.tenant)
+	a.adopt("-approved", approved, "-integration", mock.AnalystEmail).exits(0)
+	top, blocks, _ := strings.Cut(a.main(), "\nterraform {")
+	for _, line := range []string{
+		"leaver@example.com: Member in Finance", "leaver@example.com: Model role: Viewer in Finance / Budget",
+		"analyst@example.com: Model role: Viewer in Finance / Forecast", "consultant@example.org: Visitor in Finance",
+		"ci@example.com: Tenant Administrator", `without a saved Users export: "Legacy Plan"`,
+	} {
+		if !strings.Contains(top, line) {
+			t.Errorf("the top of main.tf lacks %q:\n%s", line, top)
+		}
+	}
+	// The analyst is named by their account, and by their role in Budget.
+	if strings.Contains(blocks, mock.DeactivatedEmail) || strings.Contains(blocks, mock.OperatorEmail) || strings.Count(blocks, mock.AnalystEmail) != 2 {
+		t.Errorf("main.tf names the wrong people:\n%s", blocks)
+	}
+	a.firstApply("2 added, 0 changed, 0 destroyed")
+}
+
+func TestAdopt_FirstApplyByAnotherCallerLeavesTheAdoptersRoles(t *testing.T) {
+	r := newReviewRun(t, func(t *mock.Tenant) {
+		admin, operator := t.User(mock.AdminID), t.User(mock.OperatorID)
+		admin.Workspaces, admin.SSOExceptions, admin.Roles = slices.Clone(operator.Workspaces), slices.Clone(operator.SSOExceptions), slices.Clone(operator.Roles)
+		admin.SetModelRole(mock.BudgetID, mock.FullAccess)
+		admin.SetModelRole(mock.ForecastID, mock.FullAccess)
+	})
+	a := newAdoption(t, r.tenant)
+	a.adopt("-workspace", mock.FinanceID).exits(0)
+	a.terraform.Env = append(a.terraform.Env, environment{"username": mock.AdminEmail, "password": mock.AdminPassword}.variables()...)
+	a.firstApply("2 added, 0 changed, 0 destroyed")
+}
+
+func TestAdopt_WritesNothingWhenItFails(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1})
+	for name, c := range map[string]struct {
+		existing, want string
+		args           []string
+		env            environment
+	}{
+		"main.tf exists":      {existing: "main.tf", want: "adopt overwrites nothing"},
+		"imports.tf exists":   {existing: "imports.tf", want: "adopt overwrites nothing"},
+		"another tenant":      {env: environment{"tenant_id": mock.SalesID}, want: "The credentials are for another tenant"},
+		"unknown integration": {args: []string{"-integration", "nobody@example.com"}, want: "No account has the address nobody@example.com"},
+		"empty sign-off path": {args: []string{"-approved", ""}, want: "The approved file cannot be used (-approved)"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir, want := reviewRun{T: t, dir: t.TempDir()}, map[string]string{}
+			if c.existing != "" {
+				want[dir.write(c.existing, "# mine")] = "# mine"
+			}
+			run(t, at(tenant).with(operator).with(c.env), append([]string{"adopt", "-out", dir.dir}, c.args...)...).exits(1, c.want)
+			got := map[string]string{}
+			paths, _ := filepath.Glob(filepath.Join(dir.dir, "*"))
+			for _, path := range paths {
+				text, _ := os.ReadFile(path)
+				got[path] = string(text)
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Error(diff)
+			}
+		})
+	}
+}
