@@ -3,6 +3,8 @@ package adopt
 import (
 	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/review"
@@ -23,10 +25,10 @@ const (
 
 var reasonTitles = [...]string{
 	markedRevoke:       "Left out, since they are marked revoke. They are still held, and this configuration does not revoke them:",
-	goesWithMembership: "Left out, since they go when the holder's place in the workspace, which is marked revoke, does:",
+	goesWithMembership: "Left out, since they depend on a place in the workspace that is marked revoke:",
 	callersOwn:         "Left out, since they are the caller's own, which Terraform cannot take away:",
 	visitorsPlace:      "Left out, since no API gives or removes a visitor's place in a workspace:",
-	unnamed:            "Left out, since the holder's ID or a usable address is not known:",
+	unnamed:            "Left out, since the holder's ID is not known, or no resource accepts their address or the role's name:",
 	unmanageable:       "Left out, since no resource can manage them. That takes the roles API, or the model's default Users export:",
 }
 
@@ -120,7 +122,7 @@ func whyLeftOut(person *review.Person, g *review.Grant, isCaller, nameable bool)
 	case !g.Manageable():
 		return unmanageable, true
 	}
-	return unnamed, !nameable
+	return unnamed, !nameable || strings.ContainsFunc(g.Role, unicode.IsControl)
 }
 
 // obstacleToOwning says why an anaplan_integration_user would change the account, or undo a revocation. It is empty if neither holds.

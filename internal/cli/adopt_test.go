@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/testing/acctest"
@@ -22,9 +23,14 @@ type adoption struct {
 }
 
 func newAdoption(t *testing.T, tenant *acctest.Tenant) adoption {
-	terraform := acctest.NewCLI(t)
-	terraform.Env = append(terraform.Env, at(tenant).with(operator).variables()...)
-	return adoption{t, tenant, terraform}
+	a := adoption{t, tenant, acctest.NewCLI(t)}
+	a.applyAs(mock.OperatorEmail, mock.OperatorPassword)
+	return a
+}
+
+// applyAs uses an override file, since a provider in the test's own process cannot be given variables.
+func (a adoption) applyAs(email, password string) {
+	a.terraform.Write("override.tf", strings.TrimPrefix(a.tenant.ProviderAs(email, password, "requests_per_minute = 600000"), acctest.RequiredProviders))
 }
 
 func (a adoption) adopt(args ...string) outcome {
@@ -45,7 +51,7 @@ func (a adoption) main() string {
 func (a adoption) firstApply(summary string) {
 	a.Helper()
 	before := a.tenant.Snapshot()
-	a.terraform.Run("fmt", "-check", "-diff").OK()
+	a.terraform.Run("fmt", "-check", "-diff", "main.tf", "imports.tf").OK()
 	a.terraform.Apply().OK(summary).Lacks("Warning")
 	if err := os.Remove(filepath.Join(a.terraform.Dir, "imports.tf")); err != nil {
 		a.Fatal(err)
@@ -62,8 +68,7 @@ func (a adoption) firstApply(summary string) {
 // wantTenant compares what each user holds.
 func (a adoption) wantTenant(want *mock.Tenant) {
 	a.Helper()
-	sorted := cmp.Transformer("sorted", func(ids []string) string { return strings.Join(slices.Sorted(slices.Values(ids)), " ") })
-	if diff := cmp.Diff(want.Users, a.tenant.Snapshot().Users, sorted); diff != "" {
+	if diff := cmp.Diff(want.Users, a.tenant.Snapshot().Users, cmpopts.EquateEmpty(), cmpopts.SortSlices(strings.Compare)); diff != "" {
 		a.Fatalf("the tenant differs:\n%s", diff)
 	}
 }
@@ -86,10 +91,15 @@ func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
 	generated.Users = append(generated.Users, &mock.User{Email: joiner})
 	first, second := mock.ID("Workspace 000"), mock.ID("Workspace 001")
 	generated.User(leaver).SetException(first, true) // Who is also an administrator there.
+	generated.User(mover).SetMember(mock.FinanceID, true)
+	generated.User(mover).SetModelRole(mock.BudgetID, "Viewer")
 	model := func(name string) string { return generated.Model(name).ID }
 	a := newAdoption(t, acctest.Serve(t, generated, mock.Options{TaskPolls: 1}))
 
 	a.adopt().exits(0, "Reading models")
+	if top, _, _ := strings.Cut(a.main(), "\nterraform {"); !strings.Contains(top, `SSO exceptions in "People": not read`) {
+		t.Errorf("the top of main.tf does not say what was not read:\n%s", top)
+	}
 	ids := regexp.MustCompile(`(?i)[0-9a-f]{32}`).FindAllString(a.main(), -1)
 	t.Logf("main.tf has %d lines and %d IDs", strings.Count(a.main(), "\n"), len(ids))
 	for _, id := range ids {
@@ -113,11 +123,13 @@ func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
 	a.wantTenant(want)
 
 	a.remove(mover)
+	a.add("finance_members", `"`+mover+`",`)
+	a.add("finance_budget", `"`+mover+`" = "Loader"`)
 	a.add("workspace_001_members", `"`+mover+`",`)
 	a.add("workspace_001_model_001", `"`+mover+`" = "Viewer"`)
-	a.terraform.Apply().OK("1 added, 3 changed, 1 destroyed")
+	a.terraform.Apply().OK("1 added, 4 changed, 1 destroyed")
 	user = want.User(mover)
-	user.Workspaces, user.ModelRoles = []string{second}, map[string]string{model("Model 001"): "Viewer"}
+	user.Workspaces, user.ModelRoles = []string{mock.FinanceID, second}, map[string]string{mock.BudgetID: "Loader", model("Model 001"): "Viewer"}
 	a.wantTenant(want)
 
 	a.remove(leaver)
@@ -147,9 +159,12 @@ func TestAdopt_NamesStayText(t *testing.T) {
 			})
 		}
 		t.User("p@example.com").FirstName = injected
+		forecast := t.Model(mock.ForecastID)
+		forecast.Roles = append(forecast.Roles, &mock.ModelRole{Name: injected})
+		t.User(mock.PlainID).SetModelRole(mock.ForecastID, injected)
 	})
 	a := newAdoption(t, r.tenant)
-	a.adopt().exits(0, "p@example.com: its first and last name must each be one line")
+	a.adopt().exits(0, "p@example.com: its first and last name must each be one line", "planner@example.com: Model role: a")
 	for text, want := range map[string]int{
 		`data "anaplan_workspace"`: 2, `data "anaplan_model"`: 1, "\nlocals {": 3, `resource "anaplan_integration_user"`: 2, "\u202e": 0,
 	} {
@@ -157,7 +172,7 @@ func TestAdopt_NamesStayText(t *testing.T) {
 			t.Errorf("main.tf has %q %d times, want %d:\n%s", text, got, want, a.main())
 		}
 	}
-	a.firstApply("imported, 0 added, 0 changed, 0 destroyed")
+	a.firstApply("imported, 1 added, 0 changed, 0 destroyed")
 }
 
 func TestAdopt_LeavesOutWhatIsMarkedRevokeAndRevokesNothing(t *testing.T) {
@@ -192,7 +207,7 @@ func TestAdopt_FirstApplyByAnotherCallerLeavesTheAdoptersRoles(t *testing.T) {
 	})
 	a := newAdoption(t, r.tenant)
 	a.adopt("-workspace", mock.FinanceID).exits(0)
-	a.terraform.Env = append(a.terraform.Env, environment{"username": mock.AdminEmail, "password": mock.AdminPassword}.variables()...)
+	a.applyAs(mock.AdminEmail, mock.AdminPassword)
 	a.firstApply("2 added, 0 changed, 0 destroyed")
 }
 
