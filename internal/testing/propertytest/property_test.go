@@ -158,7 +158,7 @@ func (s *sequence) rename(i int) {
 func (s *sequence) move(i int) {
 	from := s.config.resources[i].address()
 	s.rename(i)
-	s.config.once = append(s.config.once, fmt.Sprintf("moved {\n  from = %s\n  to = %s\n}\n", from, s.config.resources[i].address()))
+	s.config.once = append(s.config.once, movedBlock(from, s.config.resources[i].address()))
 	s.logf("  with a moved block")
 }
 

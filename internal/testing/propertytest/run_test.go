@@ -82,7 +82,42 @@ func (r *run) plan(flags ...string) acctest.Result {
 	if writes := r.tenant.Writes(); len(writes) > 0 {
 		r.fail("the plan sent "+writes[0].Method+" "+writes[0].Path, result.Output)
 	}
+	// The provider may fail to match a renamed resource in time, and then asks for a moved block.
+	if result.ExitCode == 1 && acctest.Phrase("add a moved block").MatchString(result.Output) {
+		if moved := r.addMovedBlocks(); len(moved) > 0 {
+			if slices.ContainsFunc(flags, isTarget) {
+				for _, address := range moved {
+					flags = append(flags, "-target="+address)
+				}
+			}
+			return r.plan(flags...)
+		}
+	}
 	return result
+}
+
+func isTarget(flag string) bool { return strings.HasPrefix(flag, "-target") }
+
+func movedBlock(from, to string) string {
+	return fmt.Sprintf("moved {\n  from = %s\n  to = %s\n}\n", from, to)
+}
+
+// addMovedBlocks adds a block for each resource that was renamed without one, and gives the old and new addresses.
+func (r *run) addMovedBlocks() (addresses []string) {
+	for _, old := range r.state() {
+		_, stays := r.config.resources.at(old.address())
+		renamed, found := r.config.resources.holder(old.grant)
+		hasBlock := slices.ContainsFunc(r.config.once, func(block string) bool { return strings.Contains(block, "from = "+old.address()+"\n") })
+		if stays || !found || hasBlock {
+			continue
+		}
+		// Terraform takes only one block that leads to an address.
+		r.config.once = slices.DeleteFunc(r.config.once, func(block string) bool { return strings.Contains(block, "to = "+renamed.address()+"\n") })
+		r.config.once = append(r.config.once, movedBlock(old.address(), renamed.address()))
+		r.logf("  the plan asks for a moved block from %s to %s", old.name, renamed.name)
+		addresses = append(addresses, old.address(), renamed.address())
+	}
+	return addresses
 }
 
 func (r *run) savePlan(flags []string) (saved plan) {
@@ -120,7 +155,7 @@ func (r *run) apply(flags ...string) bool {
 	after, succeeded := r.observe(), result.ExitCode == 0
 
 	problems := r.unannounced(before, saved.losses(configured), configured)
-	whole := !slices.ContainsFunc(flags, func(flag string) bool { return strings.HasPrefix(flag, "-target") })
+	whole := !slices.ContainsFunc(flags, isTarget)
 	switch obstacle := saved.obstacle(configured, tenant); {
 	case succeeded && whole:
 		problems = append(problems, differences(after, configured, managed)...)

@@ -29,3 +29,24 @@ func (r *run) mustApply(flags ...string) {
 		r.t.Fatal("the apply failed")
 	}
 }
+
+func TestReplace_GivesAgainWhatEndsWithTheMembership(t *testing.T) {
+	t.Parallel()
+	for name, owner := range map[string]resource{
+		"membership": {name: "owner", grant: grant{kind: member, email: colleagueEmail, workspace: mock.FinanceID}},
+		"account":    {name: "owner", grant: grant{kind: account, email: accountEmails[0]}, workspaces: []string{mock.FinanceID}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := newRun(t)
+			r.config.resources = resources{
+				owner,
+				{name: "it", grant: grant{kind: exception, email: owner.email, workspace: mock.FinanceID}, byEmail: true},
+				{name: "it", grant: grant{adminRole, owner.email, mock.FinanceID, "workspace_admin"}},
+				{name: "it", grant: grant{kind: modelRole, email: owner.email, workspace: mock.FinanceID}, modelRole: "Loader", byEmail: true},
+			}
+			r.mustApply()
+			r.mustApply("-replace=" + owner.address())
+		})
+	}
+}
