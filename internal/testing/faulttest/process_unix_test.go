@@ -40,7 +40,7 @@ func killableCLI(t *testing.T) (cli *acctest.CLI, kill func() error) {
 
 func TestProcess_KilledDuringAWriteCanRecover(t *testing.T) {
 	t.Parallel()
-	random := rand.New(rand.NewPCG(seed, 1))
+	random := rand.New(rand.NewPCG(*sweepSeed, 1))
 	c := &crowd{t: t, seats: cliSeats}
 	defer c.running.Wait()
 	for _, s := range scenarios() {

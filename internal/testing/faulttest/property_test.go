@@ -171,7 +171,10 @@ func story(t *rapid.T) {
 
 func TestApply_MakesTheTenantEqualItsConfigurationAndTouchesNothingElse(t *testing.T) {
 	t.Parallel()
-	const strands = 60
+	strands := 12
+	if *wholeSweep {
+		strands = 60
+	}
 	c := &crowd{t: t, seats: engineSeats}
 	defer c.running.Wait()
 	for strand := range strands {

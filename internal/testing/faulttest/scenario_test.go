@@ -208,7 +208,7 @@ func (r rehearsal) try(t *testing.T, disturb func(trial)) {
 }
 
 var (
-	wholeSweep = flag.Bool("sweep.all", false, "try each fault at every request, and not once for each route")
+	wholeSweep = flag.Bool("sweep.all", false, "try each fault at every request, not once for each route, and run more random cases")
 	sweepSeed  = flag.Uint64("sweep.seed", 20260601, "chooses the requests at which faults are tried")
 )
 

@@ -14,8 +14,6 @@ import (
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
 
-const seed = 20260601
-
 // mishap is one way for a request to go wrong.
 type mishap struct {
 	name   string
@@ -127,8 +125,11 @@ func (w *world) ending(failures problems) ending {
 
 func TestSweep_RealCLIEndsAsTheEngineDoes(t *testing.T) {
 	t.Parallel()
-	const casesPerScenario = 4
-	random := rand.New(rand.NewPCG(seed, 0))
+	casesPerScenario := 2
+	if *wholeSweep {
+		casesPerScenario = 4
+	}
+	random := rand.New(rand.NewPCG(*sweepSeed, 0))
 	c := &crowd{t: t, seats: cliSeats}
 	defer c.running.Wait()
 	for _, s := range scenarios() {
