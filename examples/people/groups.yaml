@@ -1,0 +1,4 @@
+finance-readers:
+  - analyst@example.com
+finance-loaders:
+  - planner@example.com

@@ -1,0 +1,13 @@
+terraform {
+  required_providers {
+    anaplan = { source = "terraform.local/local/anaplan" }
+  }
+}
+
+provider "anaplan" {
+  check_recent_use = true
+}
+
+data "anaplan_model" "budget" {
+  name = "Budget"
+}
