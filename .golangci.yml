@@ -174,6 +174,17 @@ linters:
           deny:
             - pkg: terraform-provider-anaplan/
               desc: *direction
+        revoke:
+          list-mode: lax
+          files: ["**/internal/revoke/*.go", "!$test"]
+          allow:
+            - terraform-provider-anaplan/internal/anaplan
+            - terraform-provider-anaplan/internal/client$
+            - terraform-provider-anaplan/internal/client/userstab
+            - terraform-provider-anaplan/internal/permission
+          deny:
+            - pkg: terraform-provider-anaplan/
+              desc: *direction
         settings-and-credential:
           list-mode: lax
           files: ["**/internal/settings/*.go", "**/internal/credential/*.go", "!$test"]

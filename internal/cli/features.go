@@ -42,6 +42,11 @@ var features = []feature{
 		needs: checks(checkRoles, checkRoleHolders), changes: true, role: anaplan.TenantAdmin,
 	},
 	{names: []string{"anaplan_model_access", "anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
+	{names: []string{"anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
+	{
+		names: []string{"anaplan_revoked_grants"}, changes: true,
+		uses: checks(checkUsers, checkVisitors, checkExceptions, checkRoles, checkRoleHolders, checkUserActions),
+	},
 	{names: []string{"data.anaplan_caller"}, needs: checks(checkCaller)},
 	{names: []string{"data.anaplan_user", "data.anaplan_users"}, needs: checks(checkUsers)},
 	{names: []string{"data.anaplan_workspace", "data.anaplan_workspaces"}, needs: checks(checkWorkspaces)},

@@ -22,7 +22,8 @@ var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 		"One resource destroys what another holds", "This plan revokes what another resource creates, imports or keeps:",
 		"If a resource or its for_each key was only renamed, add a moved block and no import block. If count has shifted, change to for_each, with " +
 			"a moved block from each old index to its key. Otherwise, to leave the grant to the resource that keeps it, replace the one " +
-			"that gives it up with a removed block that has destroy = false or, for a single instance, " + stateRemove + " on it.",
+			"that gives it up with a removed block that has destroy = false or, for a single instance, " + stateRemove + " on it." +
+			" If anaplan_revoked_grants lists it, take it out of that list, or out of the resource that holds it.",
 	},
 	claims.DestroysNeeded: {
 		"One resource destroys what another holds",

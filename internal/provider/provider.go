@@ -81,6 +81,7 @@ func (*anaplanProvider) Resources(context.Context) []func() resource.Resource {
 		newIntegrationUserResource,
 		newModelAccessResource,
 		newModelRoleAssignmentResource,
+		newRevokedGrantsResource,
 		newWorkspaceMemberResource,
 	}
 }

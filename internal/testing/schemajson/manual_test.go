@@ -36,7 +36,9 @@ func TestManual_EveryPageHasItsExamples(t *testing.T) {
 			}
 		}
 	}
-	expect("resources", maps.Keys(schema.ResourceSchemas), "resource.tf", "import.sh", "import-by-identity.tf")
+	expect("resources", maps.Keys(schema.ResourceSchemas), "resource.tf")
+	delete(schema.ResourceSchemas, "anaplan_revoked_grants") // It stands for no object in Anaplan, so there is nothing to import.
+	expect("resources", maps.Keys(schema.ResourceSchemas), "import.sh", "import-by-identity.tf")
 	expect("data-sources", maps.Keys(schema.DataSourceSchemas), "data-source.tf")
 	expect("ephemeral-resources", maps.Keys(schema.EphemeralResourceSchemas), "ephemeral-resource.tf")
 	expect("list-resources", maps.Keys(schema.ListResourceSchemas), "list-resource.tfquery.hcl")

@@ -1,0 +1,139 @@
+package provider_test
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/testing/acctest"
+)
+
+func revokedGrants(entries ...string) string {
+	return "resource \"anaplan_revoked_grants\" \"r\" {\n  grants = [\n" + strings.Join(entries, ",\n") + "\n]\n}\n"
+}
+
+func revokedEntry(kind, email string, more ...string) string {
+	return fmt.Sprintf("{ %s }", strings.Join(append([]string{fmt.Sprintf("kind = %q, user_email = %q", kind, email)}, more...), ", "))
+}
+
+const (
+	revokedInFinance = `workspace_id = "` + mock.FinanceID + `"`
+	revokedInSales   = `workspace_id = "` + mock.SalesID + `"`
+	revokedInBudget  = revokedInFinance + `, model_id = "` + mock.BudgetID + `"`
+)
+
+var (
+	analystInSales  = revokedEntry("workspace_member", mock.AnalystEmail, revokedInSales)
+	analystInBudget = revokedEntry("model_role", mock.AnalystEmail, revokedInBudget)
+)
+
+func newRevokedRun(t *testing.T) (*acctest.Tenant, *acctest.CLI) {
+	t.Parallel()
+	return acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1}), acctest.NewCLI(t)
+}
+
+func wantAnalyst(t *testing.T, tenant *acctest.Tenant, inSales bool, budgetRole string) {
+	t.Helper()
+	if user := tenant.User(mock.AnalystID); user.MemberOf(mock.SalesID) != inSales || user.ModelRole(mock.BudgetID) != budgetRole {
+		t.Fatalf("the analyst is %+v", user)
+	}
+}
+
+func TestRevokedGrants_ShrinksAnAccountAndKeepsItSo(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	tenant.Update(func(tenant *mock.Tenant) {
+		tenant.User(mock.AnalystID).SetRole("tenant_admin", "", true)
+		tenant.User(mock.AnalystID).SetException(mock.FinanceID, true)
+	})
+	entries := []string{
+		analystInSales, analystInBudget, revokedEntry("admin_role", mock.AnalystEmail, `role = "tenant_admin"`),
+		revokedEntry("sso_exception", mock.AnalystEmail, revokedInFinance), revokedEntry("workspace_visitor", mock.VisitorEmail, revokedInFinance),
+	}
+	cli.Config(tenant.Provider(), revokedGrants(entries...))
+	cli.Apply().OK(`analyst@example.com: the role "Viewer" in model "Budget" of "Finance"`, `analyst@example.com: membership of "Sales"`,
+		"analyst@example.com: Tenant Administrator", "deletes the user's data in modules", "Remove the visitor from the workspace")
+	wantAnalyst(t, tenant, false, mock.NoAccess)
+	if user := tenant.User(mock.AnalystID); len(user.Roles)+len(user.SSOExceptions) > 0 || user.ModelRole(mock.ForecastID) != "Viewer" || user.Deactivated {
+		t.Fatalf("the analyst is %+v", user)
+	}
+	cli.Config(tenant.Provider(), strings.ReplaceAll(revokedGrants(entries...), "analyst@", "Analyst@")).Plan().OK("Steps to take by hand")
+
+	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.AnalystID).SetMember(mock.SalesID, true) })
+	cli.Plan("-out=plan").Changes(`membership of "Sales"`).Lacks("Budget")
+	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.AnalystID).SetModelRole(mock.BudgetID, "Loader") })
+	cli.ApplySaved("plan").Fails("the plan did not show it", `"Loader"`)
+	wantAnalyst(t, tenant, false, "Loader")
+	cli.Plan().Changes(`the role "Loader"`)
+	cli.Destroy().OK("gives nothing back", "(held, and not revoked)")
+	wantAnalyst(t, tenant, false, "Loader")
+}
+
+func TestRevokedGrants_SavedCreateRevokesNoMoreThanItShowed(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	cli.Config(tenant.Provider(), revokedGrants(analystInSales, analystInBudget, revokedEntry("model_role", mock.PlainEmail, revokedInBudget)))
+	cli.Plan("-out=plan").Changes()
+	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.PlainID).SetModelRole(mock.BudgetID, "Loader") })
+	cli.ApplySaved("plan").Fails("inconsistent final plan")
+	if role := tenant.User(mock.PlainID).ModelRole(mock.BudgetID); role != "Loader" {
+		t.Fatalf("the planner holds %s", role)
+	}
+	cli.Plan("-out=plan").Changes(`planner@example.com: the role "Loader"`)
+	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.AnalystID).SetMember(mock.SalesID, false) })
+	cli.ApplySaved("plan").OK()
+	wantAnalyst(t, tenant, false, mock.NoAccess)
+}
+
+func TestRevokedGrants_UnreadSourceFailsAloneAndComesBack(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	tenant.Inject(mock.Fault{Path: mock.BudgetID, Times: mock.Always, Effect: mock.Refuse(http.StatusBadRequest)})
+	cli.Config(tenant.Provider(), revokedGrants(analystInSales, analystInBudget))
+	cli.Apply().Fails("Not revoked, since it could not be read", "The other grants were revoked")
+	wantAnalyst(t, tenant, false, "Viewer")
+	cli.Plan().Changes("Cannot be read")
+	tenant.ClearFaults()
+	cli.Apply().OK()
+	wantAnalyst(t, tenant, false, mock.NoAccess)
+	tenant.Update(func(tenant *mock.Tenant) { tenant.Model(mock.BudgetID).State = mock.StateArchived })
+	cli.Plan().Changes("Cannot be read", `"unread"`)
+}
+
+func TestRevokedGrants_PlanRefuses(t *testing.T) {
+	t.Parallel()
+	member := fmt.Sprintf("resource \"anaplan_workspace_member\" \"m\" {\n%s\nuser_email = %q\n", revokedInSales, mock.PlainEmail)
+	plannerInSales := revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInSales))
+	with := func(config, line string) string { return strings.TrimSuffix(config, "}\n") + line + "\n}\n" }
+	const conflict = "One resource destroys what another holds"
+	for name, c := range map[string]struct{ config, want string }{
+		"the caller":        {revokedGrants(revokedEntry("model_role", mock.OperatorEmail, revokedInBudget)), "lock itself out"},
+		"two users":         {revokedGrants(revokedEntry("account", mock.PlainEmail, `user_id = "`+mock.AnalystID+`"`)), "two different users"},
+		"too many":          {with(revokedGrants(analystInSales, analystInBudget), "max_removals = 1"), "It would revoke 2, and max_removals is 1"},
+		"a needless part":   {revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInBudget)), "takes no model_id"},
+		"unknown entries":   {`resource "terraform_data" "d" {}` + "\n" + revokedGrants(`{ kind = "account", user_email = terraform_data.d.id }`), "not known yet"},
+		"an earlier holder": {member + "}\n" + with(plannerInSales, "depends_on = [anaplan_workspace_member.m]"), conflict},
+		"a later holder":    {member + "depends_on = [anaplan_revoked_grants.r]\n}\n" + plannerInSales, conflict},
+		"a managed account": {revokedGrants(revokedEntry("account", "Etl@example.com")) +
+			"resource \"anaplan_integration_user\" \"u\" {\nemail = \"etl@example.com\"\nfirst_name = \"E\"\nlast_name = \"L\"\nworkspace_ids = []\n}\n", conflict},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tenant, cli := newRevokedRun(t)
+			cli.Config(tenant.Provider(), c.config).Apply().Fails(c.want)
+			if writes := tenant.Writes(); len(writes) > 0 {
+				t.Fatalf("sent %v", writes)
+			}
+		})
+	}
+}
+
+func TestRevokedGrants_UnknownListThatTurnsOutUnchangedWritesNothing(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	config := "resource \"terraform_data\" \"d\" {\ninput = [" + analystInSales + "]\n}\n" +
+		"resource \"anaplan_revoked_grants\" \"r\" {\ngrants = %s\n}\n"
+	cli.Config(tenant.Provider(), fmt.Sprintf(config, "terraform_data.d.input")).Apply().OK()
+	tenant.ClearRequests()
+	cli.Config(tenant.Provider(), fmt.Sprintf(config, "terraform_data.d.output")).Apply("-replace=terraform_data.d").OK("takes them to be unchanged")
+	if wantAnalyst(t, tenant, false, "Viewer"); len(tenant.Writes()) > 0 {
+		t.Fatalf("sent %v", tenant.Writes())
+	}
+}
