@@ -115,5 +115,27 @@ step "8. The account's roles now"
 terraform output -raw roles | tee roles.txt
 [ "$(cat roles.txt)" = $'Budget: Loader\nForecast: No Access\nPayroll: No Access' ] || fail "The account holds more, or less, than it should."
 
+step "9. Back in the first tenant, check the sign-off of step 2's review (examples/access-review/sample/approved.csv)"
+stop_mock
+start_mock "$root/bin/anaplan-mock$exe"
+cd "$scratch/examples/access-review"
+cp sample/approved.csv .
+echo "$bold\$ $NAME review -check approved.csv$plain"
+"$root/bin/$NAME$exe" review -check approved.csv
+
+step "10. Revoke what it marks and is still held, in one apply (examples/access-review/enforce)"
+cd enforce
+quietly terraform init
+# The warnings say in words what the list of entries says in IDs.
+shown apply -auto-approve | sed '/^Terraform used the selected/,/^Plan:/{/^Plan:/!d;}'
+
+step "11. Review again: each revocation is proven gone"
+cd ..
+echo "$bold\$ $NAME review -approved approved.csv -out evidence$plain"
+# Status 2 is the gate, which the sample's gaps and new grants keep shut.
+"$root/bin/$NAME$exe" review -approved approved.csv -out evidence >review.log 2>&1 || [ $? = 2 ] || fail "$(cat review.log)"
+sed -n '/\*\*Gone: /,/^#/{/^#/!p;}' evidence/access-review.md
+grep -q '\*\*Gone: 3\.' evidence/access-review.md || fail "The review does not prove the three revocations."
+
 step "Done. The mock is stopped and its state removed. Open the review of step 2 in a browser:"
 echo "$report"

@@ -1,3 +1,4 @@
+# The review as a Terraform configuration, for those who want its results as outputs. The workflow uses review.hcl.
 terraform {
   required_providers {
     anaplan = { source = "terraform.local/local/anaplan" }
@@ -14,6 +15,8 @@ locals {
 }
 
 data "anaplan_access_review" "this" {
+  all_models           = true
+  selective_access     = true
   models               = var.models
   integration_accounts = var.integration_accounts
   forbidden_role_pairs = var.forbidden_role_pairs

@@ -5,7 +5,7 @@ variable "approved_file" {
 }
 
 variable "models" {
-  description = "The models whose roles are reviewed."
+  description = "Models that must be read. Every other model that the caller can list is reviewed too."
   type        = list(object({ workspace_id = string, model_id = string }))
   default     = []
 }

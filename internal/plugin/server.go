@@ -61,6 +61,14 @@ func (s *server) stoppable(ctx context.Context) (_ context.Context, end func()) 
 	}
 }
 
+func (s *server) GetProviderSchema(ctx context.Context, req *tfprotov6.GetProviderSchemaRequest) (*tfprotov6.GetProviderSchemaResponse, error) {
+	resp, err := s.frameworkServer.GetProviderSchema(ctx, req)
+	if err == nil {
+		provider.WithGrantsAsSet(resp.ResourceSchemas)
+	}
+	return resp, err
+}
+
 func (s *server) ValidateResourceConfig(ctx context.Context, req *tfprotov6.ValidateResourceConfigRequest) (*tfprotov6.ValidateResourceConfigResponse, error) {
 	s.calls.SawConfiguration()
 	return withReleasedContext(ctx, s, s.frameworkServer.ValidateResourceConfig, req)

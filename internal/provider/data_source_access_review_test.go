@@ -351,7 +351,7 @@ func TestAccessReview_ExampleReviewsTheSampleTenant(t *testing.T) {
 	t.Parallel()
 	cli := reviewExample(t, acctest.NewTenant(t), ".")
 	cli.Apply("-var-file=sample/sample.tfvars").OK()
-	reviewHas(t, reviewOutput[string](t, cli, "markdown"), "**Not revoked: 2.**", "**New: 1.**", "**Gone: 1.**", "4 open, 3 exempted")
+	reviewHas(t, reviewOutput[string](t, cli, "markdown"), "**Not revoked: 2.**", "**New: 3.**", "**Gone: 1.**", "3 exempted", "Legacy Plan")
 	reviewHas(t, reviewOutput[string](t, cli, "html"), "Régional Analyst")
 }
 
@@ -359,6 +359,8 @@ func TestAccessReview_ExampleRemovesWhatNobodyApproved(t *testing.T) {
 	t.Parallel()
 	tenant := acctest.NewTenant(t)
 	approved := tenant.Snapshot()
+	leaver := approved.User(mock.DeactivatedID)
+	leaver.Workspaces, leaver.ModelRoles = nil, nil
 	tenant.Update(func(tenant *mock.Tenant) {
 		tenant.User(mock.PlainID).SetException(mock.FinanceID, true)
 		tenant.User(mock.AnalystID).SetRole("tenant_admin", "", true)
@@ -372,6 +374,6 @@ func TestAccessReview_ExampleRemovesWhatNobodyApproved(t *testing.T) {
 		}
 	}
 	cli.Plan(arguments(mock.PeopleID)...).Fails()
-	cli.Apply(arguments(mock.FinanceID)...).OK("3 imported, 0 added, 3 changed, 0 destroyed", mock.PlainEmail, mock.AnalystEmail)
+	cli.Apply(arguments(mock.FinanceID)...).OK("3 imported, 1 added, 3 changed, 0 destroyed", mock.PlainEmail, mock.AnalystEmail)
 	reviewWants(t, "the tenant", tenant.Snapshot(), approved)
 }

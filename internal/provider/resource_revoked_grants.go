@@ -20,6 +20,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
 	"github.com/hashicorp/terraform-plugin-framework/types"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
@@ -27,6 +28,7 @@ import (
 )
 
 const (
+	revokedGrantsType       = "anaplan_revoked_grants"
 	grantsField             = "grants"
 	defaultMaxRevokedGrants = 100
 )
@@ -45,7 +47,7 @@ func newRevokedGrantsResource() resource.Resource { return &revokedGrantsResourc
 type revokedGrantsModel struct {
 	usersExportModel
 	UsersImport types.String   `tfsdk:"users_import"`
-	Grants      types.Set      `tfsdk:"grants"`
+	Grants      types.List     `tfsdk:"grants"`
 	MaxRemovals types.Int64    `tfsdk:"max_removals"`
 	Revoked     types.Map      `tfsdk:"revoked"`
 	Outstanding types.Map      `tfsdk:"outstanding"`
@@ -55,7 +57,7 @@ type revokedGrantsModel struct {
 }
 
 func (*revokedGrantsResource) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
-	resp.TypeName = "anaplan_revoked_grants"
+	resp.TypeName = revokedGrantsType
 }
 
 func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
@@ -77,7 +79,8 @@ func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaReque
 			"[Access reviews](../guides/access-reviews.md#5-revoke) has the details.\n\n" +
 			"~> Revoking a model role sets No Access, which " + modelDataLoss + ". Revoking a membership does so in every model of the workspace.",
 		Attributes: map[string]schema.Attribute{
-			grantsField: schema.SetNestedAttribute{
+			// Terraform is told that this is a set. See WithGrantsAsSet.
+			grantsField: schema.ListNestedAttribute{
 				MarkdownDescription: "The grants, such as the `revocations` of `anaplan_access_review`. They must be known at plan.", Required: true,
 				NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
 					"kind": schema.StringAttribute{Required: true, MarkdownDescription: "One of " + codeList(revoke.Kinds()) +
@@ -112,6 +115,18 @@ func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaReque
 			Create: true, CreateDescription: wait(modelWriteTimeout), Read: true, ReadDescription: wait(client.DefaultModelTimeout),
 			Update: true, UpdateDescription: wait(modelWriteTimeout),
 		})},
+	}
+}
+
+// WithGrantsAsSet declares grants a set to Terraform, which encodes sets and lists alike. The framework compares each
+// pair of a set's elements many times in every call, which is too slow for a thousand entries, so it is given a list.
+func WithGrantsAsSet(resources map[string]*tfprotov6.Schema) {
+	if declared := resources[revokedGrantsType]; declared != nil {
+		for _, attribute := range declared.Block.Attributes {
+			if attribute.Name == grantsField {
+				attribute.NestedType.Nesting = tfprotov6.SchemaObjectNestingModeSet
+			}
+		}
 	}
 }
 

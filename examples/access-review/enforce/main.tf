@@ -10,49 +10,21 @@ variable "approved_file" {
   default     = "../approved.csv"
 }
 
-variable "workspace_ids" {
-  description = "The workspaces in which only approved users keep their SSO exception."
-  type        = set(string)
-  default     = []
-}
-
-variable "roles" {
-  description = "The roles that only approved users keep, each as role or role/workspace_id."
-  type        = set(string)
-  default     = []
-}
-
 data "anaplan_access_review" "this" {
   approved_file = "${path.module}/${var.approved_file}"
   formats       = []
   list_limit    = 0
 }
 
-# Importing first makes the plan show whoever loses access.
-import {
-  for_each = var.workspace_ids
-  to       = anaplan_exception_users_exclusive.approved[each.key]
-  id       = each.key
+# Revokes every row that is marked revoke and still held. It needs no earlier state.
+resource "anaplan_revoked_grants" "review" {
+  grants = data.anaplan_access_review.this.revocations
+
+  # Raise this in the pull request of a sign-off that revokes more.
+  max_removals = 100
 }
 
-# A list that could not be read has no key, so a gap stops the plan and revokes nothing.
-resource "anaplan_exception_users_exclusive" "approved" {
-  for_each = var.workspace_ids
-
-  workspace_id = each.key
-  user_ids     = data.anaplan_access_review.this.approved_exception_users[lower(each.key)]
-}
-
-import {
-  for_each = var.roles
-  to       = anaplan_admin_role_assignments_exclusive.approved[each.key]
-  id       = each.key
-}
-
-resource "anaplan_admin_role_assignments_exclusive" "approved" {
-  for_each = var.roles
-
-  role         = split("/", each.key)[0]
-  workspace_id = try(split("/", each.key)[1], null)
-  user_ids     = data.anaplan_access_review.this.approved_role_holders[lower(each.key)]
+output "manual_steps" {
+  description = "Revocations that no API can make."
+  value       = anaplan_revoked_grants.review.manual_steps
 }
