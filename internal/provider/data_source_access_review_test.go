@@ -351,7 +351,7 @@ func TestAccessReview_ExampleReviewsTheSampleTenant(t *testing.T) {
 	t.Parallel()
 	cli := reviewExample(t, acctest.NewTenant(t), ".")
 	cli.Apply("-var-file=sample/sample.tfvars").OK()
-	reviewHas(t, reviewOutput[string](t, cli, "markdown"), "**Not revoked: 2.**", "**New: 3.**", "**Gone: 1.**", "3 exempted", "Legacy Plan")
+	reviewHas(t, reviewOutput[string](t, cli, "markdown"), "**Not revoked: 2.**", "**New: 4.**", "**Gone: 1.**", "4 open, 3 exempted", "Incomplete: ", "Legacy Plan")
 	reviewHas(t, reviewOutput[string](t, cli, "html"), "Régional Analyst")
 }
 

@@ -8,14 +8,17 @@ import (
 	"os"
 
 	tfjson "github.com/hashicorp/terraform-json"
-	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 
-	"terraform-provider-anaplan/internal/provider"
+	"terraform-provider-anaplan/internal/plugin"
 	"terraform-provider-anaplan/internal/testing/schemajson"
 )
 
 func main() {
-	schema, err := schemajson.Describe(context.Background(), providerserver.NewProtocol6(provider.New("docs", new(provider.Calls))())())
+	server, err := plugin.NewServer(context.Background(), "docs")
+	if err != nil {
+		log.Fatal(err)
+	}
+	schema, err := schemajson.Describe(context.Background(), server)
 	if err != nil {
 		log.Fatal(err)
 	}
