@@ -42,7 +42,6 @@ var features = []feature{
 		needs: checks(checkRoles, checkRoleHolders), changes: true, role: anaplan.TenantAdmin,
 	},
 	{names: []string{"anaplan_model_access", "anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
-	{names: []string{"anaplan_model_role_assignment"}, needs: checks(checkModels, checkUserActions), changes: true},
 	{
 		names: []string{"anaplan_revoked_grants"}, changes: true,
 		uses: checks(checkUsers, checkVisitors, checkExceptions, checkRoles, checkRoleHolders, checkUserActions),
