@@ -140,6 +140,7 @@ func (r *revokedGrantsResource) checkPlan(ctx context.Context, diags *diag.Diagn
 		return
 	}
 	r.announce(diags, due, describe)
+	r.warnRecentUse(ctx, diags, mapped(due, func(f *revoke.Finding) anaplan.Grant { return f.Grant })...)
 	r.reportByCause(diags, diag.SeverityWarning, "The apply will fail to revoke some", due, func(f *revoke.Finding) error { return denials[f] }, describe)
 	r.reportByCause(diags, diag.SeverityWarning, "Cannot be read, so the apply cannot revoke it", withStatus(findings, revoke.Unread),
 		func(f *revoke.Finding) error { return f.Err }, describe)
