@@ -6,11 +6,9 @@ terraform {
   }
 }
 
-# The passphrase comes from ANAPLAN_PRIVATE_KEY_PASSWORD.
-provider "anaplan" {
-  region           = "eu3"
-  certificate_file = "~/.anaplan/terraform.p12"
-}
+# The region and credentials come from the environment, for example
+# ANAPLAN_REGION, ANAPLAN_CERTIFICATE_FILE and ANAPLAN_PRIVATE_KEY_PASSWORD.
+provider "anaplan" {}
 
 data "anaplan_workspace" "finance" {
   name = "Finance"
@@ -25,5 +23,5 @@ resource "anaplan_integration_user" "etl" {
 
 resource "anaplan_exception_user" "etl" {
   workspace_id = data.anaplan_workspace.finance.id
-  user_id      = anaplan_integration_user.etl.id
+  user_email   = anaplan_integration_user.etl.email
 }

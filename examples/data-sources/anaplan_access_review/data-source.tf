@@ -22,7 +22,6 @@ check "access" {
   }
 }
 
-# terraform output -raw report > access-review.html
 output "report" {
   value     = data.anaplan_access_review.quarterly.html
   sensitive = true

@@ -6,3 +6,7 @@ data "anaplan_model" "budget" {
   workspace_id = data.anaplan_workspace.finance.id
   name         = "Budget"
 }
+
+output "budget_id" {
+  value = data.anaplan_model.budget.id
+}

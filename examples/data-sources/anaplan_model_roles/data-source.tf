@@ -1,8 +1,11 @@
+locals {
+  grids = "${path.module}/../../quickstart/grids" # The Roles grids of the sample model Budget.
+}
+
 data "anaplan_model_roles" "budget" {
-  modules_file  = "${path.module}/budget/Roles Modules.csv"
-  actions_file  = "${path.module}/budget/Roles Actions.csv"
-  lists_file    = "${path.module}/budget/Roles Lists.csv"
-  versions_file = "${path.module}/budget/Roles Versions.csv"
+  modules_file = "${local.grids}/modules.csv"
+  actions_file = "${local.grids}/actions.csv"
+  lists_file   = "${local.grids}/lists.csv"
 }
 
 output "roles_that_write_sales" {

@@ -1,30 +1,27 @@
-data "anaplan_permission_check" "sales_load" {
-  email           = "svc-sales-load@example.com"
-  workspace_id    = "8a81b09d00000000000000000000f1a1"
-  model_id        = "B0D6E7000000000000000000000000A1"
-  roles_directory = "${path.module}/budget"
-  authentication  = "basic"
+data "anaplan_model" "budget" {
+  name = "Budget"
+}
+
+data "anaplan_permission_check" "sales_export" {
+  email           = "analyst@example.com"
+  workspace_id    = data.anaplan_model.budget.workspace_id
+  model_id        = data.anaplan_model.budget.id
+  roles_directory = "${path.module}/../../quickstart/grids" # The model's exported Roles grids.
+  authentication  = "oauth"
   sso             = true
 
   operations = [
-    { operation = "upload_file" },
-    { operation = "run_import", action = "Load sales", module = "Sales" },
+    { operation = "run_export", action = "Export sales", module = "Sales" },
   ]
 }
 
-check "sales_load" {
+check "sales_export" {
   assert {
-    condition     = data.anaplan_permission_check.sales_load.all_allowed
-    error_message = data.anaplan_permission_check.sales_load.explanation
+    condition     = data.anaplan_permission_check.sales_export.all_allowed
+    error_message = data.anaplan_permission_check.sales_export.explanation
   }
+}
 
-  assert {
-    condition     = length(data.anaplan_permission_check.sales_load.excess) == 0
-    error_message = join("\n", data.anaplan_permission_check.sales_load.excess[*].reason)
-  }
-
-  assert {
-    condition     = length(data.anaplan_permission_check.sales_load.warnings) == 0
-    error_message = join("\n", data.anaplan_permission_check.sales_load.warnings)
-  }
+output "excess" {
+  value = data.anaplan_permission_check.sales_export.excess[*].reason
 }

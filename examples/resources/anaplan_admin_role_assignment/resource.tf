@@ -8,7 +8,7 @@ data "anaplan_workspace" "finance" {
 }
 
 resource "anaplan_admin_role_assignment" "finance_admins" {
-  for_each = toset(["planner@example.com", "controller@example.com"])
+  for_each = toset(["planner@example.com", "analyst@example.com"])
 
   user_email   = each.key
   role         = "workspace_admin"

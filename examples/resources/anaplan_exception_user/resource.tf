@@ -3,7 +3,7 @@ data "anaplan_workspace" "finance" {
 }
 
 resource "anaplan_exception_user" "finance" {
-  for_each = toset(["planner@example.com", "controller@example.com"])
+  for_each = toset(["planner@example.com", "analyst@example.com"])
 
   workspace_id = data.anaplan_workspace.finance.id
   user_email   = each.key
