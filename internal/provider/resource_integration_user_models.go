@@ -204,9 +204,13 @@ func (d *providerData) claimModelRoleByEmail(model anaplan.ModelRef, email strin
 	if email == "" || model.Check() != nil {
 		return nil
 	}
+	return d.claims.Claim(roleByEmail(model, email), claims.Listed)
+}
+
+func roleByEmail(model anaplan.ModelRef, email string) anaplan.Grant {
 	role := anaplan.ModelRoleGrant(model, "")
 	role.Email = anaplan.Fold(email)
-	return d.claims.Claim(role, claims.Listed)
+	return role
 }
 
 // warnOtherModels says what the apply removes, what it cannot remove, and what could not be read.

@@ -70,7 +70,8 @@ func (r *modelAccessResource) apply(ctx context.Context, to accessTarget, prior,
 		return
 	}
 	var lookups, repeated diag.Diagnostics // The plan gave the warnings.
-	shown, listed := roster.identify(ctx, prior.roles, roster.remembered, diags), roster.identify(ctx, plan.roles, roster.atApply, &lookups)
+	shown := roster.identify(ctx, prior.roles, roster.remembered, diags)
+	listed := roster.identify(ctx, plan.roles, holderOr(shown, roster.atApply), &lookups)
 	// Someone who is not in state may lose only the role in replaced_roles. Otherwise they are taken in, or given the role from No Access.
 	changes := roster.compare(shown, listed, func(e roleEntry) string { return cmp.Or(plan.replaced[e.email], e.role) }, &repeated)
 	diags.Append(repeated.Errors()...)
@@ -215,10 +216,15 @@ func (r *modelAccessResource) destroy(ctx context.Context, state *tfsdk.State, p
 	if errors.Is(roster.err, anaplan.ErrModelGone) {
 		return
 	}
+	// A model that cannot be read proves no role gone, and the create of a replacement would fail with everyone out of state.
+	if slices.ContainsFunc(prior.roles.emails(), func(email string) bool { return !isNoAccess(prior.roles[email]) }) &&
+		r.failed(diags, r.managing(ctx, "set", prior).keepingState(), roster.err) {
+		return
+	}
 	if plan.Scope != prior.scope {
 		plan = accessDestroy{}
 	}
-	// The plan of a tainted object's replacement comes without the address book.
+	// The plan of a tainted object's replacement may lack part of the address book.
 	shown := roster.identify(ctx, prior.roles, func(ctx context.Context, own *diag.Diagnostics, email string) anaplan.UserID {
 		if id := roster.remembered(ctx, own, email); id != "" {
 			return id
@@ -245,10 +251,12 @@ func (r *modelAccessResource) destroy(ctx context.Context, state *tfsdk.State, p
 		}
 	}
 	entries := byPerson(shown)
-	if r.write(ctx, roster, entries, nil, removed, diags); diags.HasError() {
+	if r.write(ctx, roster, entries, nil, removed, diags); len(left) > 0 {
+		diags.AddError("Roles in "+r.client.ModelLabel(ctx, prior.scope.Model())+" were not revoked",
+			"The plan could not tell whether these people lose their role, so they keep it, and the resource stays in state:\n"+entryLines(left)+
+				"\nPlan again, with a refresh and without -replace. If the resource is tainted, first run `terraform untaint` on it: the next apply still sets each missing role.")
+	}
+	if diags.HasError() {
 		storeEntries(ctx, state, private, slices.Collect(maps.Values(entries)), prior.roles, diags)
-	} else if len(left) > 0 {
-		diags.AddWarning("Roles in "+r.client.ModelLabel(ctx, prior.scope.Model())+" were left in place", "No plan could show that these people lose their role, so they keep it:\n"+
-			entryLines(left)+"\nIf a resource does not list them and they should lose it, list them with \"No Access\", or use the model's Users tab.")
 	}
 }

@@ -51,6 +51,7 @@ func (r *modelAccessResource) ModifyPlan(ctx context.Context, req resource.Modif
 	var prior modelAccess
 	if !req.State.Raw.IsNull() {
 		prior = r.get(ctx, req.State, diags)
+		diags.Append(resp.Private.SetKey(ctx, accessDestroyKey, nil)...) // Terraform keeps the private data of a destroy that failed.
 		// What is left with this claim belongs to a tainted object.
 		for _, id := range getPrivate[addressBook](ctx, req.Private, addressBookKey, diags) {
 			r.claims.Remove(prior.scope.For(id), claims.InModelAccess)
@@ -273,7 +274,8 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 			return id
 		}
 	}
-	shown, listed := roster.identify(ctx, prior.roles, roster.remembered, diags), roster.identify(ctx, plan.roles, find, diags)
+	shown := roster.identify(ctx, prior.roles, roster.remembered, diags)
+	listed := roster.identify(ctx, plan.roles, holderOr(shown, find), diags)
 	changes := roster.compare(shown, listed, roster.held, diags)
 	replacesItself := req.State.Raw.IsNull() && earlier != nil && earlier.Scope == plan.scope
 	if diags.HasError() || !replacesItself && r.conflicts(ctx, diags, r.claimRoles(roster, plan, shown, listed, changes.removed)) {
@@ -284,6 +286,8 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 		setPrivate(ctx, resp.Private, accessDestroyKey, destroying(plan.scope, changes.removed, listed), diags)
 	case req.State.Raw.IsNull() && earlier == nil:
 		changes.removed = r.leftByTainted(ctx, roster, listed, diags)
+		// If the tainted object's destroy fails, Terraform gives it this private data in place of its own.
+		rememberEntries(ctx, resp.Private, slices.Concat(listed, mapped(changes.removed, func(c roleChange) roleEntry { return c.roleEntry })), diags)
 		setPrivate(ctx, resp.Private, accessDestroyKey, destroying(plan.scope, changes.removed, listed), diags)
 	}
 	if plan.exclusive.ValueBool() && roster.err == nil {
@@ -309,7 +313,11 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 			"These people hold a role that this resource has not given them:\n"+changeLines(changes.replaced)+"\n"+staleReplacements)
 	}
 	if !creates && len(changes.given)+len(changes.removed) == 0 && plan.actions == prior.actions {
-		r.keepSpelling(ctx, req, resp, prior, plan)
+		configured := resp.Plan
+		if r.keepSpelling(ctx, req, resp, prior, plan); resp.Plan.Raw.Equal(req.State.Raw) && r.takesOverAny(ctx, plan.scope, listed) {
+			resp.Plan = configured
+			setString(ctx, &resp.Plan, "id", types.StringUnknown(), diags)
+		}
 		return
 	}
 	if len(changes.given) > 0 && resp.Plan.Raw.Equal(req.State.Raw) {
@@ -322,6 +330,15 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 			"If it turns out to be No Access, or a role that the model lacks, Anaplan "+modelDataLoss+":\n"+changeLines(open))
 	}
 	r.announceRemovals(ctx, diags, plan.scope, slices.Concat(changes.given, changes.removed), plan, raiseMaxRemovals)
+}
+
+// takesOverAny reports whether an object that this plan destroys has any of the people. Their resource must then take part in the apply,
+// even without a change: Terraform plans the destroy of a deposed object again there, and that would find nobody who holds them.
+func (r *modelAccessResource) takesOverAny(ctx context.Context, scope anaplan.Grant, listed []roleEntry) bool {
+	ids := entryIDs(listed)
+	return len(ids) > 0 && r.calls.await(ctx, func() bool {
+		return slices.ContainsFunc(ids, func(id anaplan.UserID) bool { return r.claims.Has(scope.For(id), claims.Leaving) })
+	})
 }
 
 // warnIfIncomplete compares the export with the workspace's members, where the caller can list them. A filter saved with it would hide holders.
@@ -395,8 +412,17 @@ func (r *modelAccessResource) claimRoles(roster *modelRoster, plan modelAccess, 
 
 // leftByTainted gives the revocations of a tainted object that this create replaces. Terraform refreshes such an object, and never plans it.
 func (r *modelAccessResource) leftByTainted(ctx context.Context, roster *modelRoster, listed []roleEntry, diags *diag.Diagnostics) []roleChange {
-	// An address that nobody has may be the old one of someone who would seem left out.
-	if len(entryIDs(listed)) < len(listed) || r.calls.await(ctx, func() bool { return len(r.claims.Unplanned(roster.scope, claims.InModelAccess)) == 0 }) {
+	// Someone who is in state under an address that is not found would seem left out.
+	unfound := slices.DeleteFunc(slices.Clone(listed), func(e roleEntry) bool {
+		return e.id != "" || !r.claims.Has(roleByEmail(roster.scope.Model(), e.email), claims.InModelAccess)
+	})
+	for _, entry := range unfound {
+		if _, member := roster.row(entry); !member && roster.err == nil {
+			diags.AddAttributeError(path.Root(accessRolesField), entry.email+" has a new address, or has left",
+				"Put the new address into roles, or take the entry out, before this resource is replaced. "+destroyAnyway)
+		}
+	}
+	if len(unfound) > 0 || r.calls.await(ctx, func() bool { return len(r.claims.Unplanned(roster.scope, claims.InModelAccess)) == 0 }) {
 		return nil
 	}
 	left := mapped(r.claims.Unplanned(roster.scope, claims.InModelAccess), func(id anaplan.UserID) roleEntry {

@@ -111,7 +111,7 @@ func (m *modelRoster) holdsDefault(e roleEntry, held string) bool {
 }
 
 // identify gives the entries with their IDs. find is asked where the export does not settle one.
-func (m *modelRoster) identify(ctx context.Context, roles rolesByEmail, find func(context.Context, *diag.Diagnostics, string) anaplan.UserID, diags *diag.Diagnostics) []roleEntry {
+func (m *modelRoster) identify(ctx context.Context, roles rolesByEmail, find addressFinder, diags *diag.Diagnostics) []roleEntry {
 	entries := make([]roleEntry, 0, len(roles))
 	var open []string
 	var places []int
@@ -134,6 +134,25 @@ func (m *modelRoster) identify(ctx context.Context, roles rolesByEmail, find fun
 // remembered finds the account that state means by an address, whoever has the address today.
 func (m *modelRoster) remembered(_ context.Context, _ *diag.Diagnostics, email string) anaplan.UserID {
 	return m.book[anaplan.Fold(email)]
+}
+
+// addressFinder gives the ID of the account that an address means, or none.
+type addressFinder func(ctx context.Context, diags *diag.Diagnostics, email string) anaplan.UserID
+
+// holderOr leaves a role with the account that holds it in state. Only a refresh shows a plan that its address has passed to another.
+func holderOr(shown []roleEntry, find addressFinder) addressFinder {
+	holders := map[string]anaplan.UserID{}
+	for _, entry := range shown {
+		if entry.role != anaplan.NoAccess {
+			holders[anaplan.Fold(entry.email)] = entry.id
+		}
+	}
+	return func(ctx context.Context, diags *diag.Diagnostics, email string) anaplan.UserID {
+		if id := holders[anaplan.Fold(email)]; id != "" {
+			return id
+		}
+		return find(ctx, diags, email)
+	}
 }
 
 // ifKnown is for an address in the export, which may be that of a visitor whose ID no source gives.
@@ -256,6 +275,9 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 	}
 	r.keyState(state).refresh(ctx, resp, state.scope)
 	storeEntries(ctx, &resp.State, resp.Private, entries, state.roles, diags)
+	for email := range getPrivate[addressBook](ctx, resp.Private, addressBookKey, diags) {
+		r.claims.Add(roleByEmail(state.scope.Model(), email), claims.InModelAccess)
+	}
 	// A role that was replaced once must not count as shown when its holder is listed again.
 	listed := map[string]bool{}
 	for _, entry := range entries {
@@ -274,15 +296,21 @@ const takeInAgain = "If they have left for good, take them out of roles and " + 
 // storeEntries writes roles, spelled as in like, and remembers whom each address means.
 func storeEntries(ctx context.Context, to attributeWriter, private privateData, entries []roleEntry, like rolesByEmail, diags *diag.Diagnostics) {
 	roles := make(rolesByEmail, len(entries))
-	var holders []anaplan.Holder
 	for _, entry := range entries {
 		if roles[entry.email] = entry.role; anaplan.SameName(like[entry.email], entry.role) {
 			roles[entry.email] = like[entry.email]
 		}
+	}
+	setRoles(ctx, to, accessRolesField, roles, diags)
+	rememberEntries(ctx, private, entries, diags)
+}
+
+func rememberEntries(ctx context.Context, private privateData, entries []roleEntry, diags *diag.Diagnostics) {
+	var holders []anaplan.Holder
+	for _, entry := range entries {
 		if entry.id != "" {
 			holders = append(holders, anaplan.Holder{UserID: entry.id, Email: entry.email})
 		}
 	}
-	setRoles(ctx, to, accessRolesField, roles, diags)
 	rememberAddresses(ctx, private, holders, diags)
 }
