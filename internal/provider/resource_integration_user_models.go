@@ -240,6 +240,8 @@ func (r *integrationUserResource) warnOtherModels(ctx context.Context, diags *di
 		advice := "To keep a role, add its model to allowed_model_ids."
 		if !plan.AllowedModelIDs.Equal(prior.AllowedModelIDs) && plan.modelsKnown() {
 			advice += " If this list changes before the apply, Terraform reports an inconsistent final plan and leaves the account as it is: plan again."
+		} else if !plan.modelsKnown() && !plan.AllowedModelIDs.Equal(prior.AllowedModelIDs) {
+			advice += " The apply reads the models again, and also removes a role that the account gets before then."
 		}
 		r.warnCallerUnknown(diags)
 		diags.AddAttributeWarning(attribute, user.Email+summary, fmt.Sprintf("%s\n%s\nAnaplan then %s. %s", lead, strings.Join(removed, "\n"), modelDataLoss, advice))
