@@ -17,6 +17,9 @@ func (d *providerData) warnRecentUse(ctx context.Context, diags *diag.Diagnostic
 		return
 	}
 	for _, g := range grants {
+		if g.UserID == "" {
+			continue // The log knows users by ID.
+		}
 		activity, err := d.activity.Of(ctx, g.UserID)
 		if err != nil {
 			cause := explain(err)

@@ -69,3 +69,17 @@ func TestRecentUse_WarnsWhenModelAccessDropsAPerson(t *testing.T) {
 	cli.Config(tenant.Provider("check_recent_use = true"), accessHCL(analystOnly)).Plan().
 		Changes(mock.PlainEmail + " ran Nightly load once").Lacks(mock.AnalystEmail + " ran")
 }
+
+func TestRecentUse_WarnsOfRevokedGrantsAndOfModelsThatAreNotAllowed(t *testing.T) {
+	tenant, cli := accountTenant(t, allowing())
+	giveFullAccess(tenant, etlEmail, mock.BudgetID)
+	tenant.Update(func(m *mock.Tenant) {
+		for _, user := range []string{etlID, mock.AnalystID, mock.PlainID} {
+			m.AuditEvents = append(m.AuditEvents, mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-41", Actor: user, Model: "Budget", Action: "Nightly load"})
+		}
+	})
+	revoked := revokedGrants(analystInBudget, analystInSales, revokedEntry("selective_access", mock.AnalystEmail, revokedInBudget), revokedEntry("account", mock.PlainEmail))
+	cli.Config(tenant.Provider("check_recent_use = true"), allowing(), revoked).Plan().
+		Changes(etlEmail+" ran Nightly load once", mock.AnalystEmail+" ran Nightly load once", mock.PlainEmail+" was recently active, and loses the account").
+		Lacks("loses membership")
+}

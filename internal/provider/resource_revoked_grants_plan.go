@@ -140,7 +140,11 @@ func (r *revokedGrantsResource) checkPlan(ctx context.Context, diags *diag.Diagn
 		return
 	}
 	r.announce(diags, due, describe)
-	r.warnRecentUse(ctx, diags, mapped(due, func(f *revoke.Finding) anaplan.Grant { return f.Grant })...)
+	// These two kinds are due only with the membership or role that ends them, which has its own warning.
+	own := findingsWhere(due, func(f *revoke.Finding) bool {
+		return f.Entry.Kind != anaplan.KindVisitor && f.Entry.Kind != anaplan.KindSelectiveAccess
+	})
+	r.warnRecentUse(ctx, diags, mapped(own, func(f *revoke.Finding) anaplan.Grant { return f.Grant })...)
 	r.reportByCause(diags, diag.SeverityWarning, "The apply will fail to revoke some", due, func(f *revoke.Finding) error { return denials[f] }, describe)
 	r.reportByCause(diags, diag.SeverityWarning, "Cannot be read, so the apply cannot revoke it", withStatus(findings, revoke.Unread),
 		func(f *revoke.Finding) error { return f.Err }, describe)
