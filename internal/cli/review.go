@@ -67,6 +67,11 @@ func (p Program) review(ctx context.Context, args []string) int {
 		return status
 	}
 	p.reportProblems(result.Warnings())
+	if saved, err := saveDecisions(f.out, config); err != nil {
+		return p.fail("The reports cannot be written", err)
+	} else if saved != "" {
+		p.notify("Warning", "The earlier CSV may hold decisions", "It is kept as "+saved+". To use them, give that file to -approved.")
+	}
 	written, err := writeReports(f.out, config, result)
 	if err != nil {
 		return p.fail("The reports cannot be written", err)

@@ -19,6 +19,22 @@ func prepareReportDir(dir string, config review.Config) error {
 	return prepareDir(dir)
 }
 
+// saveDecisions moves aside a CSV that a reviewer may have filled in where it was written, and gives its new path, if any.
+func saveDecisions(dir string, config review.Config) (string, error) {
+	csv := filepath.Join(dir, reportName+".csv")
+	if _, err := os.Stat(csv); err != nil || config.ApprovedFile != nil || !config.Wants("csv") {
+		return "", nil //nolint:nilerr // There is nothing to save.
+	}
+	if earlier, err := review.ReadApproved(csv); err == nil && len(earlier.Decided(review.Keep))+len(earlier.Decided(review.Revoke)) == 0 {
+		return "", nil
+	}
+	saved, err := os.CreateTemp(dir, reportName+"-earlier-*.csv")
+	if err != nil {
+		return "", err
+	}
+	return saved.Name(), errors.Join(saved.Close(), os.Rename(csv, saved.Name()))
+}
+
 // prepareDir makes the directory, and tries whether it takes a file.
 func prepareDir(dir string) error {
 	if err := os.MkdirAll(dir, 0o750); err != nil {

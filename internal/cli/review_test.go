@@ -139,6 +139,20 @@ func TestReview_UnchangedTenantGivesTheSameFiles(t *testing.T) {
 	}
 }
 
+func TestReview_KeepsACSVThatWasFilledInWhereItWasWritten(t *testing.T) {
+	r := newReviewRun(t)
+	r.review().exits(2)
+	if err := os.Rename(r.signOff(mock.DeactivatedEmail), filepath.Join(r.dir, "out", "access-review.csv")); err != nil {
+		t.Fatal(err)
+	}
+	r.review().exits(2)
+	saved, _ := filepath.Glob(filepath.Join(r.dir, "out", "access-review-earlier-*.csv"))
+	if len(saved) != 1 {
+		t.Fatalf("saved files: %v", saved)
+	}
+	run(t, nil, "review", "-check", saved[0]).exits(0, "2 to revoke")
+}
+
 func TestReview_ListsSelectiveAccessInBothLayouts(t *testing.T) {
 	r := newReviewRun(t, func(t *mock.Tenant) {
 		access := []mock.ListAccess{{List: "Cities", Write: []string{"Paris, Texas", "Lyon"}}}
