@@ -19,6 +19,8 @@ type ActivityNeeds struct {
 	// the log does not say with which role it was made.
 	Operations     []permission.Operation
 	WorkspaceAdmin permission.Fact
+	// SourceModels are those that the imports among them read. The log shows no use there.
+	SourceModels []anaplan.ModelID
 	// Unknown has a line for each thing that could hide a need.
 	Unknown []string
 }
@@ -48,6 +50,11 @@ func (l *ActivityLog) Needs(ctx context.Context, activity UserActivity, usersExp
 			needs.doubt(notRead("the actions of "+place, explain(err)))
 		}
 		actions = markUsersExport(actions, usersExport)
+		for _, action := range actions {
+			if action.Source != "" && action.Source != use.ModelID {
+				needs.SourceModels = append(needs.SourceModels, action.Source)
+			}
+		}
 		// The log's code still counts where it says more than the model's list does.
 		if len(actions) > 0 && !permission.OperationFor(use.ActionKind).NeedsWorkspaceAdmin() {
 			use.ActionKind = actions[0].Kind
@@ -57,7 +64,7 @@ func (l *ActivityLog) Needs(ctx context.Context, activity UserActivity, usersExp
 			needs.Operations = append(needs.Operations, permission.OperationFor(step.Kind))
 		}
 	}
-	needs.Operations = anaplan.SortedSet(needs.Operations)
+	needs.Operations, needs.SourceModels = anaplan.SortedSet(needs.Operations), anaplan.SortedSet(needs.SourceModels)
 	if slices.ContainsFunc(needs.Operations, permission.Operation.NeedsWorkspaceAdmin) {
 		needs.WorkspaceAdmin = permission.Yes
 	}

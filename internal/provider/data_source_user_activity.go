@@ -29,6 +29,7 @@ type userActivityModel struct {
 	LastSignIn          types.String           `tfsdk:"last_sign_in"`
 	AccessChanges       types.Int64            `tfsdk:"access_changes"`
 	Models              []usedModelModel       `tfsdk:"models"`
+	SourceModelIDs      []anaplan.ModelID      `tfsdk:"source_model_ids"`
 	Actions             []usedActionModel      `tfsdk:"actions"`
 	Operations          []permission.Operation `tfsdk:"operations"`
 	NeedsWorkspaceAdmin types.Bool             `tfsdk:"needs_workspace_admin"`
@@ -78,6 +79,8 @@ func newUserActivityDataSource() datasource.DataSource {
 				"count":          computedCount("How often the user opened it, ran an action in it or changed a role there."),
 				"last_time":      computedString("The last of those times."),
 			}),
+			"source_model_ids": computedStringSet("The models that the user's model-to-model imports read, steps of processes included. " +
+				"The log shows no use there, but the user needs a role in each, so `allowed_model_ids` must list them."),
 			"actions": computedList("The actions that the user ran, in order of model ID and name.", map[string]schema.Attribute{
 				"id":   computedString("The action's ID, or null if it was not saved."),
 				"name": computedString("Its name, for `action` in `anaplan_permission_check`. Null if it was not saved, was deleted or cannot be read."),
@@ -158,6 +161,7 @@ func (m *userActivityModel) set(needs inventory.ActivityNeeds) {
 	m.LastSignIn = optionalTime(activity.OfKind(anaplan.SignedIn).Last())
 	m.AccessChanges = types.Int64Value(int64(activity.OfKind(anaplan.ChangedAccess).Count()))
 	m.Operations, m.Unread = append([]permission.Operation{}, needs.Operations...), append([]string{}, needs.Unknown...)
+	m.SourceModelIDs = append([]anaplan.ModelID{}, needs.SourceModels...)
 	if needs.WorkspaceAdmin != permission.Maybe {
 		m.NeedsWorkspaceAdmin = types.BoolValue(needs.WorkspaceAdmin == permission.Yes)
 	}

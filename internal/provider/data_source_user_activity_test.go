@@ -71,6 +71,19 @@ output "it" { value = [for it in [data.anaplan_user_activity.it] : [it.actions[0
 	permissionOutputs(t, cli, map[string]string{"it": `[[null,"process",null,1]]`})
 }
 
+func TestUserActivity_NamesTheSourceOfAModelToModelImport(t *testing.T) {
+	t.Parallel()
+	sample := mock.Sample()
+	budget := sample.Model(mock.BudgetID)
+	budget.Actions = append(budget.Actions, &mock.Action{Name: "Pull forecast", Kind: mock.KindImport, SourceModel: "Forecast"})
+	sample.AuditEvents = []mock.AuditEvent{{Time: time.Now().Add(-time.Hour), Type: "USR-51", Actor: mock.AnalystID, Model: "Budget", Action: "Pull forecast"}}
+	cli := acctest.NewCLI(t).Config(acctest.Serve(t, sample, mock.Options{}).Provider(), `
+data "anaplan_user_activity" "it" { email = "analyst@example.com" }
+output "it" { value = [data.anaplan_user_activity.it.models[*].name, data.anaplan_user_activity.it.source_model_ids] }`)
+	cli.Apply().OK()
+	permissionOutputs(t, cli, map[string]string{"it": `[["Budget"],["` + mock.ForecastID + `"]]`})
+}
+
 func TestUserActivity_NeedsTenantAuditor(t *testing.T) {
 	t.Parallel()
 	acctest.NewCLI(t).Config(acctest.NewTenant(t).ProviderAs(mock.AdminEmail, mock.AdminPassword),
