@@ -21,8 +21,8 @@ Signs in with the ANAPLAN_* variables, reads a little from each API, and tells w
 and data sources will work. It lists the models that are ready for model roles, and runs the
 saved Users export in one of them. It changes nothing in the tenant.
 
-The exit status is 1 if the sign-in fails, or if an API fails or answers in another shape.
-An API that the caller's roles do not open is reported, but is no failure.
+The exit status is 1 if the sign-in fails, or if an API fails or answers in an unexpected format.
+An API that the caller lacks a role for is reported, but does not count as a failure.
 
 -save-shapes writes the status, content type, field names and types of the roles API's answers
 to a new file, without their values. Attach it to an issue if that API does not match.
@@ -117,7 +117,7 @@ func (p Program) printModels(models []modelReadiness) {
 	if len(models) == 0 {
 		return
 	}
-	p.printf("\nModels, for model roles and for removing a new member's default Full Access\n")
+	p.printf("\nModels: whether Terraform can set roles and remove a new member's default Full Access\n")
 	untried, advised := 0, map[string]bool{"": true}
 	for _, model := range models {
 		name := fmt.Sprintf("%q in %q", model.Model.Name, model.Model.WorkspaceName)
@@ -149,7 +149,7 @@ func (p Program) printFeatures(found diagnosis, readOnly bool) {
 		}
 		p.printf("%s", wrap(reason, detailIndent))
 	}
-	p.printf("\nOnly reads were tried: \"works\" means that they fit and that the caller holds the role for changes.\n")
+	p.printf("\nOnly reads were tried: \"works\" means that they succeeded, and that the caller holds the role needed for changes.\n")
 }
 
 func (p Program) printBugReport(results []checkResult, config transport.Config) {

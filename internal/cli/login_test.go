@@ -23,7 +23,7 @@ func TestLogin_SavesATokenThatSignsInAgainAndAgain(t *testing.T) {
 	atPoll(tenant, 2, func() bool { return tenant.ApproveDevice(mock.AdminEmail) })
 	file := filepath.Join(t.TempDir(), "new", "token")
 	result := run(t, at(tenant).with(operator), "login", "-client-id", mock.DeviceClientID, "-token-file", file).exits(0,
-		tenant.URL+"/oauth/activate?user_code=", "Signed in as "+mock.AdminEmail, "More than one way to sign in",
+		tenant.URL+"/oauth/activate?user_code=", "Signed in as "+mock.AdminEmail, "More than one authentication method",
 	).lacks("mock-refresh")
 
 	if runtime.GOOS != "windows" {

@@ -44,7 +44,7 @@ func (c *Client) apiKeyOwner(ctx context.Context, key transport.APIKey) (anaplan
 	if key.Owner == "" {
 		return anaplan.Caller{}, &anaplan.Refusal{
 			Kind: anaplan.ErrDenied, Layer: anaplan.LayerSignIn, Summary: "An API key does not tell who the caller is",
-			Reason: "No API that takes a key names the key's account.", Remedy: "Set api_key_owner to that account's e-mail address.",
+			Reason: "Anaplan has no API that says which account owns a key.", Remedy: "Set api_key_owner to that account's e-mail address.",
 		}
 	}
 	owner, err := c.directory.Find(ctx, key.Owner)
@@ -58,7 +58,7 @@ func (c *Client) apiKeyOwner(ctx context.Context, key transport.APIKey) (anaplan
 	if owner == nil {
 		return anaplan.Caller{}, &anaplan.Refusal{
 			Kind: anaplan.ErrDenied, Layer: anaplan.LayerSignIn, Summary: "The API key's owner is not a user of this tenant",
-			Reason: fmt.Sprintf("The tenant has no account %s, so no change can be checked for a lock-out.", key.Owner),
+			Reason: fmt.Sprintf("The tenant has no account %s, so it is not possible to check that a change leaves the caller its own access.", key.Owner),
 			Remedy: "Set api_key_owner to the e-mail address of the key's account.",
 		}
 	}

@@ -62,7 +62,7 @@ func (c *Client) proveWorkspaceVisible(ctx context.Context, id anaplan.Workspace
 		refusal := api.WorkspaceNotVisible(id, nil)
 		refusal.Summary = "An API key cannot prove that a workspace has no exception users"
 		refusal.Reason = "Anaplan lists nobody for workspace " + string(id) + ". Either nobody is an exception user there, or the workspace " +
-			"is gone or hidden from the caller; only the list of workspaces tells which, and it takes no API key."
+			"is gone or hidden from the caller. Only the list of workspaces shows which, and an API key cannot read that list."
 		refusal.Remedy = "Sign in with a certificate, OAuth or a password for this run."
 		return refusal
 	}

@@ -141,7 +141,7 @@ func changeOf(g anaplan.Grant, revokes bool) permission.Change {
 func alreadyHeld(g anaplan.Grant) error {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrExists, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Existing: g, Summary: "The grant already exists",
-		Reason: "The user already holds it. Taking it over silently would let a later destroy revoke what someone else gave.",
+		Reason: "The user already holds it. It is not taken over automatically, because someone else gave it and may rely on it.",
 		Next:   anaplan.NextAdopt,
 	}
 }

@@ -117,8 +117,9 @@ func (c *Client) modelMissing(ctx context.Context, ref anaplan.ModelRef, cause e
 		return refusal
 	}
 	refusal.Kind, refusal.Summary = anaplan.ErrModelGone, "The model does not exist"
-	refusal.Reason = fmt.Sprintf("The caller administers the workspace, and it holds no model %s: one at No Access would still answer.", ref.ModelID)
-	refusal.Remedy = "Correct the model's ID, or remove what refers to it from the configuration."
+	refusal.Reason = fmt.Sprintf("The caller administers the workspace, and the workspace has no model %s. Anaplan would show the model even if the caller had "+
+		"No Access to it.", ref.ModelID)
+	refusal.Remedy = "Correct the model's ID, or remove whatever refers to it."
 	return refusal
 }
 
@@ -126,7 +127,7 @@ func modelNotVisible(ref anaplan.ModelRef, cause error) *anaplan.Refusal {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerModel, Subject: anaplan.SubjectModel, Cause: cause,
 		Summary: "The model is gone or hidden from the caller",
-		Reason:  fmt.Sprintf("Either model %s does not exist, or it is not the caller's to see; Anaplan answers alike for both.", ref.ModelID),
+		Reason:  fmt.Sprintf("Either model %s does not exist, or the caller may not see it. Anaplan gives the same answer in both cases.", ref.ModelID),
 		Remedy:  "Check the ID, and that the caller is an administrator of the model's workspace.",
 	}
 }
@@ -167,13 +168,13 @@ func (c *Client) explainNotFound(ctx context.Context, ref anaplan.ModelRef, err 
 	if !anaplan.HasStatus(listErr, http.StatusNotFound) {
 		return &anaplan.Refusal{
 			Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerFile, Cause: err, Summary: "An action or its file is gone or hidden from the caller",
-			Reason: fmt.Sprintf("%q exists, but a saved action, its task or its file was removed meanwhile, or is not the caller's to see.", model.Name),
+			Reason: fmt.Sprintf("%q exists, but a saved action, its task or its file was removed meanwhile, or is hidden from the caller.", model.Name),
 			Remedy: "Check that the caller is a workspace administrator.", Next: anaplan.NextRerun,
 		}
 	}
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrNoModelAccess, Layer: anaplan.LayerModel, Subject: anaplan.SubjectModel, Cause: err, Summary: "The caller has No Access to the model",
-		Reason: fmt.Sprintf("%q is not gone, but Anaplan hides its contents from a user at No Access, even from a workspace administrator.", model.Name),
+		Reason: fmt.Sprintf("%q is not gone, but Anaplan hides its contents from a user with No Access, even from a workspace administrator.", model.Name),
 		Remedy: "Have a workspace administrator give the caller any other role in the model's Users tab. " + userstab.SetUpGuide,
 	}
 }
@@ -193,7 +194,7 @@ func explainModelTimeout(err error) error {
 		timedOut.Reason += "No role was changed."
 	case errors.Is(refusal.Kind, anaplan.ErrUnconfirmed):
 		timedOut.Kind = anaplan.ErrUnconfirmed
-		timedOut.Reason += "The import was sent and may have landed, or may yet run; the next plan shows what the model holds."
+		timedOut.Reason += "The import was sent, and may have taken effect or may still run. The next run reads the model's roles again."
 	default:
 		return err
 	}

@@ -163,7 +163,7 @@ func TestBusyModel_HeldImportStartIsSentOnceAndUnconfirmed(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
 	defer cancel()
 	_, err := b.api.SetModelRole(ctx, budgetChange(mock.PlainID, mock.NoAccess, "Loader"))
-	b.wantRefusal(err, anaplan.ErrUnconfirmed, "Timed out waiting for the model", "may have landed")
+	b.wantRefusal(err, anaplan.ErrUnconfirmed, "Timed out waiting for the model", "may have taken effect")
 	b.wantImports(1)
 	b.wantRole(mock.PlainID, "Loader")
 }

@@ -66,7 +66,7 @@ func TestModelRole_ChangedSinceThePlanStays(t *testing.T) {
 	b.giveRole(mock.AnalystID, mock.FullAccess)
 	for _, to := range []string{"Loader", mock.NoAccess} {
 		held, err := b.api.SetModelRole(t.Context(), budgetChange(mock.AnalystID, "Viewer", to))
-		b.wantRefusal(err, anaplan.ErrDenied, "changed since the plan")
+		b.wantRefusal(err, anaplan.ErrDenied, "changed since it was read")
 		b.wantRole(mock.AnalystID, held)
 	}
 	b.wantImports(0)
@@ -84,7 +84,7 @@ func TestModelRole_IsCheckedAgainAfterALongApply(t *testing.T) {
 	b.wantRead(mock.AnalystID, "Viewer")
 	b.giveRole(mock.AnalystID, "Loader")
 	time.Sleep(5100 * time.Millisecond)
-	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrDenied, "changed since the plan")
+	b.wantRefusal(b.set(mock.AnalystID, "Viewer", mock.NoAccess), anaplan.ErrDenied, "changed since it was read")
 }
 
 func TestModelRole_NeverInvitesAUserWhoHasLeft(t *testing.T) {

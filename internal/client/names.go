@@ -53,7 +53,8 @@ func (c *Client) CheckTenant(ctx context.Context, want anaplan.TenantID) error {
 	case err != nil || got == want:
 		return err
 	case got == "":
-		refusal.Summary, refusal.Reason = "The tenant cannot be checked", "tenant_id is set, and no API tells this caller's tenant. An API key tells it only to a Tenant Administrator."
+		refusal.Summary, refusal.Reason = "The tenant cannot be checked", "tenant_id is set, but the caller's tenant could not be read. With an API key, only a "+
+			"Tenant Administrator can read it."
 		refusal.Remedy = "Sign in with a certificate, OAuth or a password, or remove tenant_id."
 	}
 	return refusal

@@ -99,7 +99,7 @@ func unconfirmedIfInterrupted(err error) error {
 func errNotShown(cause error) error {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
-		Reason: "Anaplan gave no clear answer to the change and does not show it so far, but it may have landed.",
+		Reason: "Anaplan gave no clear answer to the change and does not show it so far, but it may have taken effect.",
 		Next:   anaplan.NextCheckOutcome,
 	}
 }

@@ -100,7 +100,7 @@ func pairWithOwnKey(chain []*x509.Certificate, blocks []*pem.Block, passphrase s
 		return transport.Certificate{}, err
 	}
 	if len(keys) == 0 {
-		return transport.Certificate{}, errors.New("it holds no private key, and none is given apart; set private_key_file or private_key too, " +
+		return transport.Certificate{}, errors.New("it holds no private key, and no separate key is given; set private_key_file or private_key too, " +
 			"or export the certificate with its private key as a .pfx file")
 	}
 	return match(chain, keys, now)

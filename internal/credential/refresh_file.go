@@ -49,7 +49,7 @@ func (f *TokenFile) Exchange(ctx context.Context, redeem func(current string) (s
 			return redeemErr
 		}
 		if err := replace(path, next); err != nil {
-			return fmt.Errorf("the refresh token was rotated, but its successor could not be saved to %s (%w); if the next run cannot sign in, %s", path, err, loginAgain)
+			return fmt.Errorf("the refresh token was rotated, but the new token could not be saved to %s (%w); if the next run cannot sign in, %s", path, err, loginAgain)
 		}
 		return redeemErr
 	})
@@ -61,7 +61,7 @@ func CreateTokenFile(ctx context.Context, path string, obtain func() (string, er
 	path = ExpandHome(path)
 	if info, err := os.Stat(path); err == nil {
 		if _, err := readToken(path); err != nil && (info.IsDir() || info.Size() > int64(len("\r\n"))) {
-			return fmt.Errorf("%s exists and is no token file, so it is left alone; choose another path", path)
+			return fmt.Errorf("%s exists and is not a token file, so it is left alone; choose another path", path)
 		}
 	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {

@@ -35,7 +35,7 @@ func (l *ActivityLog) Needs(ctx context.Context, activity UserActivity, usersExp
 			place = fmt.Sprintf("model %q", use.ModelName)
 		}
 		if use.Change == anaplan.ActionModelRoleChanged {
-			needs.doubt("The user changed model roles. That takes a workspace administrator, unless it followed from a change of workspaces.")
+			needs.doubt("The user changed model roles. That needs a workspace administrator, unless it followed from a change of workspaces.")
 		}
 		if use.Kind != anaplan.RanAction {
 			continue

@@ -30,7 +30,7 @@ func (a Authentication) needsException(sso Fact) Fact {
 }
 
 const (
-	caveatCertificate = "Anaplan's pages differ on whether a certificate needs an SSO exception; this follows its permissions page, which asks for none."
+	caveatCertificate = "Anaplan's pages differ on whether a certificate needs an SSO exception. This answer follows its permissions page, which asks for none."
 	caveatTenantSSO   = "Anaplan's permissions page asks for the exception, but no source says that operations outside the workspace are refused without it."
 )
 

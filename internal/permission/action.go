@@ -111,7 +111,7 @@ func (a Account) checkNamesakes(request Request) Decision {
 	return undecided(anaplan.LayerRole, namesakes(request, len(matches))+" Only a Workspace Administrator may run one of them.", remedyNamesakes)
 }
 
-const remedyNamesakes = "Rename the actions so that they differ sooner."
+const remedyNamesakes = "Rename the actions so that the start of each name is different."
 
 func namesakes(request Request, n int) string {
 	return fmt.Sprintf("%q could be any of %d actions of the model, since the API cuts names at %d characters.", request.Action, n, anaplan.MaxActionName)

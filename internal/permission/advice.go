@@ -40,10 +40,10 @@ func Advise(role anaplan.Role, user Holding) []Advice {
 		"The user must have access to a model first, and the role can take 15 minutes to come into effect.")
 	add(role == anaplan.RestrictedIntegrationUser && user.Holds(anaplan.IntegrationAdmin) == Yes ||
 		role == anaplan.IntegrationAdmin && user.Holds(anaplan.RestrictedIntegrationUser) == Yes,
-		"Restricted Integration User is void beside Integration Administrator",
+		"Restricted Integration User has no effect for an Integration Administrator",
 		"The user would hold both, and then nothing is restricted. Keep one of the two.")
 	add(mixesEncryptionAdmin(role, user), "An Encryption Administrator should hold no other role",
-		"The user would guard the keys and hold other authority too. Use a separate account for encryption.")
+		"The user would control the encryption keys and hold other roles too. Use a separate account for encryption.")
 	add(role == anaplan.EncryptionAdmin && user.InAnyWorkspace == Yes, "An Encryption Administrator should have no model access",
 		"The user belongs to a workspace. Use an account that belongs to none.")
 	return advice

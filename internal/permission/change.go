@@ -55,7 +55,7 @@ func CheckChange(change Change, facts CallerFacts) ChangeDecision {
 		return ChangeDecision{Summary: "The caller would lock itself out", LocksOut: true, Decision: Decision{
 			Verdict: Denied, Layer: anaplan.LayerTenant,
 			Reason: "That takes access away from the account that this run signs in with.",
-			Remedy: "Have another administrator apply this change.",
+			Remedy: "Have another administrator make this change.",
 		}}
 	case facts.TargetIsCaller == Yes && change.Kind == anaplan.KindException:
 		return OwnException()
@@ -63,7 +63,7 @@ func CheckChange(change Change, facts CallerFacts) ChangeDecision {
 		return ChangeDecision{Summary: "The tenant would have no Tenant Administrator", LocksOut: true, Decision: Decision{
 			Verdict: Denied, Layer: anaplan.LayerTenant,
 			Reason: "No active Tenant Administrator would remain, and nobody could appoint a new one.",
-			Remedy: "Give tenant_admin to another active user first, in an apply of its own.",
+			Remedy: "Give tenant_admin to another active user first, in a separate run.",
 		}}
 	case facts.HoldsNeededRole == Maybe:
 		return ChangeDecision{Decision: Decision{
@@ -96,7 +96,7 @@ func MissingRole(change Change, caller string) ChangeDecision {
 func OwnException() ChangeDecision {
 	return ChangeDecision{Summary: "The caller cannot change its own exception status", Decision: Decision{
 		Verdict: Denied, Layer: anaplan.LayerRole, AnaplanError: "403",
-		Reason: "Anaplan lets nobody make or unmake themselves an exception user.",
-		Remedy: "Have another Tenant Security Administrator apply this change.",
+		Reason: "Anaplan does not let users give or remove their own SSO exception.",
+		Remedy: "Have another Tenant Security Administrator make this change.",
 	}}
 }

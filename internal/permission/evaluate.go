@@ -99,7 +99,7 @@ func (a Account) checkException(rule operationRule) Decision {
 		return undecided(anaplan.LayerSignIn, "Whether the sign-in needs an SSO exception depends on its method and on whether the workspace uses SSO, which no API tells.",
 			"Set authentication and sso.")
 	case rule.anyRole != nil && a.Exception == No:
-		return undecided(anaplan.LayerSignIn, "The workspace uses SSO, and the user is no exception user there. "+caveatTenantSSO,
+		return undecided(anaplan.LayerSignIn, "The workspace uses SSO, and the user is not an exception user there. "+caveatTenantSSO,
 			"Make the user an exception user in the workspace (anaplan_exception_user), or sign in with oauth.")
 	case rule.anyRole == nil && a.Member == No:
 		return noObjection // Only a member can be given the exception, so the workspace layer has the remedy.
@@ -243,7 +243,7 @@ func (a Account) explainAllowed(rule operationRule, request Request) string {
 	case rule.admin == adminSuffices && a.Roles[anaplan.WorkspaceAdmin] == Yes:
 		reason = "The user is a Workspace Administrator, who may run any action."
 	case len(request.needs()) > 0:
-		reason = fmt.Sprintf("The model role %q has what it takes to %s.", a.ModelRole, rule.doing)
+		reason = fmt.Sprintf("The model role %q has the permissions to %s.", a.ModelRole, rule.doing)
 	default:
 		reason = fmt.Sprintf("Access to the model is enough to %s.", rule.doing)
 	}

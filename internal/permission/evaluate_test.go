@@ -291,7 +291,7 @@ func TestEvaluate_AnswersExplainThemselves(t *testing.T) {
 	for _, c := range []outcome{
 		{member("Starter"), loadSales, `Give the role "Starter" Write on the module "Sales"`},
 		{member("Loader"), Request{Operation: ReadModule, Module: "Sale"}, `Did you mean "Sales"?`},
-		{member(anaplan.FullAccess), do(LargeRead), "Live reports show this working for a standard user"},
+		{member(anaplan.FullAccess), do(LargeRead), "Others report that this works for a standard user"},
 		{member("Loader").underSSO(AuthCertificate, No), loadSales, "pages differ on whether a certificate"},
 	} {
 		if d := Evaluate(c.account, c.request); !strings.Contains(d.Reason+d.Remedy, c.want) {

@@ -43,7 +43,7 @@ func ExcessRoles(held map[anaplan.Role]Fact, operations []Operation) []Surplus {
 		reason := fmt.Sprintf("None of the operations needs %s.", role.Title())
 		switch {
 		case role == anaplan.WorkspaceAdmin && slices.ContainsFunc(operations, runsAction):
-			reason += " A model role that allows the actions does the same work; see to that first."
+			reason += " A model role that allows the actions is enough; give the user such a role first."
 			if slices.Contains(operations, RunImport) || slices.Contains(operations, RunProcess) {
 				reason += " Removing Workspace Administrator can change what an import writes, because selective access then applies."
 			}
@@ -80,9 +80,10 @@ func neededRoles(held map[anaplan.Role]Fact, operations []Operation) []anaplan.R
 func ExcessException(authentication Authentication, sso Fact) []Surplus {
 	switch {
 	case authentication == AuthOAuth:
-		return []Surplus{{Kind: GrantSSOException, Reason: "OAuth sign-in does not use the SSO exception, which leaves a password as a way past SSO."}}
+		return []Surplus{{Kind: GrantSSOException, Reason: "OAuth sign-in does not use the SSO exception, and the exception lets anyone with the account's " +
+			"password bypass SSO."}}
 	case sso == No:
-		return []Surplus{{Kind: GrantSSOException, Reason: "The workspace does not use SSO, so the exception serves nothing."}}
+		return []Surplus{{Kind: GrantSSOException, Reason: "The workspace does not use SSO, so the exception has no effect."}}
 	}
 	return nil
 }

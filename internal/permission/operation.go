@@ -93,9 +93,9 @@ const (
 )
 
 const (
-	caveatLive  = "Live reports show this working for a standard user; this follows Anaplan's permissions page."
-	caveatList  = "Live reports show lists being read with any model role; this follows Anaplan's permissions page."
-	caveatCells = "Anaplan's API reference lets a workspace administrator write any cell; this follows its permissions page, which asks for the role's access."
+	caveatLive  = "Others report that this works for a standard user, but this answer follows Anaplan's permissions page."
+	caveatList  = "Others report that any model role can read lists, but this answer follows Anaplan's permissions page."
+	caveatCells = "Anaplan's API reference lets a workspace administrator write any cell, but this answer follows its permissions page, which asks for the role's access."
 )
 
 // operationRules restates Anaplan's help page "Authentication, access, and permissions".

@@ -17,13 +17,14 @@ const aliasNote = "Resources of other provider aliases or other states are not c
 var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 	claims.Duplicate:      {duplicateSummary, duplicateProblem, "Keep one of the two. " + ownerNote},
 	claims.CreatesManaged: {duplicateSummary, duplicateProblem, "The create will fail. Keep only the resource that is in state. " + ownerNote},
-	claims.BothInState:    {duplicateSummary, duplicateProblem, "Delete one of the two from the configuration, and first " + stateRemove + "."},
+	claims.BothInState:    {duplicateSummary, duplicateProblem, "Choose one of the two, " + stateRemove + " on it, and then delete it from the configuration."},
 	claims.DestroysHeld: {
 		"One resource destroys what another holds", "This plan revokes what another resource creates, imports or keeps:",
-		"If a resource or its for_each key was only renamed, add a moved block and no import block. If count has shifted, change to for_each, with " +
-			"a moved block from each old index to its key. Otherwise, to leave the grant to the resource that keeps it, replace the one " +
-			"that gives it up with a removed block that has destroy = false or, for a single instance, " + stateRemove + " on it." +
-			" If anaplan_revoked_grants lists it, take it out of that list, or out of the resource that holds it.",
+		"- If you only renamed a resource or its for_each key, add a moved block and no import block.\n" +
+			"- If count has shifted, change to for_each, with a moved block from each old index to its key.\n" +
+			"- If anaplan_revoked_grants lists the grant, take it out of that list, or out of the resource that holds it.\n" +
+			"- Otherwise, to keep the grant, replace the resource that is being destroyed with a removed block that has destroy = false. " +
+			"For a single instance, " + stateRemove + " on it.",
 	},
 	claims.DestroysNeeded: {
 		"One resource destroys what another holds",
@@ -32,7 +33,7 @@ var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 	},
 	claims.ModelNotAllowed: {
 		"A role is given in a model that the account may not open",
-		"One resource gives this, and the account's allowed_model_ids leaves the model out, so each would undo the other:",
+		"One resource gives this role, and the account's allowed_model_ids leaves the model out, so each would undo the other:",
 		"Add the model to allowed_model_ids, or take the role out of the resource that gives it.",
 	},
 	claims.InterruptsNeeded: {
@@ -41,14 +42,14 @@ var conflictTexts = map[claims.Reason]struct{ summary, problem, remedy string }{
 		"Add depends_on to that resource, so that it gives its grant again afterwards.",
 	},
 	claims.NotAllowed: {
-		"Resources disagree on who holds a grant", "One resource gives this, and another has the whole list and leaves it out, so each would undo the other:",
+		"Resources disagree on who holds a grant", "One resource gives this grant, and another manages the complete list and leaves it out, so each would undo the other:",
 		"Put it on that list, or remove the resource that gives it. " + ownerNote,
 	},
 }
 
 const (
 	duplicateSummary = "Two resources manage the same thing"
-	duplicateProblem = "Another resource of this configuration manages the same, and destroying either would revoke it for both:"
+	duplicateProblem = "Another resource of this configuration manages the same account or grant, and destroying either would revoke it for both:"
 	ownerNote        = "The workspaces of an anaplan_integration_user belong in its workspace_ids alone."
 )
 

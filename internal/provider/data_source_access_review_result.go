@@ -179,7 +179,7 @@ func (m *accessReviewModel) show(r *review.Review, diags *diag.Diagnostics) {
 	// Whoever set the limit expects this, and most tenants have more grants than the default.
 	if len(lists.exceeded) > 0 && m.ListLimit == nil {
 		diags.AddWarning("Some lists of the access review are null", fmt.Sprintf(
-			"These are longer than list_limit (%d): %s. Use counts or jsondecode() of json, which are whole, or set list_limit.",
+			"These are longer than list_limit (%d): %s. Use counts or jsondecode() of json, which are complete, or raise list_limit.",
 			lists.limit, strings.Join(lists.exceeded, ", ")))
 	}
 }

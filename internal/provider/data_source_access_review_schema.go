@@ -21,11 +21,11 @@ func accessReviewSchema() schema.Schema {
 	maps.Copy(attributes, accessReviewResults())
 	maps.Copy(attributes, accessReviewComparison())
 	return schema.Schema{
-		MarkdownDescription: "Every grant in the tenant, with findings, reports for an auditor, and what changed since the last sign-off. " +
-			"It changes no access and works with `read_only`.\n\n" +
-			"For a complete review the caller needs **User Administrator** and **Tenant Administrator**, must be a member of every workspace, " +
-			"and must be a **Workspace Administrator** with a role in each model reviewed. " +
-			"What the caller cannot read is a gap in `coverage`, never an absence of access." + provisionalNote,
+		MarkdownDescription: "Lists who has what access in the tenant, reports risky access as findings, and compares the result with the last sign-off. It also " +
+			"writes reports for an auditor. It changes no access and works with `read_only`.\n\n" +
+			"For a complete review the caller needs **User Administrator** and **Tenant Administrator**, must be a member of every workspace, and must be a " +
+			"**Workspace Administrator** with a role in each model reviewed. Whatever the caller cannot read is reported as a gap in `coverage`. The review " +
+			"never takes it to mean that nobody has access there." + provisionalNote,
 		Attributes: attributes,
 	}
 }
@@ -45,14 +45,15 @@ func accessReviewArguments() map[string]schema.Attribute {
 	ruleIDs := review.RuleIDs()
 	notBlank := []validator.String{stringCheck{"Blank text", "must not be blank", func(text string) error {
 		if strings.TrimSpace(text) == "" {
-			return fmt.Errorf("%q says nothing", text)
+			return fmt.Errorf("%q is blank", text)
 		}
 		return nil
 	}}}
 	return map[string]schema.Attribute{
 		"workspace_ids": schema.SetAttribute{
-			MarkdownDescription: "Review only these workspaces, the tenant-wide roles, and the accounts that hold either. Defaults to the whole tenant.",
-			ElementType:         types.StringType, Optional: true, Validators: append(idSetValidators(), setvalidator.SizeAtLeast(1)),
+			MarkdownDescription: "Review only these workspaces, the tenant-wide roles, and the accounts that are in those workspaces or hold those roles. " +
+				"Defaults to the whole tenant.",
+			ElementType: types.StringType, Optional: true, Validators: append(idSetValidators(), setvalidator.SizeAtLeast(1)),
 		},
 		"models": schema.ListNestedAttribute{
 			MarkdownDescription: "The models whose roles to review. Each needs the saved export of its Users tab, which the review runs.",
@@ -64,13 +65,13 @@ func accessReviewArguments() map[string]schema.Attribute {
 			}},
 		},
 		"all_models": schema.BoolAttribute{
-			MarkdownDescription: "Review every model of the workspaces: its roles where it has the saved Users export, and otherwise who can open it, " +
-				"with the role unknown. Archived models are skipped. Defaults to false.",
+			MarkdownDescription: "Review every model of the workspaces. If a model has the saved Users export, the review lists each user's role. Otherwise it " +
+				"lists who can open the model, with the role unknown. Archived models are skipped. Defaults to false.",
 			Optional: true,
 		},
 		"activity": schema.BoolAttribute{
-			MarkdownDescription: "Show beside each model role, in the JSON, CSV and HTML reports, the day of its last use in the audit log's 30 days, or `not seen`. " +
-				"The caller needs **Tenant Auditor**. An unreadable log is a warning, and no gap. Defaults to false.",
+			MarkdownDescription: "Show when each model role was last used, in the JSON, CSV and HTML reports. A role with no use in the audit log's 30 days " +
+				"shows `not seen`. The caller needs **Tenant Auditor**. If the log cannot be read, that gives a warning and does not count as a gap. Defaults to false.",
 			Optional: true,
 		},
 		"selective_access": schema.BoolAttribute{
@@ -79,7 +80,7 @@ func accessReviewArguments() map[string]schema.Attribute {
 			Optional: true,
 		},
 		"accepted_gaps": schema.ListNestedAttribute{
-			MarkdownDescription: "Gaps that are accepted for a time. The reports still show them, but they do not keep `all_approved` false. Needs `as_of`.",
+			MarkdownDescription: "Gaps in `coverage` to accept until a date. The reports still show them, but `all_approved` can be true in spite of them. Needs `as_of`.",
 			Optional:            true, Validators: []validator.List{listvalidator.NoNullValues()},
 			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
 				"source": schema.StringAttribute{
@@ -88,7 +89,7 @@ func accessReviewArguments() map[string]schema.Attribute {
 				workspaceIDField: optionalID("Accept only the gaps in this workspace."),
 				"model_id":       optionalID("Accept only the gap in this model."),
 				"reason":         schema.StringAttribute{MarkdownDescription: "Why it is accepted. The reports show it.", Required: true, Validators: notBlank},
-				"expires":        schema.StringAttribute{MarkdownDescription: "The last day on which it holds, such as `2026-12-31`.", Required: true, Validators: dayValidators()},
+				"expires":        schema.StringAttribute{MarkdownDescription: "The last day on which it applies, such as `2026-12-31`.", Required: true, Validators: dayValidators()},
 			}},
 		},
 		"admin_roles_file": schema.StringAttribute{
@@ -104,8 +105,8 @@ func accessReviewArguments() map[string]schema.Attribute {
 			Optional:            true, Validators: []validator.String{stringvalidator.OneOf(review.CSVSeparators()...)},
 		},
 		"as_of": schema.StringAttribute{
-			MarkdownDescription: "The day against which dormancy, exemptions and accepted gaps are judged: a date, or a timestamp such as `plantimestamp()`. " +
-				"Without it the review reads no sign-in times, and an unchanged tenant gives the same bytes on any day.",
+			MarkdownDescription: "The day of the review: a date, or a timestamp such as `plantimestamp()`. It decides which accounts are dormant, and which " +
+				"exemptions and accepted gaps have expired. Without it the review reads no sign-in times, and an unchanged tenant gives identical output on any day.",
 			Optional: true, Validators: dayValidators(),
 		},
 		"dormant_days": schema.Int64Attribute{
@@ -113,7 +114,7 @@ func accessReviewArguments() map[string]schema.Attribute {
 			Optional:            true, Validators: []validator.Int64{int64validator.Between(0, review.MaxDormantDays)},
 		},
 		"integration_accounts": schema.SetAttribute{
-			MarkdownDescription: "E-mail addresses of the integration accounts that this provider did not create. Those that it created are known by their mark.",
+			MarkdownDescription: "E-mail addresses of the integration accounts that this provider did not create. Those that it created are recognised by their external ID.",
 			ElementType:         types.StringType, Optional: true, Validators: stringSetValidators(emailValidators()),
 		},
 		"forbidden_role_pairs": schema.ListAttribute{
@@ -124,14 +125,14 @@ func accessReviewArguments() map[string]schema.Attribute {
 			},
 		},
 		"exemptions": schema.ListNestedAttribute{
-			MarkdownDescription: "Findings that are accepted for a time. They move to `exempted_findings`, and return when the exemption expires. Needs `as_of`.",
+			MarkdownDescription: "Findings to accept until a date. They move to `exempted_findings`, and return when the exemption expires. Needs `as_of`.",
 			Optional:            true, Validators: []validator.List{listvalidator.NoNullValues()},
 			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
 				"rule":           schema.StringAttribute{MarkdownDescription: "One of " + codeList(ruleIDs) + ".", Required: true, Validators: choiceValidators("rule", ruleIDs)},
 				"subject":        schema.StringAttribute{MarkdownDescription: "The finding's subject, an e-mail address.", Required: true, Validators: notBlank},
 				workspaceIDField: optionalID("Exempt only the findings in this workspace."),
 				"reason":         schema.StringAttribute{MarkdownDescription: "Why it is accepted. The reports show it.", Required: true, Validators: notBlank},
-				"expires":        schema.StringAttribute{MarkdownDescription: "The last day on which it holds, such as `2026-12-31`.", Required: true, Validators: dayValidators()},
+				"expires":        schema.StringAttribute{MarkdownDescription: "The last day on which it applies, such as `2026-12-31`.", Required: true, Validators: dayValidators()},
 			}},
 		},
 		"approved_file": schema.StringAttribute{
@@ -139,13 +140,13 @@ func accessReviewArguments() map[string]schema.Attribute {
 			Optional:            true, Validators: []validator.String{stringvalidator.LengthAtLeast(1)},
 		},
 		"formats": schema.SetAttribute{
-			MarkdownDescription: "Which of " + codeList(review.Formats()) + " to write; the others are null. Defaults to all. " +
-				"Each is kept in state, so a large tenant is quicker with only those that it uses.",
+			MarkdownDescription: "Which of " + codeList(review.Formats()) + " to write; the others are null. Defaults to all. Each report is kept in state, so " +
+				"in a large tenant it is faster to name only those that you use.",
 			ElementType: types.StringType, Optional: true, Validators: stringSetValidators(choiceValidators("format", review.Formats())),
 		},
 		"list_limit": schema.Int64Attribute{
-			MarkdownDescription: "A list of grants or findings that is longer than this is null, never cut short, since Terraform's lists cost much memory. " +
-				"`counts`, `json`, `csv` and `html` are always whole. Defaults to 2,000.",
+			MarkdownDescription: "The most entries in a list of grants or findings. A longer list is null rather than truncated. The limit exists because " +
+				"Terraform needs much memory for lists. `counts`, `json`, `csv` and `html` are always complete. Defaults to 2,000.",
 			Optional: true, Validators: []validator.Int64{int64validator.AtLeast(0)},
 		},
 	}
@@ -153,7 +154,7 @@ func accessReviewArguments() map[string]schema.Attribute {
 
 func withPlace(attributes map[string]schema.Attribute) map[string]schema.Attribute {
 	attributes[workspaceIDField] = computedString("The workspace's ID, or null for the tenant.")
-	attributes["workspace"] = computedString("The workspace's name, or null for the tenant and where no source gave it.")
+	attributes["workspace"] = computedString("The workspace's name, or null for the tenant and if it could not be found out.")
 	attributes["model_id"] = computedString("The model's ID, or null.")
 	attributes["model"] = computedString("The model's name, or null.")
 	return attributes
@@ -161,10 +162,10 @@ func withPlace(attributes map[string]schema.Attribute) map[string]schema.Attribu
 
 func grantList(description string) schema.Attribute {
 	return computedList(description, withPlace(map[string]schema.Attribute{
-		"grant_id":  computedString("Identifies the grant in every review."),
+		"grant_id":  computedString("An ID for the grant that is the same in every review."),
 		"kind":      computedString("`account`, `admin_role`, `workspace_member`, `workspace_visitor`, `sso_exception`, `model_role` or `selective_access`."),
 		"email":     computedString("The holder's e-mail address."),
-		userIDField: computedString("The holder's ID, or null where no source gave it."),
+		userIDField: computedString("The holder's ID, or null if it could not be found out."),
 		roleField: computedString("An administration role such as `workspace_admin`, a model role, " +
 			"or a list and level such as `Regions Write`. Null if there is none, or it is unknown."),
 		"list":  computedString("The list, for selective access."),
@@ -194,21 +195,22 @@ func accessReviewResults() map[string]schema.Attribute {
 	return map[string]schema.Attribute{
 		"complete": computedBool("Whether everything in scope was read."),
 		"not_covered": schema.ListAttribute{
-			MarkdownDescription: "What access the review does not show, in sentences. Every report opens with them.", ElementType: types.StringType, Computed: true,
+			MarkdownDescription: "Sentences that say what access the review does not show. Every report opens with them.", ElementType: types.StringType, Computed: true,
 		},
 		"skipped_models": computedList("The archived models that `all_models` left out.", withPlace(map[string]schema.Attribute{})),
 		"coverage": computedList("For each source and place in scope, whether it was read.", withPlace(map[string]schema.Attribute{
 			"source":   computedString("One of " + codeList(review.Sources()) + "."),
 			"accepted": computedBool("Whether it is a gap that `accepted_gaps` covers."),
 			"read":     computedBool("Whether it was read."),
-			"reason":   computedString("Why not, and what to do; null if it was read."),
+			"reason":   computedString("Why it was not read, and what to do; null if it was read."),
 		})),
-		"grants":               grantList("Every grant that was read; null beyond `list_limit`. A deactivated account is no `account` grant, and No Access is no `model_role`."),
-		"findings":             findingList("The open findings, the most severe first; null beyond `list_limit`."),
-		"exempted_findings":    findingList("The findings that an exemption covers; null beyond `list_limit`."),
-		"partly_checked_rules": computedStringSet("The rules that may have missed findings because of a gap."),
+		"grants": grantList("Every grant that was read. Null if there are more than `list_limit`. A deactivated account does not count as an " +
+			"`account` grant, and No Access does not count as a `model_role`."),
+		"findings":             findingList("The open findings, the most severe first. Null if there are more than `list_limit`."),
+		"exempted_findings":    findingList("The findings that an exemption covers. Null if there are more than `list_limit`."),
+		"partly_checked_rules": computedStringSet("The rules that needed a source that was not read, and so may have missed findings."),
 		"counts": schema.SingleNestedAttribute{
-			MarkdownDescription: "The lengths of the lists, whatever `list_limit` is. Those of the comparison are null without `approved_file`.", Computed: true,
+			MarkdownDescription: "The lengths of the lists, whatever `list_limit` is. The counts that compare with the sign-off are null without `approved_file`.", Computed: true,
 			Attributes: map[string]schema.Attribute{
 				"accounts":           computedCount("Accounts and visitors."),
 				"grants":             computedCount("Grants."),
@@ -218,12 +220,13 @@ func accessReviewResults() map[string]schema.Attribute {
 				"exempted_findings":  computedCount("Exempted findings."),
 				"new_grants":         computedCount("New grants."),
 				"undecided_grants":   computedCount("Undecided grants."),
-				"not_revoked_grants": computedCount("Revocations that have not happened."),
+				"not_revoked_grants": computedCount("Grants that the sign-off revokes and that are still held."),
 				"gone_grants":        computedCount("Grants that are gone."),
 				"unverified_grants":  computedCount("Grants that could not be verified."),
 			},
 		},
-		"csv":           computedString("A row for each gap and each grant, for the reviewer to fill in. Decisions and comments carry over from `approved_file`, those of unverified grants too."),
+		"csv": computedString("A CSV file for the reviewer to fill in, with a row for each gap and each grant. Decisions and comments are copied from " +
+			"`approved_file`, including those of unverified grants."),
 		"json":          computedString("The whole review as a JSON document with a `format_version`."),
 		"markdown":      computedString("A summary that fits a pull-request comment."),
 		"html":          computedString("One self-contained, printable page with search and filters."),
@@ -233,32 +236,33 @@ func accessReviewResults() map[string]schema.Attribute {
 }
 
 func accessReviewComparison() map[string]schema.Attribute {
-	const orNull = " Null without `approved_file`, or beyond `list_limit`."
+	const orNull = " Null without `approved_file`, or if there are more than `list_limit`."
 	userIDs := func(description string) schema.Attribute {
 		return schema.MapAttribute{
-			MarkdownDescription: description + " What was not read has no key, so that a gap revokes nothing. Null without `approved_file`.",
+			MarkdownDescription: description + " A workspace or role that could not be read has no key, so that a gap never causes a revocation. Null without `approved_file`.",
 			ElementType:         types.SetType{ElemType: types.StringType}, Computed: true,
 		}
 	}
 	return map[string]schema.Attribute{
-		"all_approved": computedBool("Whether every gap is accepted, every grant is marked `keep`, and no revocation is unverified. Null without `approved_file`."),
-		"revocations": computedList("Every row of `approved_file` that is marked `revoke`, held or not: the `grants` of an `anaplan_revoked_grants`. "+
-			"It is never null or cut short.", map[string]schema.Attribute{
+		"all_approved": computedBool("Whether every gap is accepted, every grant has the decision `keep`, and every revocation was verified. Null without `approved_file`."),
+		"revocations": computedList("Every row of `approved_file` with the decision `revoke`, whether or not the grant is still held. Pass it to `grants` of an "+
+			"`anaplan_revoked_grants`. It is never null or truncated.", map[string]schema.Attribute{
 			"kind":           computedString("The kind of grant."),
 			"user_email":     computedString("The holder's e-mail address."),
-			userIDField:      computedString("The holder's ID, or null where no source gave it."),
+			userIDField:      computedString("The holder's ID, or null if it could not be found out."),
 			roleField:        computedString("The role, or null where there is none or it is unknown."),
 			workspaceIDField: computedString("The workspace's ID, or null."),
 			"model_id":       computedString("The model's ID, or null."),
 		}),
-		"new_grants":         grantList("Held, and not in the file." + orNull),
-		"undecided_grants":   grantList("Held, and in the file without a decision." + orNull),
-		"not_revoked_grants": grantList("Held, although the file says `revoke`." + orNull),
-		"gone_grants":        grantList("In the file, and proven no longer held." + orNull),
-		"unverified_grants":  grantList("In the file, but their source was not read or is out of scope, or it is not certain whom the row means; they may still be held." + orNull),
-		"approved_exception_users": userIDs("By workspace ID, the exception users who are marked `keep`: " +
-			"the `user_ids` of an `anaplan_exception_users_exclusive`."),
-		"approved_role_holders": userIDs("By `role` or `role/workspace_id`, the holders who are marked `keep`: " +
-			"the `user_ids` of an `anaplan_admin_role_assignments_exclusive`."),
+		"new_grants":         grantList("Grants that are held and are not in `approved_file`." + orNull),
+		"undecided_grants":   grantList("Grants that are held and have no decision in `approved_file`." + orNull),
+		"not_revoked_grants": grantList("Grants that are still held although `approved_file` says `revoke`." + orNull),
+		"gone_grants":        grantList("Grants in `approved_file` that the review confirmed are no longer held." + orNull),
+		"unverified_grants": grantList("Grants in `approved_file` that may still be held. Their source was not read or is out of scope, or it is not certain " +
+			"which user the row means." + orNull),
+		"approved_exception_users": userIDs("The exception users with the decision `keep`, by workspace ID. Pass an entry to `user_ids` of an " +
+			"`anaplan_exception_users_exclusive`."),
+		"approved_role_holders": userIDs("The role holders with the decision `keep`, by `role` or `role/workspace_id`. Pass an entry to `user_ids` of an " +
+			"`anaplan_admin_role_assignments_exclusive`."),
 	}
 }

@@ -31,12 +31,12 @@ type assignmentModel struct {
 
 func newAdminRoleAssignmentsDataSource() datasource.DataSource {
 	return newLookup("admin_role_assignments", schema.Schema{
-		MarkdownDescription: "Who holds which administration role. " + roleReaderNote,
+		MarkdownDescription: "Lists who holds which administration role. " + roleReaderNote,
 		Attributes: map[string]schema.Attribute{
-			roleField:        schema.StringAttribute{MarkdownDescription: "Keep only this role.", Optional: true, Validators: roleValidators()},
-			userIDField:      optionalID("Keep only this user's roles."),
-			workspaceIDField: optionalID("Keep only the roles held in this workspace."),
-			"assignments": computedList("One entry for each user, role and workspace, in the order of role and e-mail address.", map[string]schema.Attribute{
+			roleField:        schema.StringAttribute{MarkdownDescription: "List only this role.", Optional: true, Validators: roleValidators()},
+			userIDField:      optionalID("List only this user's roles."),
+			workspaceIDField: optionalID("List only the roles held in this workspace."),
+			"assignments": computedList("One entry for each user, role and workspace, sorted by role and e-mail address.", map[string]schema.Attribute{
 				userIDField:      computedString("The holder's ID."),
 				"email":          computedString("The holder's e-mail address."),
 				roleField:        computedString("The role."),

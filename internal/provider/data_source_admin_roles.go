@@ -26,12 +26,12 @@ type adminRoleModel struct {
 
 func newAdminRolesDataSource() datasource.DataSource {
 	return newLookup("admin_roles", schema.Schema{
-		MarkdownDescription: "The administration roles that the tenant offers. " + roleReaderNote,
+		MarkdownDescription: "Lists the administration roles that the tenant offers. " + roleReaderNote,
 		Attributes: map[string]schema.Attribute{
-			"roles": computedList("The roles, by `role`.", map[string]schema.Attribute{
+			"roles": computedList("The roles, sorted by `role`.", map[string]schema.Attribute{
 				roleField: computedString("The name that configurations use, such as `tenant_auditor`."),
 				"name":    computedString("The name in Anaplan Administration."),
-				"scope":   computedString("`tenant`, `workspace`, or `none` for a role without a constraint."),
+				"scope":   computedString("Where the role applies: `tenant`, `workspace`, or `none` for a role that is tied to neither."),
 			}),
 		},
 	}, func(ctx context.Context, d *providerData, model *adminRolesModel, diags *diag.Diagnostics) {

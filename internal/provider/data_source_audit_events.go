@@ -48,7 +48,7 @@ type auditEventModel struct {
 
 func newAuditEventsDataSource() datasource.DataSource {
 	return newLookup("audit_events", schema.Schema{
-		MarkdownDescription: "Who changed access, and when, from the audit log, which keeps 30 days. " +
+		MarkdownDescription: "Lists who changed access, and when. It reads the audit log, which keeps 30 days. " +
 			"The caller needs **Tenant Auditor**, and cannot use an API key.\n\n" +
 			"Failed attempts are listed too, so check `success` before you count an event as a change. " +
 			"Anaplan does not document the attributes of these events, so `workspace_id`, `model_id` and `role` may be null on your tenant; " +
@@ -60,8 +60,8 @@ func newAuditEventsDataSource() datasource.DataSource {
 				Optional:            true, Validators: []validator.Int64{int64validator.Between(1, anaplan.AuditDays)},
 			},
 			"actions": schema.SetAttribute{
-				MarkdownDescription: "Keep only these of " + codeList(anaplan.AccessActions()) + ". All but the `admin_role_` actions are filed " +
-					"with sign-ins and other user activity, which has to be read too and takes many requests in a busy tenant.",
+				MarkdownDescription: "List only these actions: any of " + codeList(anaplan.AccessActions()) + ". Anaplan logs all but the `admin_role_` actions " +
+					"together with sign-ins and other user activity. The provider must read those too, which takes many requests in a busy tenant.",
 				ElementType: types.StringType, Optional: true,
 				Validators: []validator.Set{
 					setvalidator.SizeAtLeast(1), setvalidator.NoNullValues(), setvalidator.ValueStringsAre(choiceValidators("action", anaplan.AccessActions())...),
@@ -71,21 +71,22 @@ func newAuditEventsDataSource() datasource.DataSource {
 				MarkdownDescription: "The most events to list. Older ones are left out, with a warning. Defaults to 5,000.",
 				Optional:            true, Validators: []validator.Int64{int64validator.AtLeast(1)},
 			},
-			"total": computedCount("How many events there are, listed or not."),
+			"total": computedCount("How many events there are, including those that `limit` leaves out."),
 			"events": computedList("The events, the newest first.", map[string]schema.Attribute{
-				"id":              computedString("Anaplan's ID for the event."),
-				"time":            computedString("When it happened, in RFC 3339 and UTC."),
-				"action":          computedString("What happened, as in `actions`."),
-				"code":            computedString("Anaplan's code for it, without leading zeros. Of the two codes for a model role, `USR-23` gave `role` and `USR-24` took it."),
-				"message":         computedString("Anaplan's words for it."),
+				"id":     computedString("Anaplan's ID for the event."),
+				"time":   computedString("When it happened, in RFC 3339 and UTC."),
+				"action": computedString("What happened, as in `actions`."),
+				"code": computedString("Anaplan's code for it, without leading zeros. For a model role, `USR-23` means that `role` was given, and " +
+					"`USR-24` that it was taken away."),
+				"message":         computedString("Anaplan's description of the event."),
 				"success":         computedBool("False for an attempt that failed or was denied."),
 				"actor_id":        computedString("ID of the user who made the change. It starts with `INTERNAL_` for Anaplan's own processes."),
 				"actor_email":     computedString("That user's e-mail address, or null if the caller cannot look it up."),
 				"object_id":       computedString("ID of what was changed, or null."),
-				"user_email":      computedString("The e-mail address behind `object_id`, where that is a user whom the caller can look up."),
+				"user_email":      computedString("The e-mail address of `object_id`, if that is a user whom the caller can look up."),
 				workspaceIDField:  computedString("The workspace concerned, or null."),
 				"model_id":        computedString("The model concerned, or null."),
-				roleField:         computedString("An administration role by the provider's name, or a model role, or null."),
+				roleField:         computedString("The administration role, named as in `anaplan_admin_role_assignment`, or the model role. Null if the event has neither."),
 				"attributes_json": computedString("The event's further attributes as a JSON object, or null."),
 			}),
 		},

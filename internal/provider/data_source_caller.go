@@ -20,8 +20,8 @@ type callerModel struct {
 
 func newCallerDataSource() datasource.DataSource {
 	return newLookup("caller", schema.Schema{
-		MarkdownDescription: "The account that the provider signs in with. It needs no role. " +
-			"With an API key it needs `api_key_owner`, and what the key cannot read is null.",
+		MarkdownDescription: "Describes the caller: the account that the provider signs in with. The caller needs no role. With an API key, set `api_key_owner`; " +
+			"attributes that the key cannot read are null.",
 		Attributes: map[string]schema.Attribute{
 			"id":             computedString("The caller's user ID."),
 			"email":          computedString("The caller's e-mail address."),

@@ -25,12 +25,13 @@ type holderModel struct {
 
 func newExceptionUsersDataSource() datasource.DataSource {
 	return newLookup("exception_users", schema.Schema{
-		MarkdownDescription: "Who may bypass SSO in a workspace, visitors included. The caller must be a member of the workspace: " +
-			"one that it cannot see is an error, never an empty list. Anaplan's help also asks for **Tenant Security Administrator**.",
+		MarkdownDescription: "Lists who may sign in to a workspace without single sign-on (SSO), visitors included. The caller must be a member of the " +
+			"workspace. A workspace that the caller cannot see gives an error, never an empty list. Anaplan's help also asks for **Tenant Security " +
+			"Administrator**.",
 		Attributes: map[string]schema.Attribute{
 			workspaceIDField: requiredID("ID of the workspace."),
 			userIDsField:     computedStringSet("The exception users' IDs."),
-			"users": computedList("The exception users, by e-mail address.", map[string]schema.Attribute{
+			"users": computedList("The exception users, sorted by e-mail address.", map[string]schema.Attribute{
 				userIDField: computedString("The user's ID."),
 				"email":     computedString("The user's e-mail address."),
 			}),

@@ -39,16 +39,16 @@ func modelStateAttribute() schema.StringAttribute {
 
 func newModelDataSource() datasource.DataSource {
 	return newLookup("model", schema.Schema{
-		MarkdownDescription: "One model, by name or ID. The caller must be a member of its workspace and cannot use an API key. " +
-			"A lookup by name without `workspace_id` may miss a model in which the caller has No Access, or a workspace that the caller only visits.",
+		MarkdownDescription: "Looks up one model by name or ID. The caller must be a member of its workspace and cannot use an API key. " +
+			"A lookup by name without `workspace_id` may miss a model in which the caller has No Access, or a model in a workspace where the caller is a visitor.",
 		Attributes: map[string]schema.Attribute{
 			"id": schema.StringAttribute{
 				MarkdownDescription: "The model's ID. Set this or `name`.", Optional: true, Computed: true,
 				Validators: append(idValidators(), stringvalidator.ExactlyOneOf(path.MatchRoot("name"))),
 			},
-			"name": schema.StringAttribute{MarkdownDescription: "The exact name. One that two models share is an error.", Optional: true, Computed: true},
+			"name": schema.StringAttribute{MarkdownDescription: "The model's exact name. It is an error if two models have that name.", Optional: true, Computed: true},
 			workspaceIDField: schema.StringAttribute{
-				MarkdownDescription: "ID of the workspace to look in. Without it, all of the caller's are searched.",
+				MarkdownDescription: "ID of the workspace to look in. Without it, all of the caller's workspaces are searched.",
 				Optional:            true, Computed: true, Validators: idValidators(),
 			},
 			"workspace_name": computedString("The workspace's name."),
@@ -92,7 +92,8 @@ func modelNamed(ctx context.Context, api *client.Client, workspaceID anaplan.Wor
 	refusal.Summary = "The model is gone or hidden from the caller"
 	refusal.Reason, refusal.Remedy = "The workspace lists no model of that name.", "Check the name and workspace_id."
 	if workspaceID == "" {
-		refusal.Reason = "Either no model has that name, or the caller has No Access to it, or only visits its workspace or is not in it."
+		refusal.Reason = "Either no model has that name, or the caller cannot see it. The caller may have No Access to the model, or be a visitor in its " +
+			"workspace, or not be a member there."
 		refusal.Remedy = "Check the name, and set workspace_id."
 	}
 	if nearest := suggest.Nearest(name, mapped(all, func(m anaplan.Model) string { return m.Name })); nearest != "" {

@@ -120,11 +120,12 @@ func newModelRolesDataSource() datasource.DataSource {
 		}
 	}
 	return newLookup("model_roles", schema.Schema{
-		MarkdownDescription: "What each role of a model permits, read from the Roles grids that a workspace administrator exports under Users in the model; no API gives this. " +
-			"It reads only files, so the caller needs no role. Give at least one. " +
-			"For a permission check, its `roles_directory` is much faster: Terraform handles every cell of `roles` one by one.\n\n" +
-			"A file may be as Anaplan or a spreadsheet saves it: UTF-8, UTF-16 or Windows-1252, with commas, semicolons or tabs, any line ends, blank rows " +
-			"and a title above the header. What is ambiguous is refused with its file and row. " +
+		MarkdownDescription: "Reads what each role of a model permits from the model's Roles grids. No API gives this, so a workspace administrator must export " +
+			"the grids under Users in the model. Give at least one grid. Only files are read, so the caller needs no role.\n\n" +
+			"For `anaplan_permission_check`, its `roles_directory` argument is much faster than this data source, because Terraform handles every cell of " +
+			"`roles` one by one.\n\n" +
+			"A file may be as Anaplan or a spreadsheet saves it: UTF-8, UTF-16 or Windows-1252, with commas, semicolons or tabs, any line ends, blank rows and a " +
+			"title above the header. Anything ambiguous gives an error that names the file and row. " +
 			fmt.Sprintf("The limits for a file are %d MiB and %d cells.", rolegrid.MaxBytes>>20, rolegrid.MaxCells),
 		Attributes: map[string]schema.Attribute{
 			"modules_file":  file("Modules", stringvalidator.AtLeastOneOf(path.MatchRoot("actions_file"), path.MatchRoot("lists_file"), path.MatchRoot("versions_file"))),

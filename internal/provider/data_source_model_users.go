@@ -38,17 +38,17 @@ func newModelUsersDataSource() datasource.DataSource {
 		return schema.StringAttribute{MarkdownDescription: description, Optional: true, Validators: modelNameValidators()}
 	}
 	return newLookup("model_users", schema.Schema{
-		MarkdownDescription: "Who holds which role in a model, deactivated users included, from a run of its saved Users export. " +
+		MarkdownDescription: "Lists who holds which role in a model, deactivated users included. It runs the model's saved Users export. " +
 			"A filter saved with that export hides users here too. It works with `read_only`.\n\n" +
 			usersExportNeeds + modelRolesGuide + " has the one-time set-up.",
 		Attributes: map[string]schema.Attribute{
 			workspaceIDField:    requiredID("ID of the model's workspace."),
 			modelIDField:        requiredID("ID of the model."),
-			"include_no_access": schema.BoolAttribute{MarkdownDescription: "Also lists the workspace's members at No Access. Defaults to `false`.", Optional: true},
+			"include_no_access": schema.BoolAttribute{MarkdownDescription: "Also lists the workspace's members who have No Access. Defaults to `false`.", Optional: true},
 			usersExportField:    name(usersExportDescription),
 			"email_column":      name(emailColumnDescription),
 			"role_column":       name(roleColumnDescription),
-			"users": computedList("The users, by e-mail address.", map[string]schema.Attribute{
+			"users": computedList("The users, sorted by e-mail address.", map[string]schema.Attribute{
 				userIDField:  computedString("The user's ID; null where the export has no `User ID` column."),
 				"email":      computedString("The user's e-mail address."),
 				"first_name": computedString("The user's first name; null where the export has none."),

@@ -20,12 +20,12 @@ type modelsModel struct {
 
 func newModelsDataSource() datasource.DataSource {
 	return newLookup("models", schema.Schema{
-		MarkdownDescription: "The models of one workspace, including those in which the caller has No Access. Without `workspace_id`, " +
-			"the models of the caller's own tenant, where Anaplan may leave out those that the caller cannot open. " +
-			"The caller needs no administration role, but cannot use an API key.",
+		MarkdownDescription: "Lists the models of one workspace, including those in which the caller has No Access. Without `workspace_id`, it lists the models " +
+			"of the caller's own tenant, and Anaplan may then leave out those that the caller cannot open. The caller needs no administration role, but cannot " +
+			"use an API key.",
 		Attributes: map[string]schema.Attribute{
 			workspaceIDField: optionalID("Lists only this workspace's models. The caller must be a member of it."),
-			"models": computedList("The models, by workspace and name.", map[string]schema.Attribute{
+			"models": computedList("The models, sorted by workspace and name.", map[string]schema.Attribute{
 				"id":             computedString("The model's ID."),
 				"name":           computedString("The model's name."),
 				workspaceIDField: computedString("The workspace's ID."),

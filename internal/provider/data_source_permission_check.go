@@ -137,7 +137,7 @@ func readPermissionCheck(ctx context.Context, d *providerData, model *permission
 	})
 	if facts.NotFound {
 		diags.AddWarning("The user to check was not found", fmt.Sprintf(
-			"This tenant shows no account for %s, so the answers are unknown. Either it does not exist yet, or it is a visitor's. "+
+			"This tenant shows no account for %s, so the answers are unknown. Either it does not exist yet, or the user is a visitor from another tenant. "+
 				"For an account that this configuration creates, set user_id from its resource.", facts.Subject))
 	}
 	if err != nil {

@@ -64,7 +64,7 @@ func BenchmarkPermissionCheck300000Cells(b *testing.B) {
 		"operations":[{"operation":"run_import","action":"Load sales","module":"Sales"}]}`, mock.AnalystID, mock.FinanceID, mock.BudgetID, quotedDirectory)}
 	check := func() {
 		answer, err := server.ReadDataSource(b.Context(), request)
-		if err != nil || answer.State == nil || !strings.Contains(string(answer.State.MsgPack), "has what it takes") {
+		if err != nil || answer.State == nil || !strings.Contains(string(answer.State.MsgPack), "has the permissions to") {
 			b.Fatal(err, answer.Diagnostics)
 		}
 	}

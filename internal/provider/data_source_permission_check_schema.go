@@ -21,12 +21,12 @@ func permissionCheckSchema() schema.Schema {
 	attributes := permissionCheckArguments()
 	maps.Copy(attributes, permissionCheckAnswers())
 	return schema.Schema{
-		MarkdownDescription: "May this user do these operations on these objects? It applies Anaplan's permission rules to what it can read from the tenant " +
-			"and to the facts given here, and tries none of the operations. Use it in a `check` block or a postcondition.\n\n" +
-			"The caller needs no role, but what the caller cannot read is unknown: the account and its workspaces take **User Administrator**, " +
-			"tenant roles take **Tenant Administrator**, and the model role takes **Workspace Administrator** and the model's saved Users export. " +
-			"The model's actions, the steps of its processes and its modules take any role in the model. **Other models are not examined**, " +
-			"except for access to the source of a model-to-model import." + provisionalNote,
+		MarkdownDescription: "Checks whether a user may do some operations, such as run an import or read a module. It applies Anaplan's permission rules to " +
+			"what it can read from the tenant and to the facts given here, and tries none of the operations. Use it in a `check` block or a postcondition.\n\n" +
+			"The caller needs no role, but an answer is `unknown` if it depends on something that the caller cannot read. To read the account and its " +
+			"workspaces, the caller needs **User Administrator**, and to read tenant roles, **Tenant Administrator**. To read the user's model role, it needs " +
+			"**Workspace Administrator** and the model's saved Users export. To read the model's actions, the steps of its processes and its modules, it needs " +
+			"any role in the model. **Other models are not examined**, except for access to the source of a model-to-model import." + provisionalNote,
 		Attributes: attributes,
 	}
 }
@@ -36,16 +36,17 @@ func optionalName(description string) schema.StringAttribute {
 }
 
 func permissionCheckArguments() map[string]schema.Attribute {
-	userID, modelID := optionalID("The user's ID. Set this or `email`."), optionalID("The model, whose state and whose role for the user are read.")
+	userID, modelID := optionalID("The user's ID. Set this or `email`."), optionalID("ID of the model. The check reads the model's state and the user's role in it.")
 	userID.Validators = append(userID.Validators, stringvalidator.ExactlyOneOf(path.MatchRoot("email")))
 	modelID.Validators = append(modelID.Validators, stringvalidator.AlsoRequires(path.MatchRoot("workspace_id")))
-	modelRole := optionalName("The user's role in the model. If it is set, the model's Users export is not run; otherwise it is the role that was read, or null.")
+	modelRole := optionalName("The user's role in the model. If you set it, the model's Users export is not run. Otherwise it holds the role that was read, or null.")
 	modelRole.Computed = true
 
 	operation := checkedOperationAttributes(permission.Operations())
 	operation["steps"] = schema.ListNestedAttribute{
-		MarkdownDescription: "For `run_process`, the actions in the process, which has no permission of its own. With `model_id` and `action` they are read from " +
-			"the model; list them here to name the module or list of each import and export, which no API gives. Both are checked, and a difference is a warning.",
+		MarkdownDescription: "For `run_process`, the actions in the process. A process has no permission of its own, so each of its actions is checked. If " +
+			"`model_id` and `action` are set, the steps are read from the model. No API gives the module or list of an import or export, so list the steps here " +
+			"to name those. Both the model's steps and yours are checked, and a warning reports any difference.",
 		Optional:     true,
 		NestedObject: schema.NestedAttributeObject{Attributes: checkedOperationAttributes(permission.StepOperations())},
 		Validators:   []validator.List{listvalidator.NoNullValues()},
@@ -58,14 +59,15 @@ func permissionCheckArguments() map[string]schema.Attribute {
 		"model_role":     modelRole,
 		"users_export":   optionalName("Name or ID of the model's saved export of Users. Defaults to the provider's `users_export`."),
 		"authentication": schema.StringAttribute{MarkdownDescription: authenticationDescription, Optional: true, Validators: authenticationValidators()},
-		"sso":            schema.BoolAttribute{MarkdownDescription: "Whether the workspace uses single sign-on, which no API tells.", Optional: true},
+		"sso":            schema.BoolAttribute{MarkdownDescription: "Whether the workspace uses single sign-on. No API gives this.", Optional: true},
 		"model_state": schema.StringAttribute{
-			MarkdownDescription: "One of " + codeList(anaplan.ModelStates()) + ". If it is set, it overrides the tenant; otherwise it is the state that was read, or null.",
-			Optional:            true, Computed: true, Validators: choiceValidators("model state", anaplan.ModelStates()),
+			MarkdownDescription: "One of " + codeList(anaplan.ModelStates()) + ". If you set it, it is used instead of the model's real state. Otherwise it " +
+				"holds the state that was read, or null.",
+			Optional: true, Computed: true, Validators: choiceValidators("model state", anaplan.ModelStates()),
 		},
 		"roles_directory": schema.StringAttribute{
 			MarkdownDescription: "A directory with the model's exported Roles grids, in place of `model_roles`. A grid is a `.csv`, `.tsv` or `.txt` file whose name has " +
-				"the word `modules`, `actions`, `lists` or `versions`, such as `Roles Modules.csv`. Files are read as by `anaplan_model_roles`.",
+				"the word `modules`, `actions`, `lists` or `versions`, such as `Roles Modules.csv`. It accepts the same files as `anaplan_model_roles`.",
 			Optional: true, Validators: []validator.String{stringvalidator.LengthAtLeast(1), stringvalidator.ConflictsWith(path.MatchRoot("model_roles"))},
 		},
 		"source_model_roles": schema.MapAttribute{
@@ -79,7 +81,7 @@ func permissionCheckArguments() map[string]schema.Attribute {
 			NestedObject: schema.NestedAttributeObject{Attributes: roleColumnArguments()},
 		},
 		"operations": schema.ListNestedAttribute{
-			MarkdownDescription: "What the user is to do. Names are compared without regard to case or spacing. One that is needed and not given makes the answer unknown.",
+			MarkdownDescription: "What the user is to do. Names are compared without regard to case or spacing. If a name is needed and not given, the answer is `unknown`.",
 			Required:            true, Validators: []validator.List{listvalidator.SizeAtLeast(1), listvalidator.NoNullValues()},
 			NestedObject: schema.NestedAttributeObject{Attributes: operation, Validators: []validator.Object{namesApply{}}},
 		},
@@ -120,15 +122,16 @@ func permissionCheckAnswers() map[string]schema.Attribute {
 	}
 	return map[string]schema.Attribute{
 		"all_allowed": computedBool("Whether every operation is known to be allowed. An unknown one makes it false."),
-		"explanation": computedString("One line for each operation that is not allowed, with the reason and the remedy: made for an `error_message`."),
+		"explanation": computedString("One line for each operation that is not allowed, with the reason and the remedy. Use it as an `error_message`."),
 		"results": computedList("One result for each of `operations`, in their order.", map[string]schema.Attribute{
-			"operation":     computedString("The operation."),
-			"object":        computedString("Its action, or else its module or list; null if none was named."),
-			"verdict":       computedString("`allowed`, `denied` or `unknown`."),
-			"layer":         computedString("What decided: `sign-in`, `tenant`, `workspace`, `model`, `model state`, `role`, `action`, `object` or `file`. Null if it is allowed."),
+			"operation": computedString("The operation."),
+			"object":    computedString("Its action, or else its module or list; null if none was named."),
+			"verdict":   computedString("`allowed`, `denied` or `unknown`."),
+			"layer": computedString("The permission layer that decided: `sign-in`, `tenant`, `workspace`, `model`, `model state`, `role`, `action`, " +
+				"`object` or `file`. Null if it is allowed."),
 			"reason":        computedString("Why."),
 			"anaplan_error": computedString("What Anaplan would answer to a denied operation: an HTTP status such as `404`, or a task failure such as `notAuthorised`."),
-			"remedy":        computedString("The smallest change that lifts the denial or settles the unknown."),
+			"remedy":        computedString("The smallest change that would allow a denied operation, or give a definite answer for an unknown one."),
 		}),
 		"excess": computedList("What the user is known to hold and the operations do not need: tenant roles, and grants in this workspace and model.", map[string]schema.Attribute{
 			"kind":   computedString("`admin_role`, `sso_exception` or `model_role`; or, for a permission of the model role, `action`, `module`, `list` or `version`."),
@@ -139,14 +142,15 @@ func permissionCheckAnswers() map[string]schema.Attribute {
 		"warnings": strings("Where `operations` or the grids differ from the model, or could not be compared with it. Each is a Terraform warning too."),
 		"scope":    computedString("A sentence that says which models were not examined."),
 		"smallest_model_role": schema.SingleNestedAttribute{
-			MarkdownDescription: "Of the roles in the grids, the one with the fewest permissions that suffices, or else the nearest. It counts on workspace administrator " +
-				"authority only where an operation needs that anyway. Null without grids, or if no operation happens in a model.",
+			MarkdownDescription: "The role in the grids that allows the operations with the fewest permissions. If no role allows them, it is the role that " +
+				"comes closest. The user is taken to be a workspace administrator only if an operation needs one anyway. Null without grids, or if no operation " +
+				"happens in a model.",
 			Computed: true,
 			Attributes: map[string]schema.Attribute{
 				"name":      computedString("The role."),
-				"suffices":  computedBool("Whether it is known to suffice."),
-				"lacks":     strings("The permissions that it would have to be given."),
-				"unchecked": strings("Why others could not be looked up."),
+				"suffices":  computedBool("Whether the role is known to allow all the operations."),
+				"lacks":     strings("The permissions that the role would have to be given."),
+				"unchecked": strings("The reasons why other permissions could not be looked up."),
 			},
 		},
 	}

@@ -41,7 +41,7 @@ func userAttributes() map[string]schema.Attribute {
 		"last_name":            computedString("Last name."),
 		"active":               computedBool("Whether the account can sign in."),
 		"external_id":          computedString("The identifier that a provisioning tool gave the account, or null."),
-		"created_by_terraform": computedBool("Whether the account carries this provider's mark."),
+		"created_by_terraform": computedBool("Whether the account has the external ID that this provider gives to the accounts that it creates."),
 		"workspace_ids":        computedStringSet("IDs of the user's workspaces, whether or not the caller can see them."),
 	}
 }
@@ -56,7 +56,7 @@ func newUserDataSource() datasource.DataSource {
 		MarkdownDescription: "The user's e-mail address, in any case.", Optional: true, Computed: true, Validators: emailValidators(),
 	}
 	return newLookup("user", schema.Schema{
-		MarkdownDescription: "One account of the tenant, by e-mail address or ID. Visitors cannot be found. The caller needs **User Administrator**.",
+		MarkdownDescription: "Looks up one account of the tenant by e-mail address or ID. Visitors cannot be found. The caller needs **User Administrator**.",
 		Attributes:          attributes,
 	}, func(ctx context.Context, d *providerData, model *userModel, diags *diag.Diagnostics) {
 		attribute, key := "email", model.Email

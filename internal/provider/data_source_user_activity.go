@@ -60,24 +60,25 @@ func newUserActivityDataSource() datasource.DataSource {
 	userID := optionalID("The user's ID. Set this or `email`.")
 	userID.Computed, userID.Validators = true, append(userID.Validators, stringvalidator.ExactlyOneOf(path.MatchRoot("email")))
 	return newLookup("user_activity", schema.Schema{
-		MarkdownDescription: "What a user did in the last 30 days, from the audit log: the models used, the actions run, and the access that they imply. " +
-			"The caller needs **Tenant Auditor**, and cannot use an API key. The names of actions and the steps of processes take a role in each model. " +
-			"One download of the log serves every instance in a run.\n\n" +
-			"~> What is not listed was **not seen**, and may still be needed. The log has no cell or list reads and writes and no file transfers, " +
-			"and 30 days miss a job that runs once a quarter. Failed runs are left out. Ask the account's owner before you revoke anything.",
+		MarkdownDescription: "Reads from the audit log what a user did in the last 30 days: the models used, the actions run, and the access that they imply. " +
+			"The caller needs **Tenant Auditor**, and cannot use an API key. To read the names of actions and the steps of processes, it also needs a role in " +
+			"each model. The log is downloaded once in a run, however many instances of this data source there are.\n\n" +
+			"~> What is not listed was **not seen**, and may still be needed. The log does not record file transfers, or reads and writes of cells and lists. " +
+			"Its 30 days can miss a job that runs once a quarter. Failed runs are left out. Ask the account's owner before you revoke anything.",
 		Attributes: map[string]schema.Attribute{
-			"user_id":        userID,
-			"email":          schema.StringAttribute{MarkdownDescription: "The user's e-mail address, in any case.", Optional: true, Validators: emailValidators()},
-			"since":          computedString("The start of the period. Like the other times, it is in RFC 3339 and UTC."),
-			"summary":        computedString("The activity in words, such as `ran Load sales 30 times, last on 19 December`, or `was not seen since 20 November`."),
-			"last_sign_in":   computedString("The last sign-in of the period, or null."),
-			"access_changes": computedCount("How often the user changed someone's access. This adds nothing to `operations`, since the log does not say with which role."),
+			"user_id":      userID,
+			"email":        schema.StringAttribute{MarkdownDescription: "The user's e-mail address, in any case.", Optional: true, Validators: emailValidators()},
+			"since":        computedString("The start of the period. Like the other times, it is in RFC 3339 and UTC."),
+			"summary":      computedString("The activity in words, such as `ran Load sales 30 times, last on 19 December`, or `was not seen since 20 November`."),
+			"last_sign_in": computedString("The last sign-in of the period, or null."),
+			"access_changes": computedCount("How often the user changed someone's access. This adds nothing to `operations`, since the log does not say which " +
+				"role the user acted with."),
 			"models": computedList("The models in which the user was seen, in order of ID.", map[string]schema.Attribute{
 				"id":             computedString("The model's ID."),
 				"name":           computedString("Its name, or null if the caller cannot read it."),
 				workspaceIDField: computedString("Its workspace, or null if that is not known."),
 				"count":          computedCount("How often the user opened it, ran an action in it or changed a role there."),
-				"last_time":      computedString("The last of those times."),
+				"last_time":      computedString("When the user last did so."),
 			}),
 			"source_model_ids": computedStringSet("The models that the user's model-to-model imports read, steps of processes included. " +
 				"The log shows no use there, but the user needs a role in each, so `allowed_model_ids` must list them."),
@@ -98,7 +99,7 @@ func newUserActivityDataSource() datasource.DataSource {
 			"needs_workspace_admin": computedBool("Whether any of `operations` needs a workspace administrator. Null if none does but `unread` is not empty. " +
 				"The log does not show an administrator's other calls, such as `large_read`."),
 			"unread": schema.ListAttribute{
-				MarkdownDescription: "What could not be read or told from the log, and so may hide a need.", Computed: true, ElementType: types.StringType,
+				MarkdownDescription: "What could not be read, or could not be worked out from the log. The user may need more access than is listed because of it.", Computed: true, ElementType: types.StringType,
 			},
 		},
 	}, readUserActivity)

@@ -21,13 +21,14 @@ type usersModel struct {
 
 func newUsersDataSource() datasource.DataSource {
 	return newLookup("users", schema.Schema{
-		MarkdownDescription: "The tenant's accounts, without visitors. It costs one request for each hundred accounts, " +
+		MarkdownDescription: "Lists the tenant's accounts, without visitors. It costs one request for each hundred accounts, " +
 			"whatever the filters. The caller needs **User Administrator**.",
 		Attributes: map[string]schema.Attribute{
-			workspaceIDField:       optionalID("Keep only the members of this workspace."),
-			"active":               schema.BoolAttribute{MarkdownDescription: "Keep only active, or only deactivated, accounts.", Optional: true},
-			"created_by_terraform": schema.BoolAttribute{MarkdownDescription: "Keep only accounts with, or only without, this provider's mark.", Optional: true},
-			"users":                computedList("The accounts, by e-mail address.", userAttributes()),
+			workspaceIDField: optionalID("List only the members of this workspace."),
+			"active":         schema.BoolAttribute{MarkdownDescription: "`true` lists only active accounts, and `false` only deactivated ones.", Optional: true},
+			"created_by_terraform": schema.BoolAttribute{MarkdownDescription: "`true` lists only the accounts that this provider created, and `false` only the " +
+				"others. They are recognised by their external ID.", Optional: true},
+			"users": computedList("The accounts, sorted by e-mail address.", userAttributes()),
 		},
 	}, readUsers)
 }

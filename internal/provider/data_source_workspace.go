@@ -30,13 +30,13 @@ func newWorkspaceModel(workspace anaplan.Workspace) workspaceModel {
 
 func newWorkspaceDataSource() datasource.DataSource {
 	return newLookup("workspace", schema.Schema{
-		MarkdownDescription: "One workspace, by name or ID. The caller needs no role, but must be a member of it and cannot use an API key.",
+		MarkdownDescription: "Looks up one workspace by name or ID. The caller needs no role, but must be a member of it and cannot use an API key.",
 		Attributes: map[string]schema.Attribute{
 			"id": schema.StringAttribute{
 				MarkdownDescription: "The workspace's ID. Set this or `name`.", Optional: true, Computed: true,
 				Validators: append(idValidators(), stringvalidator.ExactlyOneOf(path.MatchRoot("name"))),
 			},
-			"name":   schema.StringAttribute{MarkdownDescription: "The exact name. One that two workspaces share is an error.", Optional: true, Computed: true},
+			"name":   schema.StringAttribute{MarkdownDescription: "The workspace's exact name. It is an error if two workspaces have that name.", Optional: true, Computed: true},
 			"active": computedBool("Whether the workspace is active."),
 		},
 	}, func(ctx context.Context, d *providerData, model *workspaceModel, diags *diag.Diagnostics) {

@@ -26,11 +26,11 @@ type personModel struct {
 
 func newWorkspaceAdminsDataSource() datasource.DataSource {
 	return newLookup("workspace_admins", schema.Schema{
-		MarkdownDescription: "A workspace's administrators, from the Integration API, which gives no user IDs. The caller needs " +
+		MarkdownDescription: "Lists a workspace's administrators. It uses the Integration API, which gives no user IDs. The caller needs " +
 			"**User Administrator** or **Tenant Administrator** (Anaplan's sources differ), and cannot use an API key.",
 		Attributes: map[string]schema.Attribute{
 			workspaceIDField: requiredID("ID of the workspace."),
-			"admins": computedList("The administrators, by e-mail address.", map[string]schema.Attribute{
+			"admins": computedList("The administrators, sorted by e-mail address.", map[string]schema.Attribute{
 				"email":      computedString("E-mail address."),
 				"first_name": computedString("First name."),
 				"last_name":  computedString("Last name."),

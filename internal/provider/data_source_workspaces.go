@@ -18,10 +18,10 @@ type workspacesModel struct {
 
 func newWorkspacesDataSource() datasource.DataSource {
 	return newLookup("workspaces", schema.Schema{
-		MarkdownDescription: "The workspaces that the caller is a member of, which need not be all of the tenant's. " +
+		MarkdownDescription: "Lists the workspaces that the caller is a member of. The tenant may have others. " +
 			"The caller needs no role, but cannot use an API key.",
 		Attributes: map[string]schema.Attribute{
-			"workspaces": computedList("The workspaces, by name.", map[string]schema.Attribute{
+			"workspaces": computedList("The workspaces, sorted by name.", map[string]schema.Attribute{
 				"id":     computedString("The workspace's ID."),
 				"name":   computedString("The workspace's name."),
 				"active": computedBool("Whether the workspace is active."),

@@ -25,10 +25,10 @@ func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Di
 	if open {
 		summary = email + " keeps access that Anaplan gave it by default"
 	}
-	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+
-		strings.Join(lines, "\n")+"\n"+assignmentsReplaceDefault+" In the other models listed, set the account to No Access in the Users tab "+
-		"(in an archived model, when you restore it), or set allowed_model_ids: only then does a later apply check again. The provider needs to be a "+
-		"workspace administrator with a role in the model, and the model needs the saved Users import (docs/guides/model-roles.md).")
+	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+strings.Join(lines, "\n")+"\n"+
+		assignmentsReplaceDefault+" In the other models listed, set the account to No Access in the Users tab (in an archived model, when you restore it), or "+
+		"set allowed_model_ids. Without allowed_model_ids, later applies do not check again. To remove the access itself, the provider needs to be a workspace "+
+		"administrator with a role in the model, and the model needs the saved Users import (docs/guides/model-roles.md).")
 }
 
 // warnDefaultAccessGiven names the models that a person can open after joining a workspace.

@@ -25,8 +25,9 @@ var destroyWarnings = map[string]string{
 
 func destroyWarningAttribute() schema.StringAttribute {
 	return schema.StringAttribute{
-		MarkdownDescription: "A fixed notice that shows in the plan of a destroy or a replacement, since Terraform prints no provider warning for " +
-			"`-replace` or `replace_triggered_by`. It is null in the run that creates the resource, or imports it unchanged.",
+		MarkdownDescription: "A fixed text that says what a destroy deletes. It is an attribute so that it appears in the plan of every destroy or replacement: " +
+			"Terraform prints no provider warning for `-replace` or `replace_triggered_by`. It is null in the run that creates the resource, or imports it " +
+			"without changes.",
 		Computed: true, PlanModifiers: []planmodifier.String{keepState{}},
 	}
 }

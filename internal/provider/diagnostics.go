@@ -155,7 +155,7 @@ func explanation(tried attempt, refusal *anaplan.Refusal) []string {
 	lines := slices.DeleteFunc([]string{reason, remedy}, func(line string) bool { return line == "" })
 	switch {
 	case tried.kept && errors.Is(refusal.Kind, anaplan.ErrNotVisible):
-		lines = append(lines, "Its state is kept, since nothing proves it gone. If it is gone for good, "+stateRemove+" on it.")
+		lines = append(lines, "The resource stays in state, because the provider cannot confirm that it is gone. If it is gone for good, "+stateRemove+" on it.")
 	case tried.kept && errors.Is(refusal.Kind, anaplan.ErrModelState):
 		lines = append(lines, "To stop managing the role and leave it as it is, "+stateRemove+" on it.")
 	}
@@ -192,24 +192,24 @@ func explain(err error) *anaplan.Refusal {
 	case errors.Is(err, context.Canceled):
 		return advise("", "The run was interrupted", "It stopped before Anaplan had answered.", again)
 	case misshapen:
-		return advise("", "Anaplan's answer has an unexpected shape", "Such an answer is never taken to mean that nothing is there.",
+		return advise("", "Anaplan's answer has an unexpected shape", "The answer could not be read, so it is not known what the tenant holds.",
 			"Check endpoint and any proxy, then run `terraform-provider-anaplan doctor` and report its output.")
 	case unanswered:
-		return advise("", "Anaplan did not answer", "No whole answer arrived.", "Check the network, region, endpoint and ca_file. "+again)
+		return advise("", "Anaplan did not answer", "No complete answer arrived.", "Check the network, region, endpoint and ca_file. "+again)
 	case errors.Is(err, context.DeadlineExceeded):
 		return advise("", "The operation timed out", "Anaplan had not finished in the time allowed.", again)
 	case !answered:
 		return advise("", "The operation failed", "It could not be carried out.", "Correct the cause below, then run Terraform again.")
 	case answer.Status == http.StatusTooManyRequests:
 		return advise(anaplan.LayerTenant, "The tenant's rate limit is used up",
-			fmt.Sprintf("Anaplan asks for more waiting than is allowed for (Retry-After: %s).", answer.RetryAfter),
+			fmt.Sprintf("Anaplan asks the provider to wait longer than it can (Retry-After: %s).", answer.RetryAfter),
 			"Try again later, or lower requests_per_minute: all integrations of a tenant share 600 requests a minute.")
 	case answer.Status == http.StatusUnauthorized || answer.Status == http.StatusForbidden:
-		return advise(anaplan.LayerRole, "The caller is not allowed to do this", "Anaplan knows the caller, and refuses the request.",
+		return advise(anaplan.LayerRole, "The caller is not allowed to do this", "The caller is signed in, but Anaplan refuses the request.",
 			"Run `terraform-provider-anaplan doctor` to see which APIs the caller may use, and ask for the role that is missing.")
 	case answer.Status == http.StatusNotFound:
 		return advise(anaplan.LayerTenant, "It is gone or hidden from the caller",
-			"Either it does not exist, or it is not the caller's to see; Anaplan answers alike for both.",
+			"Either it does not exist, or the caller may not see it. Anaplan gives the same answer in both cases.",
 			"Check the IDs, region and endpoint, and the caller's access.")
 	case answer.Status/100 == 3:
 		return advise("", "The server answered with a redirect", "Redirects are not followed, since they would carry the credentials elsewhere.",

@@ -32,15 +32,15 @@ func (e *tokenEphemeral) Configure(_ context.Context, req ephemeral.ConfigureReq
 
 func (*tokenEphemeral) Schema(_ context.Context, _ ephemeral.SchemaRequest, resp *ephemeral.SchemaResponse) {
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "The token that the provider signed in with, for other providers and provisioners that call Anaplan. " +
-			"It reaches neither the plan nor the state. It needs no role, and is not available with an API key. " +
-			"It needs Terraform 1.10 or OpenTofu 1.11.\n\n" +
+		MarkdownDescription: "Gives the token that the provider signed in with to other providers and provisioners that call Anaplan. The token is stored in " +
+			"neither the plan nor the state. The caller needs no role, but cannot use an API key. This resource needs Terraform 1.10 or OpenTofu 1.11.\n\n" +
 			"~> The token carries all of the caller's authority: `read_only` does not limit what others do with it.",
 		Attributes: map[string]schema.Attribute{
 			"value":                schema.StringAttribute{Computed: true, Sensitive: true, MarkdownDescription: "The token."},
 			"authorization_header": schema.StringAttribute{Computed: true, Sensitive: true, MarkdownDescription: "The value of an `Authorization` header with the token."},
 			"expires_at": schema.StringAttribute{
-				Computed: true, MarkdownDescription: "When the token expires (RFC 3339), at most 35 minutes from now. Null if that is not known, as for a ready-made `token`.",
+				Computed: true, MarkdownDescription: "When the token expires (RFC 3339), at most 35 minutes from now. Null if that is not known, as when the " +
+					"provider is configured with `token`.",
 			},
 		},
 	}

@@ -21,9 +21,9 @@ import (
 const (
 	userIDsField    = "user_ids"
 	userEmailsField = "user_emails"
-	exclusiveNote   = "Whoever is not listed loses the grant, and the plan names them. Where that would happen on create, it asks to be " +
-		"imported first. It grants before it revokes. Destroying it revokes nothing, and only stops the enforcement. " +
-		"A single-grant resource may hold a grant that is on the list, and a plan fails for one that is not."
+	exclusiveNote   = "An apply first gives the grant to the users who are listed, and then revokes it from everyone else. The plan names each user who will " +
+		"lose it. If creating the resource would revoke anything, it fails and asks you to import the resource first. Destroying the resource revokes nothing: " +
+		"Terraform only stops enforcing the list."
 )
 
 // exclusiveResource manages the whole list of one grant's holders. Its key names the grant without a user.
@@ -54,7 +54,7 @@ func (r *exclusiveResource) Schema(_ context.Context, _ resource.SchemaRequest, 
 		Optional: true, Computed: true, Validators: append(idSetValidators(), setvalidator.AtLeastOneOf(path.MatchRoot(userEmailsField))),
 	}
 	resp.Schema.Attributes[userEmailsField] = schema.SetAttribute{
-		MarkdownDescription: "E-mail addresses of " + r.listed + ", in any case. Someone whose address changes in Anaplan keeps the grant.",
+		MarkdownDescription: "E-mail addresses of " + r.listed + ", in any case. A user whose address changes in Anaplan keeps the grant.",
 		ElementType:         types.StringType, Optional: true, Computed: true, Validators: stringSetValidators(emailValidators()),
 	}
 }
@@ -247,7 +247,7 @@ func (r *exclusiveResource) lostAmong(scope anaplan.Grant, ids []anaplan.UserID)
 // the revocations only where they would leave a role without a holder.
 func (r *exclusiveResource) converge(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, shown, listed []anaplan.UserID) []anaplan.UserID {
 	holders, why := slices.Clone(shown), ""
-	const stopped = "The apply stopped before their turn."
+	const stopped = "The apply stopped before it reached these users."
 	for _, id := range anaplan.Without(listed, shown) {
 		err := r.enforce(ctx, scope.For(id))
 		if !r.failed(diags, r.creating(ctx, scope.For(id)), err) {

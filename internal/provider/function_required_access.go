@@ -46,13 +46,12 @@ func (requiredAccessFunction) Metadata(_ context.Context, _ function.MetadataReq
 func (requiredAccessFunction) Definition(_ context.Context, _ function.DefinitionRequest, resp *function.DefinitionResponse) {
 	resp.Definition = function.Definition{
 		Summary: "The least access that an integration needs for its operations",
-		MarkdownDescription: "Works out the least access for some operations from Anaplan's permission rules. It reads no tenant, so the caller needs no role. " +
-			"The result is an object:\n\n" +
-			"- `workspace_admin`: whether it takes a workspace administrator.\n" +
-			"- `model_role`: whether it takes a model role other than No Access. Every operation in a model does, for an administrator too.\n" +
-			"- `admin_roles`: the set of tenant roles, as `anaplan_admin_role_assignment` names them.\n" +
-			"- `sso_exception`: whether it takes an SSO exception.\n" +
-			"- `reasons`: a list with the reason for each operation.",
+		MarkdownDescription: "Works out the least access that an integration needs for some operations, from Anaplan's permission rules. It reads no tenant, so " +
+			"the caller needs no role. The result is an object:\n\n" +
+			"- `workspace_admin`: whether the account must be a workspace administrator.\n- `model_role`: whether the account needs a model role other than No " +
+			"Access. Every operation in a model needs one, even for an administrator.\n- `admin_roles`: the set of tenant roles that the account needs, as " +
+			"`anaplan_admin_role_assignment` names them.\n- `sso_exception`: whether the account needs an SSO exception.\n- `reasons`: a list with the reason " +
+			"for each operation.",
 		Parameters: []function.Parameter{
 			function.SetParameter{
 				Name: "operations", ElementType: types.StringType,
@@ -88,7 +87,7 @@ func (requiredAccessFunction) Run(ctx context.Context, req function.RunRequest, 
 			return
 		}
 	}
-	if err := checkChoice("way to sign in", authentication, permission.Authentications()); err != nil {
+	if err := checkChoice("authentication method", authentication, permission.Authentications()); err != nil {
 		resp.Error = function.NewArgumentFuncError(1, err.Error())
 		return
 	}

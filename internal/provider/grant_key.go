@@ -79,8 +79,8 @@ func userKey(description string) keyField {
 		named: &nameField{
 			attribute: userEmailField,
 			schema: schema.StringAttribute{
-				MarkdownDescription: "The user's e-mail address, in any case. It may name an account that the same apply creates. " +
-					"If the address changes in Anaplan, the grant stays. If it passes to another account, the resource is replaced.",
+				MarkdownDescription: "The user's e-mail address, in any case. The account may be one that the same apply creates. If the user's address changes " +
+					"in Anaplan, they keep the grant. If another account takes over the address, the resource is replaced.",
 				Optional: true, Computed: true, Validators: emailValidators(),
 			},
 			read: func(ctx context.Context, s keyState, g anaplan.Grant) string {

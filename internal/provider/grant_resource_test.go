@@ -146,7 +146,7 @@ func TestGrant_StaysInStateUnlessItIsProvenGone(t *testing.T) {
 	eachGrant(t, []grantCase{membershipCase, exceptionCase, tenantRoleCase}, func(t *testing.T, g grantCase, tenant *acctest.Tenant) {
 		cli := acctest.NewCLI(t).Config(tenant.Provider(), g.block())
 		cli.Apply().OK()
-		phrases := []string{"does not exist, or", "Its state is kept"}
+		phrases := []string{"does not exist, or", "The resource stays in state"}
 		switch g.kind {
 		case "exception_user":
 			tenant.Update(func(m *mock.Tenant) { m.User(mock.OperatorID).SetMember(g.workspaceID, false) })

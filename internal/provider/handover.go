@@ -46,14 +46,15 @@ func (d *providerData) skipDestroy(ctx context.Context, req resource.DeleteReque
 	case plan != nil && plan.HandedOver:
 		if d.claims.Add(g, claims.Leaving|claims.HandedOver).Any(claims.Refused) {
 			diags.AddError("The grant was not handed over", fmt.Sprintf(
-				"The resource that takes over %s was created too early and failed, so this one stays in state. Add a moved block from this resource to that one.",
+				"The resource that takes over %s failed, because Terraform created it before it destroyed this one. This resource stays in state. Add a moved "+
+					"block from this resource to that one.",
 				d.describeHeld(ctx, g)))
 		}
 	case d.claims.Has(g, claims.Made):
 		// create_before_destroy has given again a grant that had vanished.
 		diags.AddWarning("Nothing was revoked", "This apply has just created the same account or grant again, and it now belongs to the new object.")
 	case plan != nil && d.claims.Has(g, claims.Listed|claims.Owned):
-		diags.AddWarning("Nothing was revoked", "An ID that was unknown at plan shows that another resource holds "+d.describeHeld(ctx, g)+".")
+		diags.AddWarning("Nothing was revoked", "An ID was not known until apply, and it turns out that another resource holds "+d.describeHeld(ctx, g)+".")
 	default:
 		return !d.interrupt(ctx, diags, g)
 	}

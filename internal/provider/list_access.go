@@ -16,7 +16,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 )
 
-const visibleWorkspacesFilter = "List only this workspace. Defaults to those that the caller can see, which need not be all of the tenant's."
+const visibleWorkspacesFilter = "List only this workspace. Defaults to the workspaces that the caller can see. The tenant may have others."
 
 type accountListFilter struct {
 	IncludeUnmarked types.Bool `tfsdk:"include_unmarked"`
@@ -73,9 +73,10 @@ func listedGrant(key grantKey, g anaplan.Grant, displayName string) listed {
 }
 
 func newIntegrationUserList() list.ListResource {
-	return newFinder(integrationUserType, "The active accounts that this provider created. The caller needs **User Administrator**.",
+	return newFinder(integrationUserType, "Lists the active accounts that this provider created, which it recognises by their external ID. The caller needs "+
+		"**User Administrator**.",
 		map[string]schema.Attribute{"include_unmarked": schema.BoolAttribute{
-			MarkdownDescription: "Also list the active accounts that lack the provider's mark, people included.", Optional: true,
+			MarkdownDescription: "Also list the active accounts that this provider did not create, including people's.", Optional: true,
 		}},
 		func(ctx context.Context, d *providerData, filter accountListFilter, _ *diag.Diagnostics) (found []listed, err error) {
 			users, err := d.client.Users(ctx)
@@ -94,8 +95,8 @@ func newIntegrationUserList() list.ListResource {
 }
 
 func newWorkspaceMemberList() list.ListResource {
-	return newFinder(workspaceMemberKey.typeName, "The memberships of accounts that are managed elsewhere. Those of an account that this provider created "+
-		"belong to its `anaplan_integration_user`, and visitors cannot be managed. The caller needs **User Administrator**.",
+	return newFinder(workspaceMemberKey.typeName, "Lists the workspace memberships of accounts that are managed elsewhere. It leaves out visitors, who cannot be "+
+		"managed, and accounts that this provider created, whose workspaces belong in their `anaplan_integration_user`. The caller needs **User Administrator**.",
 		map[string]schema.Attribute{workspaceIDField: idFilter("List only this workspace.")},
 		func(ctx context.Context, d *providerData, filter workspaceListFilter, _ *diag.Diagnostics) (found []listed, err error) {
 			users, err := d.client.Users(ctx)
@@ -199,20 +200,20 @@ func eachScope[F any](key grantKey, search grantSearch[F]) func(context.Context,
 }
 
 func newExceptionUserList() list.ListResource {
-	return newFinder(exceptionUserKey.typeName, "Each SSO exception. The caller must be a member of the workspaces.",
+	return newFinder(exceptionUserKey.typeName, "Lists each SSO exception. The caller must be a member of the workspaces.",
 		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachGrant(exceptionUserKey, findExceptions))
 }
 
 func newExceptionUsersExclusiveList() list.ListResource {
-	return newFinder(exceptionUsersExclusiveKey.typeName, "Each workspace that has exception users. The caller must be a member of the workspaces.",
+	return newFinder(exceptionUsersExclusiveKey.typeName, "Lists each workspace that has exception users. The caller must be a member of the workspaces.",
 		map[string]schema.Attribute{workspaceIDField: idFilter(visibleWorkspacesFilter)}, eachScope(exceptionUsersExclusiveKey, findExceptions))
 }
 
 func newAdminRoleAssignmentList() list.ListResource {
-	return newFinder(adminRoleAssignmentKey.typeName, "Each assignment of an administration role. "+roleReaderNote, roleListFilters(), eachGrant(adminRoleAssignmentKey, findRoles))
+	return newFinder(adminRoleAssignmentKey.typeName, "Lists each assignment of an administration role. "+roleReaderNote, roleListFilters(), eachGrant(adminRoleAssignmentKey, findRoles))
 }
 
 func newAdminRoleAssignmentsExclusiveList() list.ListResource {
-	return newFinder(adminRoleAssignmentsExclusiveKey.typeName, "Each role that has holders, in the tenant or in one workspace. "+roleReaderNote,
+	return newFinder(adminRoleAssignmentsExclusiveKey.typeName, "Lists each role that has holders, in the tenant or in one workspace. "+roleReaderNote,
 		roleListFilters(), eachScope(adminRoleAssignmentsExclusiveKey, findRoles))
 }

@@ -27,8 +27,8 @@ func modelListFilters() map[string]schema.Attribute {
 }
 
 func newModelRoleAssignmentList() list.ListResource {
-	return newFinder(modelRoleAssignmentKey.typeName, "Each user who has a role other than No Access in one model, from the provider's `users_export`. "+
-		"The caller must be a **Workspace Administrator** with a role in the model.", modelListFilters(), findModelRoles)
+	return newFinder(modelRoleAssignmentKey.typeName, "Lists each user who has a role other than No Access in one model. It runs the export that the provider's "+
+		"`users_export` names. The caller must be a **Workspace Administrator** with a role in the model.", modelListFilters(), findModelRoles)
 }
 
 type modelAccessFilter struct {
@@ -39,8 +39,8 @@ type modelAccessFilter struct {
 func newModelAccessList() list.ListResource {
 	filters := modelListFilters()
 	filters[modelIDField] = idFilter("ID of one model. Without it, every model of the workspace is opened.")
-	return newFinder(modelAccessKey.typeName, "Each model of a workspace, with the roles of everyone but the caller, from the provider's `users_export`. "+
-		"The caller must be a **Workspace Administrator** with a role in the model. A model that cannot be read gives a warning.", filters, findModelAccess)
+	return newFinder(modelAccessKey.typeName, "Lists each model of a workspace, with the roles of everyone but the caller. It runs the export that the "+
+		"provider's `users_export` names. The caller must be a **Workspace Administrator** with a role in the model. A model that cannot be read gives a warning.", filters, findModelAccess)
 }
 
 func findModelAccess(ctx context.Context, d *providerData, filter modelAccessFilter, diags *diag.Diagnostics) (found []listed, err error) {

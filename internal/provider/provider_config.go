@@ -35,41 +35,47 @@ func providerSchema() schema.Schema {
 	}
 
 	text("region", fmt.Sprintf("The tenant's region: `%s`. Defaults to `%s`.", strings.Join(transport.Regions(), "`, `"), transport.DefaultRegion))
-	text("endpoint", "One base URL for every API in place of the region's hosts, such as a gateway or `anaplan-mock`. Plain `http` is for loopback only.")
+	text("endpoint", "A base URL to use for every API instead of the region's hosts, such as a gateway or `anaplan-mock`. It must use `https`, unless it is a "+
+		"loopback address.")
 
-	text("tenant_id", "The ID of the tenant to work in. The provider refuses credentials of any other. `terraform-provider-anaplan doctor` prints it.")
+	text("tenant_id", "The ID of the tenant to work in. The provider refuses credentials for any other tenant. `terraform-provider-anaplan doctor` prints the ID.")
 
 	text("username", "The e-mail address for signing in with a password.")
 	secret("password", "The password of `username`.")
 
 	secret("certificate", "The certificate to sign in with: PEM text, or base64 of a DER or PKCS#12 file. It may hold the chain and the private key too.")
 	text("certificate_file", "The path of the certificate, as PEM, DER or PKCS#12, in place of `certificate`.")
-	secret("private_key", "The certificate's RSA key, if it is held apart: PEM text, or base64 of a DER file.")
-	text("private_key_file", "The path of the key, as PKCS#1, PKCS#8 or encrypted PKCS#8, in place of `private_key`.")
+	secret("private_key", "The certificate's RSA private key, if the certificate does not include it: PEM text, or base64 of a DER file.")
+	text("private_key_file", "The path of the private key, as PKCS#1, PKCS#8 or encrypted PKCS#8, in place of `private_key`.")
 	secret("private_key_password", "The passphrase of an encrypted key or a PKCS#12 file.")
 	text("certificate_message_format", "The format of the signed sign-in message: `v2`, which carries the time, or `v1`. Defaults to `v2`.")
 
 	text("oauth_client_id", "The ID of the OAuth client.")
 	secret("oauth_client_secret", "The secret of an OAuth client that uses the authorization code grant. A device grant client has none.")
-	secret("oauth_refresh_token", "A refresh token that does not rotate.")
-	text("oauth_refresh_token_file", "The path of a file with the refresh token, in a writable directory. A rotated token is written back to it. `terraform-provider-anaplan login` creates it.")
+	secret("oauth_refresh_token", "An OAuth refresh token that does not rotate. For one that rotates, use `oauth_refresh_token_file`.")
+	text("oauth_refresh_token_file", "The path of a file with the OAuth refresh token. Its directory must be writable, because the provider saves each rotated "+
+		"token to the file. `terraform-provider-anaplan login` creates the file.")
 
 	secret("api_key", "An API key. It works on the SCIM and administration APIs only, so workspaces and models cannot be read with it.")
-	text("api_key_owner", "The e-mail address of the API key's account, which no API tells. The provider needs it to keep that account from locking itself out.")
-	secret("token", "A ready-made Anaplan token or OAuth access token. Anaplan's tokens last 35 minutes.")
+	text("api_key_owner", "The e-mail address of the account that owns `api_key`. No API gives it, and the provider needs it to keep that account from revoking "+
+		"its own access.")
+	secret("token", "An Anaplan token or OAuth access token that was obtained elsewhere. Anaplan's tokens last 35 minutes.")
 
-	text("ca_file", "The path of certificates to trust besides the system's, such as those of a proxy that inspects TLS.")
-	text("request_timeout", fmt.Sprintf("How long one request may take, such as `90s` or `2m`. A busy model may hold a request for longer, within a resource's `timeouts`. Defaults to `%.0fs`.", transport.DefaultRequestTimeout.Seconds()))
-	number("max_retries", fmt.Sprintf("How often a request is tried again after a passing failure, from 0 to %d. Defaults to `%d`.", settings.MaxRetriesLimit, transport.DefaultMaxRetries))
-	number("requests_per_minute", fmt.Sprintf("The most requests that this provider sends in a minute. The whole tenant has 600, shared with its data loads. Defaults to `%d`.", transport.DefaultRequestsPerMinute))
-	attributes["read_only"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("read_only", "Refuses every change, for pull-request plans and reviews. Defaults to `false`.")}
+	text("ca_file", "The path of a file of CA certificates to trust in addition to the system's, such as those of a proxy that inspects TLS.")
+	text("request_timeout", fmt.Sprintf("How long one request may take, such as `90s` or `2m`. A request to a busy model may take longer, up to the resource's `timeouts`. Defaults to `%.0fs`.", transport.DefaultRequestTimeout.Seconds()))
+	number("max_retries", fmt.Sprintf("How many times to retry a request after a temporary failure, from 0 to %d. Defaults to `%d`.", settings.MaxRetriesLimit, transport.DefaultMaxRetries))
+	number("requests_per_minute", fmt.Sprintf("The most requests that this provider sends in a minute. Anaplan allows the whole tenant 600 a minute, and its "+
+		"data loads count towards that. Defaults to `%d`.", transport.DefaultRequestsPerMinute))
+	attributes["read_only"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("read_only", "If `true`, the provider refuses every change. Use "+
+		"it for pull-request plans and reviews. Defaults to `false`.")}
 	attributes["check_recent_use"] = schema.BoolAttribute{Optional: true, MarkdownDescription: describe("check_recent_use",
-		"A plan that takes access away warns if the audit log's last 30 days show it in use. The caller needs **Tenant Auditor**. Defaults to `false`.")}
+		"If `true`, a plan that revokes access warns when the audit log shows that the access was used in the last 30 days. The caller needs **Tenant Auditor**. "+
+			"Defaults to `false`.")}
 
 	text("users_import", fmt.Sprintf("The name or ID of each model's saved import into Users. Defaults to `%s`.", settings.DefaultUsersImport))
 	text("users_export", fmt.Sprintf("The name or ID of each model's saved export of the Users tab. Defaults to `%s`.", settings.DefaultUsersExport))
-	text("email_column", fmt.Sprintf("The heading of the e-mail column in those actions' files. Defaults to `%s`.", settings.DefaultEmailColumn))
-	text("role_column", fmt.Sprintf("The heading of the model role column in those actions' files. Defaults to `%s`.", settings.DefaultRoleColumn))
+	text("email_column", fmt.Sprintf("The heading of the e-mail column in the files of `users_import` and `users_export`. Defaults to `%s`.", settings.DefaultEmailColumn))
+	text("role_column", fmt.Sprintf("The heading of the model role column in the files of `users_import` and `users_export`. Defaults to `%s`.", settings.DefaultRoleColumn))
 
 	return schema.Schema{
 		MarkdownDescription: "Manages who may do what in an Anaplan tenant: integration users, workspace membership, SSO exceptions, administration roles and model roles.",
@@ -83,7 +89,7 @@ func resolveSettings(ctx context.Context, config tfsdk.Config) (settings.Resolve
 	for _, name := range unknown {
 		diags.AddAttributeError(path.Root(name), "Unknown "+name, fmt.Sprintf(
 			"%s depends on a value that is not known until apply. The provider does not use %s or a default in its place, since that could act on another tenant or as someone else. "+
-				"Set it to a value that is known at plan, or first apply its source with -target.", name, settings.Variable(name)))
+				"Set it to a value that is known at plan, or first apply the resource that it depends on with -target.", name, settings.Variable(name)))
 	}
 	if diags.HasError() {
 		return settings.Resolved{}, diags
@@ -127,7 +133,7 @@ func readProviderBlock(ctx context.Context, config tfsdk.Config) (block settings
 type settingValidator struct{}
 
 func (settingValidator) Description(context.Context) string {
-	return "must be a usable value, and part of at most one way to sign in"
+	return "must be a usable value, and part of at most one authentication method"
 }
 
 func (v settingValidator) MarkdownDescription(ctx context.Context) string { return v.Description(ctx) }

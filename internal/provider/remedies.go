@@ -38,7 +38,7 @@ const (
 func importAdvice(resourceType, id string) string {
 	return fmt.Sprintf("  import {\n    to = %s.NAME\n    id = %q\n  }\n\n", resourceType, id) +
 		"After \"to\", put this resource's full address, with its module and its count or for_each key.\n" +
-		"If that address is in state already, Terraform ignores the block. Then:\n" +
+		"If that address is in state already, Terraform ignores the block. In that case:\n" +
 		"- With create_before_destroy, a grant cannot replace itself: drop -replace.\n" +
 		"- If the resource is tainted, run `terraform untaint`.\n" +
 		"- If the plan shows a deposed object, " + stateRemove + " first.\n" +

@@ -25,8 +25,12 @@ var adminRoleAssignmentKey = grantKey{
 func newAdminRoleAssignmentResource() resource.Resource {
 	return &grantResource{
 		key: adminRoleAssignmentKey, kind: &adminRoleKind, idDescription: "`user_id/role`, followed by `/workspace_id` for a workspace role.",
-		description: "Gives one user one administration role, in the tenant or in one workspace. " +
-			"The caller's own roles and the last Tenant Administrator cannot be removed.\n\n" + roleCallerNote + provisionalNote,
+		description: "Gives one user one administration role, in the tenant or in one workspace.\n\n" +
+			"An apply assigns the role, and a destroy removes it. If the user already holds the role, import the resource first. The provider refuses to remove " +
+			"one of the caller's own roles, or the last Tenant Administrator.\n\n" +
+			roleCallerNote + "\n\n" +
+			"~> **Conflicts:** If an `anaplan_admin_role_assignments_exclusive` manages the same role and workspace, its list must include this user. Otherwise " +
+			"the plan fails." + provisionalNote,
 	}
 }
 

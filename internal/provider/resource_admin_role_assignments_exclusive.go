@@ -15,7 +15,9 @@ func newAdminRoleAssignmentsExclusiveResource() resource.Resource {
 	return &exclusiveResource{
 		key: adminRoleAssignmentsExclusiveKey, kind: &adminRoleKind,
 		idDescription: "`role`, followed by `/workspace_id` for a workspace role.", listed: "everyone who may hold the role",
-		description: "The whole list of a role's holders, in the tenant or in one workspace. " + exclusiveNote +
-			"\n\n" + roleCallerNote + " If the caller holds the role, list it too." + provisionalNote,
+		description: "Manages the complete list of users who hold an administration role, in the tenant or in one workspace.\n\n" +
+			exclusiveNote + "\n\n" +
+			roleCallerNote + " If the caller holds the role, list the caller too.\n\n" +
+			"~> **Conflicts:** An `anaplan_admin_role_assignment` for the same role and workspace must be for a user on this list. Otherwise the plan fails." + provisionalNote,
 	}
 }

@@ -18,10 +18,13 @@ var exceptionUserKey = grantKey{
 func newExceptionUserResource() resource.Resource {
 	return &grantResource{
 		key: exceptionUserKey, kind: &exceptionKind, idDescription: "`workspace_id/user_id`.",
-		description: "Lets one member of an SSO workspace sign in without SSO, as a password or device-grant integration must. " +
-			"It grants nothing else, and applies at the user's next sign-in or after five idle minutes.\n\n" +
-			"The caller needs **Tenant Security Administrator**, and should be a member of the workspace: " +
-			"Anaplan hides the exception users of workspaces that the caller cannot see. Nobody can change their own exception.",
+		description: "Makes one member of a workspace an exception user, who may sign in without single sign-on (SSO). An integration needs this in an SSO " +
+			"workspace if it signs in with a password or the OAuth device grant.\n\n" +
+			"An apply gives the exception, and a destroy removes it. A change takes effect at the user's next sign-in, or after five idle minutes. The exception " +
+			"grants no other access. If the user already has it, import the resource first.\n\n" +
+			"The caller needs **Tenant Security Administrator**. It should also be a member of the workspace, because Anaplan hides the exception users of " +
+			"workspaces that the caller cannot see. Nobody can change their own exception.\n\n" +
+			"~> **Conflicts:** If an `anaplan_exception_users_exclusive` manages the same workspace, its list must include this user. Otherwise the plan fails.",
 	}
 }
 

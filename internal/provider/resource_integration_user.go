@@ -107,37 +107,43 @@ func (m *integrationUserModel) attempt(verb string) attempt {
 func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
 	wait := fmt.Sprintf("How long to spend on removing roles from models, such as `1h`. Defaults to `%.0fm`.", modelWriteTimeout.Minutes())
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "An account for an integration, with the whole set of its workspaces.\n\n" +
-			"Anaplan deletes no user, so destroying it removes its workspaces and deactivates it. A created account is marked with " +
-			"`externalId = \"terraform:<e-mail>\"`, and creating it again after a destroy revives it. Any other existing account, also one that is deactivated but still has workspaces, must be imported. " +
-			"No API sets a password or registers a certificate: do that in Anaplan. The caller needs **User Administrator**.\n\n" +
-			"Anaplan may give a new member of a workspace Full Access in every model there. The apply that adds a workspace sets No Access instead, " +
-			"so that the account holds only the roles that you assign. That takes a **workspace administrator** and each model's saved Users import (" +
-			modelRolesGuide + "). A warning names the models in which it could not be checked or removed.\n\n" +
-			"With `allowed_model_ids`, a role in any other model of its workspaces is drift, and the apply sets No Access there.\n\n" +
-			"~> Removing a workspace, or destroying the account, " + modelDataLoss + " in each model there.\n\n" +
-			"With `operations` and `authentication`, each plan warns while the account holds more than they need. The warning covers what " +
-			"the caller can read: tenant roles take **Tenant Administrator** and the [roles API](../guides/roles-api.md).",
+		MarkdownDescription: "Manages a user account for an integration, and the complete list of its workspaces.\n\n" +
+			"An apply creates the account, adds it to the workspaces in `workspace_ids`, and removes it from any other. No API sets a password or registers a " +
+			"certificate, so do that in Anaplan. The caller needs **User Administrator**.\n\n" +
+			"Anaplan cannot delete a user, so a destroy removes the account from its workspaces and deactivates it. Creating the resource again reactivates the " +
+			"account, if this provider created it. The provider recognises such accounts by their external ID, `externalId = \"terraform:<e-mail>\"`. Any other " +
+			"existing account must be imported, including one that is deactivated but still has workspaces.\n\n" +
+			"Anaplan may give a new member of a workspace Full Access in every model there. The apply that adds a workspace sets No Access instead, so that the " +
+			"account holds only the roles that you assign. For this the caller must be a **workspace administrator**, and each model needs its saved Users " +
+			"import (" + modelRolesGuide + "). A warning names the models in which the access could not be checked or removed.\n\n" +
+			"If you set `allowed_model_ids`, the plan shows a role in any other model of the account's workspaces as drift, and the apply sets No Access " +
+			"there.\n\n" +
+			"If you set `operations` and `authentication`, each plan warns while the account holds more access than they need. The warning covers only what the " +
+			"caller can read. To include tenant roles, the caller needs **Tenant Administrator** and a working [roles API](../guides/roles-api.md).\n\n" +
+			"~> **Conflicts:** Do not use `anaplan_workspace_member` for this account. If you set `allowed_model_ids`, it must list every model in which another " +
+			"resource gives the account a role. The plan fails on either conflict.\n\n" +
+			"~> **Data loss:** Removing a workspace, or destroying the resource, " + modelDataLoss + " in each model there.",
 		Attributes: map[string]schema.Attribute{
 			"id":                computedIDAttribute("Anaplan's ID for the user."),
 			destroyWarningField: destroyWarningAttribute(),
 			"email": schema.StringAttribute{
-				MarkdownDescription: "The address that the account signs in with, at most 60 characters. A new address is a new account.",
+				MarkdownDescription: "The e-mail address that the account signs in with, at most 60 characters. Changing it replaces the resource with a new account.",
 				Required:            true, Validators: emailValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 			},
 			"first_name": schema.StringAttribute{MarkdownDescription: "First name.", Required: true, Validators: nameValidators()},
 			"last_name":  schema.StringAttribute{MarkdownDescription: "Last name.", Required: true, Validators: nameValidators()},
 			"workspace_ids": schema.SetAttribute{
-				MarkdownDescription: "IDs of all the user's workspaces, at most 50. Removing one erases the user's model roles there for good, with their selective access and their data in modules with the Users dimension.",
-				ElementType:         types.StringType, Required: true, PlanModifiers: []planmodifier.Set{ignoreCase{}},
+				MarkdownDescription: "IDs of all the user's workspaces, at most 50. Removing a workspace permanently erases the user's model roles there, along " +
+					"with their selective access and their data in modules with the Users dimension.",
+				ElementType: types.StringType, Required: true, PlanModifiers: []planmodifier.Set{ignoreCase{}},
 				Validators: append(idSetValidators(), setvalidator.SizeAtMost(anaplan.MaxWorkspaces)),
 			},
 			"workspace_names": schema.SetAttribute{
-				MarkdownDescription: "The names of those workspaces that the caller can read.", ElementType: types.StringType, Computed: true,
+				MarkdownDescription: "The names of the workspaces in `workspace_ids`. A workspace that the caller cannot read is left out.", ElementType: types.StringType, Computed: true,
 			},
 			tenantIDField: tenantIDAttribute(),
 			"active": schema.BoolAttribute{
-				MarkdownDescription: "Whether the account can sign in. Deactivating keeps its workspaces and roles. Defaults to `true`.",
+				MarkdownDescription: "Whether the account can sign in. A deactivated account keeps its workspaces and roles. Defaults to `true`.",
 				Optional:            true, Computed: true, Default: booldefault.StaticBool(true),
 			},
 		},

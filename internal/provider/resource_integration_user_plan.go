@@ -205,7 +205,7 @@ func (r *integrationUserResource) planUpdate(ctx context.Context, diags *diag.Di
 	}
 	if !prior.Active.ValueBool() && (plan.Active.IsUnknown() || plan.Active.ValueBool()) {
 		diags.AddWarning("This plan activates the deactivated account "+email,
-			"Someone may have deactivated it on purpose. To leave it so, set active = false.")
+			"Someone may have deactivated it on purpose. To keep it deactivated, set active = false.")
 		r.warnWakingRoles(ctx, diags, id, email)
 		r.warnWakingWorkspaces(ctx, diags, email, anaplan.Without(held, change.Leave))
 	}
@@ -216,7 +216,7 @@ func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diag
 	if len(workspaceIDs) == 0 {
 		return
 	}
-	diags.AddWarning("Model roles may wake with the account "+email, fmt.Sprintf(
+	diags.AddWarning("Activating "+email+" may restore its model roles", fmt.Sprintf(
 		"%s was deactivated but is still in %s, with whatever model roles and SSO exceptions it had there. Remove what the integration does not need.",
 		email, r.workspaceLabels(ctx, workspaceIDs)))
 }
@@ -225,8 +225,8 @@ func (r *integrationUserResource) warnWakingWorkspaces(ctx context.Context, diag
 func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *diag.Diagnostics, id anaplan.UserID, email string) {
 	held, err := r.client.RolesOf(ctx, id)
 	if err != nil {
-		diags.AddWarning("Roles may wake with the account "+email, fmt.Sprintf(
-			"%s was deactivated, and an account keeps its administration roles meanwhile. They could not be read, so check them in Anaplan Administration.", email))
+		diags.AddWarning("Activating "+email+" may restore its administration roles", fmt.Sprintf(
+			"%s was deactivated, and a deactivated account keeps its administration roles. They could not be read, so check them in Anaplan Administration.", email))
 		return
 	}
 	if len(held) == 0 {
@@ -234,6 +234,6 @@ func (r *integrationUserResource) warnWakingRoles(ctx context.Context, diags *di
 	}
 	roles := mapped(held, func(a anaplan.RoleAssignment) string { return describeAdminRole(ctx, &r.providerData, a.Grant()) })
 	slices.Sort(roles)
-	diags.AddWarning("Roles wake with the account "+email, fmt.Sprintf(
+	diags.AddWarning("Activating "+email+" restores its administration roles", fmt.Sprintf(
 		"%s was deactivated and still holds %s. Remove what the integration does not need.", email, strings.Join(roles, ", ")))
 }

@@ -28,39 +28,42 @@ type purposeModel struct {
 }
 
 func authenticationValidators() []validator.String {
-	return choiceValidators("way to sign in", permission.Authentications())
+	return choiceValidators("authentication method", permission.Authentications())
 }
 
 func purposeAttributes() map[string]schema.Attribute {
 	return map[string]schema.Attribute{
 		"authentication": schema.StringAttribute{
-			MarkdownDescription: authenticationDescription + " It changes nothing in Anaplan.", Optional: true, Validators: authenticationValidators(),
+			MarkdownDescription: authenticationDescription + " It is used only to work out what access the account needs, and changes nothing in Anaplan.", Optional: true, Validators: authenticationValidators(),
 		},
 		"operations": schema.SetAttribute{
-			MarkdownDescription: "What the integration does: any of " + codeList(permission.Operations()) + ". It grants nothing.",
-			ElementType:         types.StringType, Optional: true,
+			MarkdownDescription: "What the integration does: any of " + codeList(permission.Operations()) + ". It is used only to work out what access the " +
+				"account needs, and grants nothing.",
+			ElementType: types.StringType, Optional: true,
 			Validators: []validator.Set{setvalidator.NoNullValues(), setvalidator.ValueStringsAre(choiceValidators("operation", permission.Operations())...)},
 		},
 		"sso": schema.BoolAttribute{
-			MarkdownDescription: "Whether any of the user's workspaces uses single sign-on, which no API tells. Unless it is `false`, `required_access` is worked out for one that does.",
-			Optional:            true,
+			MarkdownDescription: "Set this to `false` if none of the account's workspaces uses single sign-on (SSO). Otherwise `required_access` assumes SSO. No " +
+				"API says whether a workspace uses it.",
+			Optional: true,
 		},
 		"excess": schema.ListAttribute{
-			MarkdownDescription: "What the account held at the last refresh beyond `operations`, `authentication` and `allowed_model_ids`, with the reasons, " +
-				"and the models that could not be examined. It is null without those arguments, and never causes a change by itself.",
+			MarkdownDescription: "The access that the account held at the last refresh and that `operations`, `authentication` and `allowed_model_ids` do not " +
+				"call for, with the reasons. It also lists the models that could not be examined. It is null without those arguments, and never causes a change by itself.",
 			ElementType: types.StringType, Computed: true,
 		},
 		"required_access": schema.SingleNestedAttribute{
-			MarkdownDescription: "The least access for `operations`, as the function `required_access` gives it; null without `operations`. It is known at plan.",
+			MarkdownDescription: "The least access that `operations` need, as the function `required_access` returns it. It is known at plan, and null without `operations`.",
 			Computed:            true,
 			Attributes: map[string]schema.Attribute{
-				"workspace_admin": schema.BoolAttribute{MarkdownDescription: "Whether it takes a workspace administrator.", Computed: true},
-				"model_role":      schema.BoolAttribute{MarkdownDescription: "Whether it takes a model role other than No Access.", Computed: true},
-				"admin_roles":     schema.SetAttribute{MarkdownDescription: "The tenant roles that it takes.", Computed: true, ElementType: types.StringType},
+				"workspace_admin": schema.BoolAttribute{MarkdownDescription: "Whether the account must be a workspace administrator.", Computed: true},
+				"model_role":      schema.BoolAttribute{MarkdownDescription: "Whether the account needs a model role other than No Access.", Computed: true},
+				"admin_roles":     schema.SetAttribute{MarkdownDescription: "The tenant roles that the account needs.", Computed: true, ElementType: types.StringType},
 				"sso_exception": schema.BoolAttribute{
-					MarkdownDescription: "Whether it takes an exception in each workspace that uses SSO; null where that depends on an unset `authentication`.", Computed: true,
+					MarkdownDescription: "Whether the account needs an exception in each workspace that uses SSO. Null if that depends on `authentication`, and " +
+						"`authentication` is not set.", Computed: true,
 				},
-				"reasons": schema.ListAttribute{MarkdownDescription: "The reason for each operation.", Computed: true, ElementType: types.StringType},
+				"reasons": schema.ListAttribute{MarkdownDescription: "What each operation needs, in words.", Computed: true, ElementType: types.StringType},
 			},
 		},
 	}
@@ -157,7 +160,8 @@ func (r *integrationUserResource) warnExcess(ctx context.Context, diags *diag.Di
 	if len(lines) == 0 {
 		return
 	}
-	detail := prior.Email.ValueString() + " holds:\n- " + strings.Join(lines, "\n- ") + "\nRevoke it, or add to operations and authentication whatever needs it."
+	detail := prior.Email.ValueString() + " holds:\n- " + strings.Join(lines, "\n- ") + "\nRevoke that access or, if the integration needs it, update " +
+		"operations and authentication."
 	if plan.AllowedModelIDs.IsNull() {
 		detail += " Its roles in other models were not examined: set allowed_model_ids for that."
 	}

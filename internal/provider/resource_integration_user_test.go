@@ -135,7 +135,7 @@ func TestIntegrationUser_UserWhoCannotBeFoundStaysInState(t *testing.T) {
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.FinanceID))
 	cli.Apply().OK()
 	cli.Config(acctest.NewTenant(t).Provider(), userBlock(etlEmail, "", mock.FinanceID))
-	cli.Destroy().Fails("belongs to another tenant", "Its state is kept")
+	cli.Destroy().Fails("belongs to another tenant", "The resource stays in state")
 	cli.Destroy("-refresh=false").Fails("belongs to another tenant")
 	wantManaged(t, cli, etlUser)
 }

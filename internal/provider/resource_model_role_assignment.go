@@ -105,13 +105,18 @@ func modelWriteSchema(ctx context.Context, description string) schema.Schema {
 }
 
 func (*modelRoleAssignmentResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	resp.Schema = modelWriteSchema(ctx, "Gives one member of a workspace a role in one of its models, through the model's saved Users import and export. "+
-		"A user who already has a role must be imported first, unless it is the Full Access that Anaplan gave them when the same apply added them to the workspace.\n\n"+
-		usersExportNeeds+"It cannot change its own role. "+modelRolesGuide+" has the one-time set-up.\n\n"+
-		"~> Destroying or replacing an assignment sets No Access, which "+modelDataLoss+" in the model.")
+	resp.Schema = modelWriteSchema(ctx, "Gives one member of a workspace a role in one of its models.\n\n"+
+		"An apply sets the role by running the model's saved Users import, and confirms it with the saved Users export. A destroy sets the user to No Access. If "+
+		"the user already has a role, import the resource first. You need not if that role is the Full Access that Anaplan gave them when the same apply added "+
+		"them to the workspace.\n\n"+
+		usersExportNeeds+"The caller cannot change its own role. "+modelRolesGuide+" has the one-time set-up.\n\n"+
+		"~> **Conflicts:** The plan fails if an `anaplan_model_access` for the same model lists this user or has `exclusive = true`. It also fails if the user "+
+		"is an `anaplan_integration_user` whose `allowed_model_ids` leaves the model out.\n\n"+
+		"~> **Data loss:** Destroying or replacing an assignment sets No Access, which "+modelDataLoss+" in the model.")
 	resp.Schema.Attributes[roleField] = schema.StringAttribute{
-		MarkdownDescription: "The role as the model spells it, or `Full Access`; not `No Access`. Changing it keeps the user's data and selective access.",
-		Required:            true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
+		MarkdownDescription: "The name of a role as the model spells it, or `Full Access`. It cannot be `No Access`: destroy the resource for that. Changing the " +
+			"role keeps the user's data and selective access.",
+		Required: true, Validators: assignableRoleValidators(), PlanModifiers: []planmodifier.String{ignoreCase{}},
 	}
 	maps.Copy(resp.Schema.Attributes, modelRoleAssignmentKey.attributes("`workspace_id/model_id/user_id`."))
 }

@@ -188,9 +188,9 @@ func adviseOnRename(err error, imported bool, export usersExportModel) error {
 		switch {
 		case refusal.Subject != anaplan.SubjectExport:
 		case imported:
-			refusal.Remedy += " An import reads the provider's users_export and column names, not the resource's."
+			refusal.Remedy += " Importing this resource uses the provider's users_export and column names, not the resource's."
 		case export != usersExportModel{}:
-			refusal.Remedy += " A refresh reads the names in state: after changing them on the resource, apply once with -refresh=false."
+			refusal.Remedy += " A refresh uses the action and column names in state. After changing them on the resource, apply once with -refresh=false."
 		}
 	})
 }

@@ -126,7 +126,7 @@ func TestModelRoleAssignment_RevokesOnlyWhatThePlanShowed(t *testing.T) {
 	b.with(budgetRoleHCL("a", mock.PlainID, "Loader")).Apply().OK()
 	b.Plan("-destroy", "-out=plan").Changes()
 	b.giveRole(mock.PlainID, mock.FullAccess)
-	b.ApplySaved("plan").Fails("The role has changed since the plan")
+	b.ApplySaved("plan").Fails("The role has changed since it was read")
 	b.wantRole(mock.PlainID, mock.FullAccess)
 	if len(b.Managed()) != 1 {
 		t.Fatal("the assignment left state")

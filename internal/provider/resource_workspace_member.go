@@ -19,12 +19,15 @@ var workspaceMemberKey = grantKey{
 func newWorkspaceMemberResource() resource.Resource {
 	return &grantResource{
 		key: workspaceMemberKey, kind: &membershipKind, idDescription: "`workspace_id/user_id`.",
-		description: "Adds an account that is managed elsewhere to one workspace, and leaves its other workspaces alone. " +
-			"A plan refuses it for an `anaplan_integration_user`, whose `workspace_ids` is the whole set.\n\n" +
-			"Anaplan may give a new member Full Access in every model of the workspace. This resource leaves that as it is, and warns with the names " +
-			"of the models. An `anaplan_model_role_assignment` that the same apply creates replaces that role.\n\n" +
-			"Visitors, and users in more than 50 workspaces, cannot be managed. The caller needs **User Administrator**.\n\n" +
-			"~> Destroying it erases the user's role in each model of the workspace for good, " + modelDataLoss + ".",
+		description: "Adds a user to one workspace. Use it for an account that is managed elsewhere, such as by an identity provider.\n\n" +
+			"An apply adds the user to the workspace, and a destroy removes them. Their other workspaces do not change. If the user is already a member, import " +
+			"the resource first.\n\n" +
+			"Anaplan may give a new member Full Access in every model of the workspace. This resource does not remove that access, but a warning names the " +
+			"models. To replace it with another role, create an `anaplan_model_role_assignment` in the same apply.\n\n" +
+			"The caller needs **User Administrator**. Visitors, and users in more than 50 workspaces, cannot be managed.\n\n" +
+			"~> **Conflicts:** Do not use this resource for an account that an `anaplan_integration_user` manages: the plan fails. Put the workspace in that " +
+			"resource's `workspace_ids` instead.\n\n" +
+			"~> **Data loss:** Destroying this resource permanently erases the user's role in each model of the workspace, " + modelDataLoss + ".",
 	}
 }
 

@@ -18,8 +18,8 @@ const tenantIDField = "tenant_id"
 // tenantIDAttribute is an attribute, and not private data, because Terraform compares only attributes
 // when it plans a create again during the apply. That is what stops a saved plan in another tenant.
 func tenantIDAttribute() schema.StringAttribute {
-	return computedIDAttribute("The tenant that this belongs to. State or a saved plan that meets another tenant is refused before any change. " +
-		"Null with an API key that cannot read the roles API.")
+	return computedIDAttribute("ID of the tenant that the resource belongs to. If the state or a saved plan is used with another tenant, the provider stops " +
+		"before it changes anything. Null if the provider signs in with an API key that cannot read the roles API.")
 }
 
 func (d *providerData) inOtherTenant(ctx context.Context, diags *diag.Diagnostics, from attributeReader, current anaplan.TenantID) bool {
@@ -29,7 +29,7 @@ func (d *providerData) inOtherTenant(ctx context.Context, diags *diag.Diagnostic
 	}
 	return d.failed(diags, doing("use this state"), &anaplan.Refusal{
 		Kind: anaplan.ErrDenied, Summary: "The state belongs to another tenant",
-		Reason: fmt.Sprintf("It was made in tenant %s, and the caller is signed in to tenant %s. Nothing was changed.", stored, current),
+		Reason: fmt.Sprintf("The state was created in tenant %s, and the caller is signed in to tenant %s. Nothing was changed.", stored, current),
 		Remedy: "Use the credentials of the first tenant, or give the second a state of its own.",
 	})
 }

@@ -14,7 +14,7 @@ import (
 
 const (
 	// provisionalNote ends the description of everything that depends on the roles API.
-	provisionalNote = "\n\n~> This uses the roles API, whose format is assumed. See [If your roles API differs](../guides/roles-api.md)."
+	provisionalNote = "\n\n~> This uses Anaplan's Administration Roles API, whose format the provider has to assume. See [If your roles API differs](../guides/roles-api.md)."
 
 	workspaceLossWarning = "Destroying or replacing this erases model roles, selective access and the user's data in modules with the Users dimension."
 	// modelDataLoss is what No Access does in a model. Leaving a workspace is taken to do the same in each.
@@ -34,7 +34,7 @@ func (d *providerData) warnProvisional(diags *diag.Diagnostics) {
 func (d *providerData) warnCallerUnknown(diags *diag.Diagnostics) {
 	if !d.client.KnowsCaller() {
 		d.warnOnce(diags, "The lock-out check cannot work with this API key",
-			"This plan revokes access, and a key does not tell whose it is, so the provider cannot refuse to revoke the caller's own. "+
+			"This plan revokes access, but the provider does not know which account owns the key. So it cannot stop that account from revoking its own access. "+
 				"Set api_key_owner to the e-mail address of the key's account.")
 	}
 }
@@ -71,7 +71,8 @@ func (d *providerData) userLines(ctx context.Context, ids []anaplan.UserID) stri
 
 func (d *providerData) warnModelGone(ctx context.Context, diags *diag.Diagnostics, ref anaplan.ModelRef) {
 	d.warnOnce(diags, fmt.Sprintf("The model no longer exists (%s)", ref.ModelID), fmt.Sprintf(
-		"The caller administers %s, and it holds no such model, so its roles leave state. If the model was moved or copied, check its users there.",
+		"The caller administers %s, and that workspace has no such model, so the model's roles are removed from state. If the model was moved or copied, check "+
+			"its users there.",
 		d.client.WorkspaceLabel(ctx, ref.WorkspaceID)))
 }
 

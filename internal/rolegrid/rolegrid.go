@@ -145,7 +145,7 @@ func (r *reader) skipEmptyRow(row sheet.Row) {
 	case r.kind == permission.GrantAction && heading >= 0:
 		if heading <= slices.Index(sections, r.section) && !r.reordered {
 			r.reordered = true
-			r.warn(row, "%q stands below %q, as after a sort, so the kind of each action is not known; export the grid again", row.Cell(0), r.section)
+			r.warn(row, "%q comes below %q, as if the rows had been sorted, so the kind of each action is not known; export the grid again", row.Cell(0), r.section)
 		}
 		if r.grid.Sections == nil {
 			r.grid.Sections = permission.Sections{}

@@ -140,7 +140,7 @@ func FuzzGrid_EveryRoleGetsAnAnswerForEveryObject(f *testing.F) {
 
 func TestGrid_SortedRowsLoseTheirSections(t *testing.T) {
 	got, err := parse(",Loader\nExports,\nImports,\nOther Actions,\nPull,true\nProcesses,\n", permission.GrantAction)
-	if err != nil || got.Sections != nil || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], `row 3: "Imports" stands below "Exports"`) {
+	if err != nil || got.Sections != nil || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], `row 3: "Imports" comes below "Exports"`) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }

@@ -51,7 +51,7 @@ func (r *resolver) chooseMethod() []method {
 			}
 		}
 		if len(chosen) > 1 {
-			r.fail(last.attribute, "More than one way to sign in", "These are all set: %s. Keep exactly one, so that it is clear who acts.", strings.Join(described, ", "))
+			r.fail(last.attribute, "More than one authentication method", "These are all set: %s. Keep exactly one, so that it is clear which account is used.", strings.Join(described, ", "))
 		}
 		if len(chosen) > 0 {
 			return chosen
@@ -64,7 +64,7 @@ func (r *resolver) credentials() transport.Credentials {
 	chosen := r.chooseMethod()
 	if len(chosen) == 0 {
 		r.fail("", "No Anaplan credentials", `Set one of these in the environment, or the attributes of the same names in the provider block:
-  - ANAPLAN_CERTIFICATE_FILE, with ANAPLAN_PRIVATE_KEY_FILE if the key is apart
+  - ANAPLAN_CERTIFICATE_FILE, with ANAPLAN_PRIVATE_KEY_FILE if the key is in a separate file
   - ANAPLAN_OAUTH_CLIENT_ID and ANAPLAN_OAUTH_REFRESH_TOKEN_FILE
   - ANAPLAN_USERNAME and ANAPLAN_PASSWORD
   - ANAPLAN_API_KEY
@@ -199,7 +199,7 @@ func rotationWarning(inline *credential.InlineToken, from value) func() []Warnin
 		}
 		return []Warning{{from.attribute, "The refresh token was rotated, so the next run will fail", fmt.Sprintf(
 			"Anaplan replaced the token in %s when it was used, and there is nowhere to keep the new one. "+
-				"Even the apply after this plan will not sign in. Get a new token with `terraform-provider-anaplan login` and set "+
+				"The next sign-in will fail, and Terraform signs in once to plan and again to apply. Get a new token with `terraform-provider-anaplan login` and set "+
 				"oauth_refresh_token_file, which keeps each new token; or use an OAuth client whose tokens do not rotate.", from.source())}}
 	}
 }

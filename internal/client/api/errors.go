@@ -24,9 +24,8 @@ func UserNotVisible[T ~string](user T, cause error) *anaplan.Refusal {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Cause: cause,
 		Summary: "The user is gone or hidden from the caller",
-		Reason: fmt.Sprintf("Either user %s does not exist, or the account belongs to another tenant, as a visitor's does; "+
-			"Anaplan answers alike for both.", user),
-		Remedy: "Check the user, and that the provider signs in to the right tenant.",
+		Reason:  fmt.Sprintf("Either user %s does not exist, or the account belongs to another tenant, as a visitor's does. Anaplan gives the same answer in both cases.", user),
+		Remedy:  "Check the user, and that the provider signs in to the right tenant.",
 	}
 }
 
@@ -35,7 +34,7 @@ func WorkspaceNotVisible(id anaplan.WorkspaceID, cause error) *anaplan.Refusal {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace, Cause: cause,
 		Summary: "The workspace is gone or hidden from the caller",
-		Reason:  fmt.Sprintf("Either workspace %s does not exist, or the caller has no access to it; Anaplan answers alike for both.", id),
+		Reason:  fmt.Sprintf("Either workspace %s does not exist, or the caller has no access to it. Anaplan gives the same answer in both cases.", id),
 		Remedy:  "Check the ID. " + anaplan.HiddenWorkspaceRemedy,
 	}
 }
@@ -43,7 +42,7 @@ func WorkspaceNotVisible(id anaplan.WorkspaceID, cause error) *anaplan.Refusal {
 func unknownUserOrWorkspace(cause error) error {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerTenant, Subject: anaplan.SubjectUser, Cause: cause, Summary: "The user or workspace is gone or hidden from the caller",
-		Reason: "Either the user or the workspace does not exist, or it is not the caller's to see; Anaplan answers alike for both.",
+		Reason: "Either the user or the workspace does not exist, or the caller may not see it. Anaplan gives the same answer in both cases.",
 		Remedy: "Check both IDs, and that the provider signs in to the right tenant.",
 	}
 }
@@ -52,7 +51,7 @@ func unknownUserOrWorkspace(cause error) error {
 func NotReadBack(cause error) error {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrUnconfirmed, Summary: "The change could not be confirmed", Cause: cause,
-		Reason: "The change was sent and may have landed, but it could not be read back.",
+		Reason: "The change was sent and may have taken effect, but it could not be read back.",
 		Next:   anaplan.NextCheckOutcome,
 	}
 }

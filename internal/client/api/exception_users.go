@@ -109,7 +109,7 @@ func badExceptionRequest(refused *anaplan.APIError) error {
 		Kind: anaplan.ErrDenied, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace, Cause: refused, Summary: "Anaplan refused the exception",
 		Reason: "The workspace must use SSO, the user must be a member of it, and the tenant may need " +
 			`"Limit exception user assignment to Administration only" switched on.`,
-		Remedy: "Supply whichever of these is missing.",
+		Remedy: "Correct whichever of these is not met.",
 	}
 	switch message := strings.ToLower(refused.Message); {
 	case strings.Contains(message, "sso"):

@@ -100,7 +100,7 @@ func (c *Client) WorkspacePeople(ctx context.Context, workspaceID anaplan.Worksp
 	case anaplan.StatusOf(err) == http.StatusInternalServerError || anaplan.LacksRole(err):
 		return nil, &anaplan.Refusal{
 			Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerRole, Summary: "The caller cannot list a workspace's " + string(kind), Cause: err,
-			Reason: "Anaplan answers so to a caller without a tenant role, even to a workspace administrator; a 500 can also be a passing fault.",
+			Reason: "Anaplan gives this answer to a caller without a tenant role, even to a workspace administrator. A 500 can also be a temporary fault.",
 			Remedy: "Ask a Tenant Administrator to assign User Administrator or, if that is not enough, Tenant Administrator.",
 		}
 	}

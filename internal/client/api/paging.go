@@ -43,7 +43,7 @@ func readAll[T any](ctx context.Context, c *Client, r transport.Request, key fun
 		}
 		return true, &anaplan.Refusal{
 			Kind: anaplan.ErrUnavailable, Summary: "A list could not be read whole",
-			Reason: fmt.Sprintf("The pages of %s did not fit together in %d tries, so a row may have been missed.", r.EscapedPath(), restarts+1),
+			Reason: fmt.Sprintf("The pages of %s were inconsistent in each of %d tries, so a row may have been missed.", r.EscapedPath(), restarts+1),
 			Remedy: "Try again when the tenant is changing less.",
 		}
 	})

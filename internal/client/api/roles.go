@@ -227,7 +227,7 @@ func (c *Client) explainRoleWrite(err error, g anaplan.Grant) error {
 			Kind: anaplan.ErrDenied, Layer: anaplan.LayerRole, Subject: anaplan.SubjectRole, Cause: err, Summary: "Anaplan refused the role change",
 			Reason: "A role needs an active account, a workspace role needs membership, integration_admin needs workspace_admin, " +
 				"visitors cannot hold every role, and the last Tenant Administrator must stay.",
-			Remedy: "Supply what Anaplan's message names. If none of these applies, the provider may assume the wrong format. " + RolesGuide,
+			Remedy: "Correct what Anaplan's message names. If none of these applies, the provider may assume the wrong format. " + RolesGuide,
 		}
 	}
 	return err

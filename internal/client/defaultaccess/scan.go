@@ -24,7 +24,7 @@ const (
 )
 
 var (
-	errAbsent = &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Summary: "The Users dimension does not list the new member, but it may be late"}
+	errAbsent = &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Summary: "The Users dimension does not list the new member, but it may not be up to date yet"}
 
 	errDeactivated = &anaplan.Refusal{Kind: anaplan.ErrNotVisible, Summary: "The Users dimension may leave out a deactivated account"}
 )
@@ -205,7 +205,7 @@ func (s *scan) read(ctx context.Context, model anaplan.Model, members []*member)
 		case listed:
 			m.atypical.Store(true)
 			s.record(&m.result.Open, model, &anaplan.Refusal{
-				Kind: anaplan.ErrExists, Summary: fmt.Sprintf("The role %q is not Anaplan's default, so it was left as someone's grant", row.Role),
+				Kind: anaplan.ErrExists, Summary: fmt.Sprintf("The role %q is not Anaplan's default, so someone gave it on purpose, and it was left in place", row.Role),
 			})
 		case found.doubtAbsence(view, m.User) != nil:
 			s.record(&m.result.Unchecked, model, found.doubtAbsence(view, m.User))

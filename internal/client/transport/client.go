@@ -103,6 +103,6 @@ func (c *Client) CheckWritable() error {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrReadOnly, Layer: anaplan.LayerSignIn, Summary: "The provider is read-only",
 		Reason: "read_only is set, so nothing was changed.",
-		Remedy: "Apply from a run that sets neither read_only nor ANAPLAN_READ_ONLY.",
+		Remedy: "To make changes, unset read_only and ANAPLAN_READ_ONLY.",
 	}
 }

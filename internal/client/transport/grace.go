@@ -99,6 +99,6 @@ func (g *grace) explain(err error) error {
 	}
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrUnavailable, Summary: "The run was interrupted", Cause: context.Canceled,
-		Reason: "It stopped before this change was made.", Remedy: "Plan and apply again.",
+		Reason: "It stopped before this change was made.", Remedy: "Run the command again.",
 	}
 }

@@ -159,7 +159,7 @@ func (a *singleTry) RoundTrip(req *http.Request) (*http.Response, error) {
 	if err == nil {
 		status = resp.StatusCode
 	} else if ctx.Err() != nil && req.Context().Err() == nil {
-		err = fmt.Errorf("nothing whole arrived within the request_timeout of %s", timeout)
+		err = fmt.Errorf("no complete answer arrived within the request_timeout of %s", timeout)
 	}
 	slog.DebugContext(ctx, "Anaplan request", "method", req.Method, "path", req.URL.EscapedPath(), "status", status, "duration_ms", time.Since(started).Milliseconds())
 	return resp, err

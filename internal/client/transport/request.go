@@ -162,7 +162,7 @@ func DecodingProblem(err error) string {
 		}
 		return fmt.Sprintf("field %q is a JSON %s", mismatch.Field, kind)
 	}
-	return "it is not whole JSON"
+	return "it is not complete JSON"
 }
 
 // reachesModel reports whether the request is addressed to one model, with or without its workspace.

@@ -188,7 +188,7 @@ func (s *session) rejected(target authScope, used credential, alreadyRenewed boo
 		}
 	}
 	if target.objectID != "" {
-		refusal.Summary, refusal.Reason = "The workspace rejected the caller's token", "A workspace on SSO answers so to a sign-in that did not use SSO."
+		refusal.Summary, refusal.Reason = "The workspace rejected the caller's token", "A workspace that uses SSO gives this answer to a sign-in that did not use SSO."
 		refusal.Remedy = "Have a Tenant Security Administrator make the caller an exception user there; if it is one, check that the token is current."
 	}
 	s.refusedBy[target] = refusal

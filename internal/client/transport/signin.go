@@ -21,7 +21,7 @@ import (
 // exchangeGrace lets an OAuth exchange finish after Ctrl-C: its answer may hold the only valid refresh token.
 const exchangeGrace = 3 * time.Second
 
-const ipAllowlistHint = "Anaplan answers alike when the tenant's IP allowlist lacks this machine's address."
+const ipAllowlistHint = "Anaplan gives the same answer when the tenant's IP allowlist lacks this machine's address."
 
 // renew extends the token held, where there is one and that works, and otherwise signs in.
 func (c *Client) renew(ctx context.Context, held token) (token, error) {
@@ -71,7 +71,7 @@ func explainSignIn(err error, summary, reason, remedy string) error {
 	// A Refusal, so that a write which never left is not taken for one whose answer was lost.
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrUnavailable, Layer: anaplan.LayerSignIn, Summary: "The sign-in did not go through", Cause: err,
-		Reason: "No token could be had.", Remedy: "Check region, endpoint, ca_file and the proxy settings, then try again.",
+		Reason: "The sign-in returned no token.", Remedy: "Check region, endpoint, ca_file and the proxy settings, then try again.",
 	}
 }
 

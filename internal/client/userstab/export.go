@@ -125,7 +125,7 @@ func (v View) Lacks(what string) error {
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerFile, Subject: anaplan.SubjectExport, Summary: "The Users export is incomplete",
 		Reason: fmt.Sprintf("The %s should list every member of the workspace, but lacks %s. It is filtered, cut short or out of date.", v.action, what),
-		Remedy: "If this persists, save the export anew from the whole Users tab. " + SetUpGuide, Next: anaplan.NextRerunFirst,
+		Remedy: "If this persists, save the export again from the whole Users tab. " + SetUpGuide, Next: anaplan.NextRerunFirst,
 	}
 }
 
@@ -176,8 +176,8 @@ func (t *Tabs) findInModel(ctx context.Context, view View, id anaplan.UserID, ac
 	case errors.Is(err, anaplan.ErrDenied), errors.Is(err, anaplan.ErrNotVisible):
 		return anaplan.ModelUser{}, false, &anaplan.Refusal{
 			Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectUser, Summary: "The user is not in the Users export",
-			Reason: fmt.Sprintf("Either user %s is not in the workspace, or the %s leaves them out; the caller cannot read their account to tell which.", id, view.action),
-			Remedy: "Check the user and the export, which needs its User ID column for visitors. A caller with User Administrator can tell.",
+			Reason: fmt.Sprintf("Either user %s is not in the workspace, or the %s leaves them out. The caller cannot read their account to find out which.", id, view.action),
+			Remedy: "Check the user and the export, which needs its User ID column for visitors. A caller with User Administrator gets a definite answer.",
 		}
 	}
 	return anaplan.ModelUser{}, false, err

@@ -149,8 +149,8 @@ func (e *queuedChange) needsRow(held string, member bool) (bool, error) {
 		return false, e.ErrHeld(held)
 	}
 	return false, &anaplan.Refusal{
-		Kind: anaplan.ErrDenied, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The role has changed since the plan",
-		Reason: fmt.Sprintf("The plan showed %q, but the user now holds %q, which was left as it is.", e.From, held),
+		Kind: anaplan.ErrDenied, Layer: anaplan.LayerModel, Subject: anaplan.SubjectRole, Summary: "The role has changed since it was read",
+		Reason: fmt.Sprintf("The role to replace was %q, but the user now holds %q, which was left as it is.", e.From, held),
 		Next:   anaplan.NextReviewRole,
 	}
 }

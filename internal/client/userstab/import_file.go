@@ -108,7 +108,7 @@ func newUsersImport(action api.Action, source api.ImportSource, actions anaplan.
 			"Set email_column and role_column to its headings.")
 	case len(source.Headings) > 2:
 		return saved, unusable(action, "The import has further columns",
-			fmt.Sprintf("reads the columns %q; any beyond e-mail and role could create users or rewrite SSO or selective access", source.Headings), saveAgain)
+			fmt.Sprintf("reads the columns %q; a column other than e-mail and role could create users or rewrite SSO or selective access", source.Headings), saveAgain)
 	case saved.encoding == nil || separatorOf(source) == "":
 		return saved, unusable(action, summary,
 			fmt.Sprintf("reads the encoding %q with the separator %q, which cannot be written", source.Encoding, source.Separators), saveAgain)

@@ -24,9 +24,9 @@ type Change struct {
 
 // ErrHeld refuses to take over a role that the user already holds.
 func (m Change) ErrHeld(held string) error {
-	reason := fmt.Sprintf("They hold %q. Taking that over silently would let this configuration revoke what someone else gave.", held)
+	reason := fmt.Sprintf("They hold %q. That role is not taken over automatically, because someone else gave it and may rely on it.", held)
 	if held == anaplan.FullAccess {
-		reason += " It may also be the default role, if they joined the workspace in an earlier apply or through another provider alias."
+		reason += " It may also be the default role, if they joined the workspace in an earlier run or through another provider alias."
 	}
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrExists, Layer: anaplan.LayerModel, Subject: anaplan.SubjectUser, Existing: m.Grant, Summary: "The user already has a role in the model",

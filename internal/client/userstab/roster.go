@@ -145,7 +145,7 @@ func (c exportColumns) user(row sheet.Row) anaplan.ModelUser {
 // add gives the user's index in r.users.
 func (r *roster) add(user anaplan.ModelUser) (int, error) {
 	if !strings.Contains(user.Email, "@") {
-		return 0, fmt.Errorf("%.60q is no e-mail address", user.Email)
+		return 0, fmt.Errorf("%.60q is not an e-mail address", user.Email)
 	}
 	email := anaplan.Fold(user.Email)
 	at, seen := r.byID[user.ID]

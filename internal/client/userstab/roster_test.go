@@ -19,7 +19,7 @@ func TestModelExport_RowsAreNeverGuessedAt(t *testing.T) {
 		{"two IDs", withIDs + "a@x.com,Viewer," + id + "\na@x.com,Viewer," + otherID + "\n", "row 3: the e-mail address and user ID"},
 		{"two addresses", withIDs + "a@x.com,Viewer," + id + "\nb@x.com,Viewer," + id + "\n", "row 3: the e-mail address and user ID"},
 		{"no role", plain + "a@x.com,\n", `row 2: "a@x.com" has no role`},
-		{"no address", withIDs + "Bolts,Viewer\n", `row 2: "Bolts" is no e-mail address`},
+		{"no address", withIDs + "Bolts,Viewer\n", `row 2: "Bolts" is not an e-mail address`},
 		{"cut in the ID", withIDs + "a@x.com,Viewer,8a80", "row 2: the file ends in the middle"},
 		{"cut in the role", plain + "a@x.com,Viewer\nb@x.com,View", "row 3: the file ends in the middle"},
 		{"two role columns", "Email address,Model Role,Model Role\na@x.com,Viewer,Loader\n", "both headed"},

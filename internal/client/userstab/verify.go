@@ -63,7 +63,7 @@ func (r *importRound) verifyRow(ctx context.Context, view View, entry *queuedCha
 		queue.restore(entry, row.had)
 	case dumped.rejected:
 		refusal := r.rowFailed("The import rejected the user's row", anaplan.SubjectUser,
-			fmt.Sprintf("Its dump says: %s. The user holds %q.", dumped.reason, user.Role), "Correct what it names.")
+			fmt.Sprintf("Its failure dump says: %s. The user holds %q.", dumped.reason, user.Role), "Correct what it names.")
 		refusal.Next = anaplan.NextRewrite
 		queue.complete(entry, user.Role, refusal)
 	case user.Role == row.had && report.failure == nil:
@@ -106,7 +106,7 @@ func (r *importRound) unchanged(entry *queuedChange, report importReport) error 
 			"Check that the import's mapping ignores no user or role, and that the role exists. "+SetUpGuide)
 	case row.had == anaplan.NoAccess && !row.roleKnown:
 		refusal = r.rowFailed("The model does not seem to have that role", anaplan.SubjectRole, fmt.Sprintf(
-			"Unless the export is late, it left the user at No Access, as Anaplan does for a role that it does not know, and nobody holds %q. Nothing was lost.",
+			"The export still shows the user at No Access, and nobody holds %q. Unless the export is out of date, the model does not know that role. Nothing was lost.",
 			entry.To), spellRole)
 	default:
 		refusal = r.rowFailed("Anaplan does not show the change", anaplan.SubjectImport,
@@ -115,7 +115,7 @@ func (r *importRound) unchanged(entry *queuedChange, report importReport) error 
 		refusal.Next = anaplan.NextRecheck
 	}
 	if dumped, warned := report.dump[anaplan.Fold(row.email)]; warned {
-		refusal.Reason += fmt.Sprintf(" Its dump warns: %s.", dumped.reason)
+		refusal.Reason += fmt.Sprintf(" Its failure dump warns: %s.", dumped.reason)
 	}
 	refusal.Cause = report.outcome
 	if report.ignored < len(r.pending) {
