@@ -83,3 +83,35 @@ func TestRecentUse_WarnsOfRevokedGrantsAndOfModelsThatAreNotAllowed(t *testing.T
 		Changes(etlEmail+" ran Nightly load once", mock.AnalystEmail+" ran Nightly load once", mock.PlainEmail+" was recently active, and loses the account").
 		Lacks("loses membership")
 }
+
+func ranNightlyLoad(tenant *acctest.Tenant, model string, users ...string) {
+	tenant.Update(func(m *mock.Tenant) {
+		for _, user := range users {
+			m.AuditEvents = append(m.AuditEvents, mock.AuditEvent{Time: time.Now().Add(-time.Hour), Type: "USR-41", Actor: user, Model: model, Action: "Nightly load"})
+		}
+	})
+}
+
+func TestRecentUse_WarnsOfRolesThatAnUnknownValueMayTakeAway(t *testing.T) {
+	tenant, cli := accountTenant(t, accessHCL(analystOnly))
+	ranNightlyLoad(tenant, "Budget", mock.AnalystID)
+	provider := tenant.Provider("check_recent_use = true")
+	const evidence = mock.AnalystEmail + " ran Nightly load once"
+	cli.Config(provider, accessHCL("terraform_data.group.output"), `resource "terraform_data" "group" { input = tomap({}) }`).Plan().Changes(evidence)
+	cli.Config(provider, accessInUnknownModel(mock.ForecastID, analystOnly)).Plan().Changes(evidence)
+}
+
+func TestRecentUse_WarnsOfEachOfTwoModelsWithOneName(t *testing.T) {
+	t.Parallel()
+	sample := mock.Sample()
+	other := mock.NewModel(strings.Replace(mock.BudgetID, "A1", "A9", 1), "Budget", mock.SalesID)
+	sample.Models = append(sample.Models, other)
+	sample.User(mock.OperatorID).SetModelRole(other.ID, mock.FullAccess)
+	tenant := acctest.Serve(t, sample, mock.Options{TaskPolls: 1})
+	inSales := strings.NewReplacer("team", "sales", mock.FinanceID, mock.SalesID, mock.BudgetID, other.ID).Replace(accessHCL(analystOnly))
+	cli := acctest.NewCLI(t).Config(tenant.Provider("check_recent_use = true"), accessHCL(analystOnly), inSales)
+	cli.Apply().OK()
+	ranNightlyLoad(tenant, mock.BudgetID, mock.AnalystID)
+	ranNightlyLoad(tenant, other.ID, mock.AnalystID, mock.AnalystID)
+	cli.Plan("-destroy").Changes("ran Nightly load once", "ran Nightly load 2 times")
+}

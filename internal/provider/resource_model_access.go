@@ -76,8 +76,8 @@ func (*modelAccessResource) Schema(ctx context.Context, _ resource.SchemaRequest
 			Optional: true, Computed: true, Default: int64default.StaticInt64(defaultAccessRemovals), Validators: []validator.Int64{int64validator.AtLeast(0)},
 		},
 		replacedRolesField: schema.MapAttribute{
-			MarkdownDescription: "The roles, by e-mail address, that this resource last replaced though it had not given them. " +
-				"An apply replaces such a role only if its plan showed it here.",
+			MarkdownDescription: "In a plan, the roles that the apply replaces though this resource has not given them, or because their holder's address has passed to another account, " +
+				"by e-mail address. An apply replaces such a role only if its plan showed it here. The next refresh makes it null.",
 			ElementType: types.StringType, Computed: true,
 		},
 	})

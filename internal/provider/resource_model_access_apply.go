@@ -100,6 +100,16 @@ func (r *modelAccessResource) apply(ctx context.Context, to accessTarget, prior,
 		}
 	}
 	r.write(ctx, roster, entries, given, changes.removed, diags)
+	var recorded []roleEntry
+	for _, entry := range listed {
+		// A role that another object has left to this one must stay in some state, though its row failed.
+		if _, done := entries[entry.person()]; !done && entry.id != "" && roster.held(entry) != anaplan.NoAccess && r.leftInPlace(ctx, plan.scope.For(entry.id)) {
+			entries[entry.person()] = roleEntry{entry.email, entry.id, roster.held(entry)}
+		}
+		if _, inState := entries[entry.person()]; inState {
+			recorded = append(recorded, entry)
+		}
+	}
 	wanted := byPerson(listed)
 	maps.DeleteFunc(entries, func(person string, e roleEntry) bool {
 		return wanted[person].email == "" && (e.role == anaplan.NoAccess || roster.isCaller(e))
@@ -107,7 +117,7 @@ func (r *modelAccessResource) apply(ctx context.Context, to accessTarget, prior,
 	if creates && len(entries) == 0 && diags.HasError() {
 		return
 	}
-	r.claimEach(plan.scope, listed, claims.Made)
+	r.claimEach(plan.scope, recorded, claims.Made)
 	r.keyState(plan).store(ctx, to.plan, to.state, to.identity, plan.scope, diags)
 	storeEntries(ctx, to.state, to.private, slices.Collect(maps.Values(entries)), plan.roles, diags)
 	if plan.exclusive.ValueBool() && !diags.HasError() {
@@ -234,15 +244,16 @@ func (r *modelAccessResource) destroy(ctx context.Context, state *tfsdk.State, p
 	if diags.HasError() {
 		return
 	}
-	kept := map[anaplan.UserID]bool{}
+	kept, refused := map[anaplan.UserID]bool{}, map[anaplan.UserID]bool{}
 	for _, id := range plan.Keep {
-		kept[id] = true
-		r.claims.Add(prior.scope.For(id), claims.Leaving|claims.HandedOver)
+		kept[id], refused[id] = true, r.claims.Add(prior.scope.For(id), claims.Leaving|claims.HandedOver).Any(claims.Refused)
 	}
 	var removed []roleChange
-	var left []roleEntry
+	var left, notTaken []roleEntry
 	for _, entry := range shown {
 		switch from := plan.Revoke[entry.person()]; {
+		case refused[entry.id]:
+			notTaken = append(notTaken, entry)
 		case kept[entry.id] || r.claims.Has(prior.scope.For(entry.id), claims.Made) || roster.isCaller(entry):
 		case from != "":
 			removed = append(removed, roleChange{roleEntry{entry.email, entry.id, anaplan.NoAccess}, from})
@@ -255,6 +266,10 @@ func (r *modelAccessResource) destroy(ctx context.Context, state *tfsdk.State, p
 		diags.AddError("Roles in "+r.client.ModelLabel(ctx, prior.scope.Model())+" were not revoked",
 			"The plan could not tell whether these people lose their role, so they keep it, and the resource stays in state:\n"+entryLines(left)+
 				"\nPlan again, with a refresh and without -replace. If the resource is tainted, first run `terraform untaint` on it: the next apply still sets each missing role.")
+	}
+	if len(notTaken) > 0 {
+		diags.AddError("Roles in "+r.client.ModelLabel(ctx, prior.scope.Model())+" were not handed over",
+			"The resource that takes these people over failed to set their roles, so this one stays in state:\n"+entryLines(notTaken)+"\nCorrect that resource, and apply again.")
 	}
 	if diags.HasError() {
 		storeEntries(ctx, state, private, slices.Collect(maps.Values(entries)), prior.roles, diags)

@@ -41,6 +41,18 @@ func (m *modelRoster) compare(prior, listed []roleEntry, before func(roleEntry) 
 	return changes
 }
 
+// displaced are the removals of those whose address is still listed, and has passed to another account. That may happen after the plan.
+func (m *modelRoster) displaced(listed []roleEntry, removed []roleChange) []roleChange {
+	if len(removed) == 0 {
+		return nil
+	}
+	former := map[anaplan.UserID]bool{}
+	for _, entry := range listed {
+		former[m.book[anaplan.Fold(entry.email)]] = true
+	}
+	return slices.DeleteFunc(slices.Clone(removed), func(c roleChange) bool { return c.id == "" || !former[c.id] })
+}
+
 // removals gives the revocation of each entry that has a role to lose.
 func (m *modelRoster) removals(entries []roleEntry, diags *diag.Diagnostics) (changes []roleChange) {
 	for _, entry := range entries {

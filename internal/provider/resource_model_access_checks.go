@@ -68,7 +68,7 @@ func (r *modelAccessResource) warnIfIncomplete(ctx context.Context, diags *diag.
 const staleReplacements = "If the apply finds other roles to replace than replaced_roles shows, Terraform stops it with " +
 	"\"Provider produced inconsistent final plan\", before this resource changes anything. Then plan again."
 
-func (r *modelAccessResource) warnUnknown(ctx context.Context, diags *diag.Diagnostics, prior, plan modelAccess) {
+func (r *modelAccessResource) warnUnknown(ctx context.Context, diags *diag.Diagnostics, private privateData, prior, plan modelAccess) {
 	detail := "The model, its saved actions or the addresses are not known until apply, so this plan cannot show a role that someone holds already. " + staleReplacements
 	var atRisk []roleEntry
 	for email, role := range prior.roles {
@@ -80,6 +80,17 @@ func (r *modelAccessResource) warnUnknown(ctx context.Context, diags *diag.Diagn
 		detail += "\nUnless roles turns out to give them a role, these people are set to No Access, up to max_removals. Anaplan then " + modelDataLoss + ":\n" + entryLines(atRisk)
 	}
 	diags.AddWarning("The changes of roles in "+r.client.ModelLabel(ctx, plan.scope.Model())+" are not known yet", detail)
+	r.warnRecentUseOf(ctx, diags, private, prior, anaplan.SortedSet(mapped(atRisk, func(e roleEntry) string { return e.email })))
+}
+
+// warnRecentUseOf is for roles in state that an unknown value may take away. The apply's own warning would come too late.
+func (r *modelAccessResource) warnRecentUseOf(ctx context.Context, diags *diag.Diagnostics, private privateData, prior modelAccess, emails []string) {
+	book := getPrivate[addressBook](ctx, private, addressBookKey, diags)
+	for _, email := range emails {
+		if !isNoAccess(prior.roles[email]) {
+			r.warnRecentUse(ctx, diags, prior.scope.For(book[anaplan.Fold(email)]))
+		}
+	}
 }
 
 // checkChanges reports what is known to fail, and what a reviewer should know of the roles that are given.

@@ -37,6 +37,7 @@ func (r *modelAccessResource) planDestroy(ctx context.Context, resp *resource.Mo
 	diags := &resp.Diagnostics
 	roster := r.roster(ctx, prior, resp.Private, diags)
 	if errors.Is(roster.err, anaplan.ErrModelGone) {
+		setPrivate(ctx, resp.Private, accessDestroyKey, accessDestroy{Scope: prior.scope}, diags)
 		return
 	}
 	entries := roster.identify(ctx, prior.roles, roster.remembered, diags)

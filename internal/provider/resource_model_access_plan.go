@@ -46,12 +46,15 @@ func (r *modelAccessResource) ModifyPlan(ctx context.Context, req resource.Modif
 		diags.AddWarning("If an unknown value turns out different, everyone listed loses their role in "+r.client.ModelLabel(ctx, prior.scope.Model()),
 			"The model is not known until apply. If it turns out to be another, these people are set to No Access in this one, which "+modelDataLoss+":\n"+
 				entryLines(mapped(prior.roles.emails(), func(email string) roleEntry { return roleEntry{email: email, role: prior.roles[email]} })))
+		r.warnRecentUseOf(ctx, diags, resp.Private, prior, prior.roles.emails())
 		plan.scope, plan.scopeKnown = prior.scope, true
 		r.planRoles(ctx, req, resp, prior, plan)
 	case plan.scope == prior.scope:
 		r.planRoles(ctx, req, resp, prior, plan)
 	default:
-		if r.planDestroy(ctx, resp, prior, plan, false); !r.requireReplace(resp, prior.scope, modelAccessKey.paths()) && !diags.HasError() {
+		// Terraform plans the create of a replacement in a second call, but drops that call's warnings.
+		r.requireReplace(resp, prior.scope, modelAccessKey.paths())
+		if r.planDestroy(ctx, resp, prior, plan, false); !diags.HasError() {
 			r.planRoles(ctx, req, resp, modelAccess{}, plan)
 		}
 	}
@@ -66,10 +69,11 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 	// Only the first plan call of a replacement leaves this.
 	earlier := getPrivate[*accessDestroy](ctx, resp.Private, accessDestroyKey, diags)
 	if !plan.scopeKnown || !plan.actionsKnown || !plan.emailsKnown {
-		r.warnUnknown(ctx, diags, prior, plan)
+		r.warnUnknown(ctx, diags, resp.Private, prior, plan)
 		return
 	}
 	roster := r.roster(ctx, plan, resp.Private, diags)
+	roster.replacing = req.State.Raw.IsNull()
 	find := roster.atPlan
 	if roster.err != nil {
 		find = func(ctx context.Context, _ *diag.Diagnostics, email string) anaplan.UserID {
@@ -83,8 +87,8 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 	shown := roster.identify(ctx, prior.roles, roster.remembered, diags)
 	listed := roster.identify(ctx, plan.roles, holderOr(shown, find), diags)
 	changes := roster.compare(shown, listed, roster.held, diags)
-	replacesItself := req.State.Raw.IsNull() && earlier != nil && earlier.Scope == plan.scope
-	if diags.HasError() || !replacesItself && r.conflicts(ctx, diags, r.claimRoles(roster, plan, shown, listed, changes.removed)) {
+	claimed := req.State.Raw.IsNull() && earlier != nil
+	if diags.HasError() || !claimed && r.conflicts(ctx, diags, r.claimRoles(roster, plan, shown, listed, changes.removed)) {
 		return
 	}
 	switch {
@@ -109,12 +113,14 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 			changes.removed, changes.replaced = append(changes.removed, revoked...), append(changes.replaced, revoked...)
 		}
 	}
-	if len(changes.replaced) > 0 {
-		replaced := rolesByEmail{}
-		for _, change := range changes.replaced {
-			replaced[change.email] = change.from
-		}
+	replaced := rolesByEmail{}
+	for _, change := range slices.Concat(changes.replaced, roster.displaced(listed, changes.removed)) {
+		replaced[change.email] = change.from
+	}
+	if len(replaced) > 0 {
 		setRoles(ctx, &resp.Plan, replacedRolesField, replaced, diags)
+	}
+	if len(changes.replaced) > 0 {
 		diags.AddWarning(fmt.Sprintf("Existing roles in %s will be replaced for %s", r.client.ModelLabel(ctx, plan.scope.Model()), firstAndCount(changes.replaced)),
 			"These people hold a role that this resource has not given them:\n"+changeLines(changes.replaced)+"\n"+staleReplacements)
 	}

@@ -232,6 +232,10 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 	if _, ok := r.keyState(state).beginRead(ctx, resp); !ok {
 		return
 	}
+	if state.replaced != nil {
+		// A role that was replaced once must not count as shown by a later plan.
+		setRoles(ctx, &resp.State, replacedRolesField, nil, diags)
+	}
 	ctx, cancel := timeoutOf(state.timeouts.Read).bound(ctx, client.DefaultModelTimeout, diags)
 	defer cancel()
 	roster, imported, reading := r.roster(ctx, state, resp.Private, diags), state.roles == nil, r.managing(ctx, "read", state).keepingState()
@@ -277,17 +281,6 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 	storeEntries(ctx, &resp.State, resp.Private, entries, state.roles, diags)
 	for email := range getPrivate[addressBook](ctx, resp.Private, addressBookKey, diags) {
 		r.claims.Add(roleByEmail(state.scope.Model(), email), claims.InModelAccess)
-	}
-	// A role that was replaced once must not count as shown when its holder is listed again.
-	listed := map[string]bool{}
-	for _, entry := range entries {
-		listed[anaplan.Fold(entry.email)] = true
-	}
-	for email := range state.replaced {
-		if !listed[anaplan.Fold(email)] {
-			setRoles(ctx, &resp.State, replacedRolesField, nil, diags)
-			break
-		}
 	}
 }
 
