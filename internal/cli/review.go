@@ -228,9 +228,14 @@ func (p Program) printReview(r *review.Review, written []string) {
 	p.printList("Not covered:", r.NotCovered())
 	var reasons []string
 	for _, group := range r.GapGroups() {
-		if !group.Accepted {
-			reasons = append(reasons, group.Subject(strconv.Quote)+": "+group.Reason)
+		if group.Accepted {
+			continue
 		}
+		reason := group.Subject(strconv.Quote) + ": " + group.Reason
+		if group.Source == review.SourceAdminRoles && r.Evidence.AdminRolesSHA256 == "" {
+			reason += " To review the roles without the API, export them from the Administration console, and name the file in admin_roles_file."
+		}
+		reasons = append(reasons, reason)
 	}
 	p.printList("Why:", reasons)
 	p.printf("Grants: %d. Accounts: %d. Open findings: %d.\n%s\n\n", r.GrantCount(), len(r.People), len(r.Findings), r.Scope())
@@ -246,15 +251,17 @@ func (p Program) checkSignOff(f reviewFlags) int {
 	approved := options.Approved
 	revoked := approved.Decided(review.Revoke)
 	p.printf("The sign-off can be used: %d to keep, %d to revoke, %d undecided.\n", len(approved.Decided(review.Keep)), len(revoked), len(approved.Decided("")))
-	var applied, byHand []string
-	for _, grant := range revoked {
-		if grant.Kind == anaplan.KindVisitor || grant.Kind == anaplan.KindSelectiveAccess {
-			byHand = append(byHand, grant.Describe())
-		} else {
-			applied = append(applied, grant.Describe())
+	printGrants := func(title string, grants []*review.Grant) {
+		lines := make([]string, len(grants))
+		for i, grant := range grants {
+			lines[i] = grant.Describe()
 		}
+		p.printList(title, lines)
 	}
-	p.printList("An apply would revoke:", applied)
-	p.printList("To revoke by hand in Anaplan:", byHand)
+	preview := approved.Preview()
+	printGrants("An apply would revoke:", preview.Applied)
+	printGrants("An apply would revoke these only if the model has the saved Users import. Otherwise, revoke them by hand:", preview.NeedImport)
+	printGrants("To revoke by hand in Anaplan:", preview.ByHand)
+	printGrants("Not marked revoke, but lost as well, since the person leaves the workspace or loses the model role:", preview.AlsoLost)
 	return 0
 }

@@ -153,6 +153,13 @@ func TestReview_KeepsACSVThatWasFilledInWhereItWasWritten(t *testing.T) {
 	run(t, nil, "review", "-check", saved[0]).exits(0, "2 to revoke")
 }
 
+func TestReview_CheckNamesKeptGrantsThatARevocationEnds(t *testing.T) {
+	r := newReviewRun(t)
+	r.review().exits(2)
+	run(t, nil, "review", "-check", r.signOff("deactivated,user,workspace_member")).exits(0, "1 to revoke",
+		"loses the model role:\n  - leaver@example.com: Model role: Viewer in Finance / Budget\n")
+}
+
 func TestReview_ListsSelectiveAccessInBothLayouts(t *testing.T) {
 	r := newReviewRun(t, func(t *mock.Tenant) {
 		access := []mock.ListAccess{{List: "Cities", Write: []string{"Paris, Texas", "Lyon"}}}
@@ -227,7 +234,7 @@ func TestReview_AcceptedGapPassesUntilItExpires(t *testing.T) {
 func TestReview_AdminRolesFileStandsInForTheRolesAPI(t *testing.T) {
 	r := newReviewRun(t)
 	r.tenant.Configure(func(o *mock.Options) { o.RolesAPI = mock.RolesAbsent })
-	r.review().exits(2, "Administration roles: not read")
+	r.review().exits(2, "Administration roles: not read", "name the file in admin_roles_file")
 	roles := "Id,First,Last,Mail,Assigned\n" + mock.AdminID + `,Second,Administrator,admin@example.com,"Tenant Admin, Page Builder"` + "\n"
 	r.write("roles.csv", roles)
 	config := r.write("review.hcl", `admin_roles_file = "roles.csv"`)

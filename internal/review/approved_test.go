@@ -62,6 +62,7 @@ func TestApproved_ListsChangesSinceTheSignOff(t *testing.T) {
 		"not_revoked: ada workspace_member Sales", "new: etl model_role Viewer Finance", "new: left account", "undecided: ada account",
 		"gone: cy account", "gone: etl sso_exception Finance", "gone: etl model_role Loader Finance",
 	})
+	contains(t, "the summary", r.Markdown(), "**Gone: 3.** In the signed-off file, and no longer held. The sign-off marked 2 of them revoke.")
 	same(t, "all approved", r.AllApproved(), false)
 	same(t, "all approved when nothing changed", New(*cleanTenant(), Options{Approved: signOff(t, cleanTenant())}).AllApproved(), true)
 }

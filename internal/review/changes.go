@@ -36,8 +36,22 @@ func (c *Changes) Lists() []ChangeList {
 		{"new", "New", "Held now, and not in the signed-off file.", c.New},
 		{"undecided", "Undecided", "In the signed-off file, with neither keep nor revoke.", c.Undecided},
 		{"unverified", "Not verified", "In the signed-off file, but this review did not read their source, or cannot tell whom the row means. They may still be held.", c.Unverified},
-		{"gone", "Gone", "In the signed-off file, and no longer held.", c.Gone},
+		{"gone", "Gone", c.goneMeaning(), c.Gone},
 	}
+}
+
+// goneMeaning counts the revocations apart, since kept grants go too: with a membership, or outside the review.
+func (c *Changes) goneMeaning() string {
+	return "In the signed-off file, and no longer held. The sign-off marked " + number(countRevoked(c.Gone)) + " of them revoke."
+}
+
+func countRevoked(grants []*Grant) (n int) {
+	for _, grant := range grants {
+		if grant.Decision == Revoke {
+			n++
+		}
+	}
+	return n
 }
 
 // AllApproved reports whether every gap is accepted, all that is held is marked keep, and no revocation is unverified.

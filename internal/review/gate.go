@@ -33,7 +33,7 @@ func (g Gate) Failures(r *Review) []string {
 		add(len(c.NotRevoked), "Marked revoke, and still held: %s.", "grant")
 		add(len(c.New), "New since the sign-off: %s.", "grant")
 		add(len(c.Undecided), "Undecided: %s.", "grant")
-		add(len(slices.DeleteFunc(slices.Clone(c.Unverified), func(g *Grant) bool { return g.Decision != Revoke })), "Not verified: %s.", "revocation")
+		add(countRevoked(c.Unverified), "Not verified: %s.", "revocation")
 	}
 	add(len(r.UnacceptedGaps()), "Not accepted: %s. Close each, or name it in accepted_gaps.", "gap")
 	for _, severity := range Severities()[:slices.Index(Severities(), g.FailOn)+1] {
