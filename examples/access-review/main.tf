@@ -21,6 +21,7 @@ data "anaplan_access_review" "this" {
   integration_accounts = var.integration_accounts
   forbidden_role_pairs = var.forbidden_role_pairs
   exemptions           = var.exemptions
+  accepted_gaps        = var.accepted_gaps
   as_of                = coalesce(var.as_of, plantimestamp())
 
   # The first review has nothing to compare with.

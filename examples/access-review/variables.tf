@@ -34,6 +34,18 @@ variable "exemptions" {
   default = []
 }
 
+variable "accepted_gaps" {
+  description = "Sources that cannot be read and should not make all_approved false, each with a reason and a last day."
+  type = list(object({
+    source       = string
+    workspace_id = optional(string)
+    model_id     = optional(string)
+    reason       = string
+    expires      = string
+  }))
+  default = []
+}
+
 variable "as_of" {
   description = "The day of the review. Defaults to today."
   type        = string
