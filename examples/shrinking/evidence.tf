@@ -1,7 +1,7 @@
 locals {
   email = "svc-sales-load@example.com"
 
-  # No API gives an import's target or an export's source.
+  # The module that each import writes, or each export reads. No API gives it.
   modules = { "Load sales" = "Sales" }
 }
 
@@ -22,7 +22,7 @@ data "anaplan_permission_check" "sales_load" {
   sso             = true
 
   operations = concat(
-    # The log shows no file transfers.
+    # The audit log does not record file transfers, so add them here.
     [{ operation = "upload_file" }],
     [
       for action in data.anaplan_user_activity.sales_load.actions :
