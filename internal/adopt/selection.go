@@ -74,7 +74,7 @@ func selectGrants(r *review.Review) selection {
 		// An account without workspaces that is deactivated has been destroyed already.
 		owned := person.Type == review.TypeIntegration && person.Account() != nil && !isCaller && (person.Account().Active || len(person.Account().WorkspaceIDs) > 0)
 		if owned {
-			if obstacle := obstacleToOwning(person); obstacle != "" {
+			if obstacle := obstacleToOwning(r, person); obstacle != "" {
 				owned, asPeople = false, append(asPeople, review.Visible(person.Email+": "+obstacle))
 			} else {
 				s.integrations = append(s.integrations, person)
@@ -126,12 +126,16 @@ func whyLeftOut(person *review.Person, g *review.Grant, isCaller, nameable bool)
 }
 
 // obstacleToOwning says why an anaplan_integration_user would change the account, or undo a revocation. It is empty if neither holds.
-func obstacleToOwning(person *review.Person) string {
+func obstacleToOwning(r *review.Review, person *review.Person) string {
 	switch account := person.Account(); {
-	case slices.ContainsFunc(person.Grants, func(g *review.Grant) bool {
-		return g.Decision == review.Revoke && (g.Kind == anaplan.KindAccount || g.Kind == anaplan.KindMembership)
+	// The resource takes all of the account's workspaces, and a narrowed review has grants for only some.
+	case slices.ContainsFunc(r.Revocations(), func(row review.Revocation) bool {
+		held := row.Kind == anaplan.KindAccount && account.Active || row.Kind == anaplan.KindMembership && slices.Contains(account.WorkspaceIDs, row.WorkspaceID)
+		return held && (row.UserID == account.ID || anaplan.SameName(row.Email, account.Email))
 	}):
 		return "the account or one of its workspaces is marked revoke"
+	case !r.WasRead(review.SourceAccounts, review.Place{}):
+		return "its workspaces could not all be read, and the resource would remove it from those that it leaves out"
 	case anaplan.CheckEmail(account.Email) != nil:
 		return "the resource does not accept its address"
 	case anaplan.CheckName(account.FirstName) != nil || anaplan.CheckName(account.LastName) != nil:

@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -209,6 +210,33 @@ func TestAdopt_FirstApplyByAnotherCallerLeavesTheAdoptersRoles(t *testing.T) {
 	a.adopt("-workspace", mock.FinanceID).exits(0)
 	a.applyAs(mock.AdminEmail, mock.AdminPassword)
 	a.firstApply("2 added, 0 changed, 0 destroyed")
+}
+
+func TestAdopt_ListThatLeavesOutWorkspacesCostsAnIntegrationNone(t *testing.T) {
+	t.Parallel()
+	a := newAdoption(t, acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1, ListedWorkspaces: mock.ListsFirstWorkspace}))
+	a.tenant.Update(func(t *mock.Tenant) {
+		for i := range 30 {
+			email := fmt.Sprintf("load%02d@example.com", i)
+			t.Users = append(t.Users, &mock.User{
+				ID: mock.ID(email), Email: email, FirstName: "Sales", LastName: "Load", ExternalID: "terraform:" + email, Workspaces: []string{mock.FinanceID, mock.SalesID},
+			})
+		}
+	})
+	adopted := a.adopt()
+	a.firstApply("0 changed, 0 destroyed")
+	adopted.exits(0, "load29@example.com: its workspaces could not all be read")
+}
+
+func TestAdopt_IntegrationDoesNotKeepARevokedWorkspaceOutOfScope(t *testing.T) {
+	r := newReviewRun(t)
+	r.review()
+	a := newAdoption(t, r.tenant)
+	adopted := a.adopt("-approved", r.signOff("Analyst,active,user,workspace_member,,Sales"), "-integration", mock.AnalystEmail, "-workspace", mock.FinanceID)
+	a.firstApply("0 changed, 0 destroyed")
+	a.tenant.Update(func(t *mock.Tenant) { t.User(mock.AnalystID).SetMember(mock.SalesID, false) })
+	a.terraform.Plan().OK()
+	adopted.exits(0, "analyst@example.com: the account or one of its workspaces is marked revoke")
 }
 
 func TestAdopt_WritesNothingWhenItFails(t *testing.T) {
