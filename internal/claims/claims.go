@@ -34,6 +34,8 @@ const (
 	// Leaving is a grant whose resource leaves the configuration. It is Destroyed unless another resource takes it over.
 	Leaving
 	Destroyed
+	// Forbidden comes with Destroyed for a grant that a resource keeps revoked, whoever gave it.
+	Forbidden
 	// Undecided is a grant that its resource keeps or revokes, depending on an ID that is unknown at plan.
 	Undecided
 	// Interrupted is a grant or account that is taken away, even if it is then given again, as in a replacement.
@@ -131,6 +133,18 @@ func (r *Registry) Unplanned(of anaplan.Grant, claim Claim) (users []anaplan.Use
 		}
 	}
 	return anaplan.SortedSet(users)
+}
+
+// Given lists the grants that the resources planned so far give the user, in no order.
+func (r *Registry) Given(user anaplan.UserID) (grants []anaplan.Grant) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for of, s := range r.scopes {
+		if g := of.For(user); s.claims[g].Any(held) && !s.claims[g].Any(KeptOut) {
+			grants = append(grants, g)
+		}
+	}
+	return grants
 }
 
 // Supply records a grant that the plan will give. A workspace role also counts as that role anywhere.

@@ -64,6 +64,8 @@ func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 func conflict(g anaplan.Grant, before, claim Claim) Reason {
 	both := func(a, b Claim) bool { return before.Any(a) && claim.Any(b) || before.Any(b) && claim.Any(a) }
 	switch {
+	case both(Forbidden, KeptOut):
+		return 0
 	case both(Destroyed, held|Undecided):
 		return DestroysHeld
 	case both(Destroyed, Needed):

@@ -35,6 +35,7 @@ func TestConflict_IsTheSameInEitherOrder(t *testing.T) {
 		"left off a list":           {onlyUsers("other"), claim(exception, claims.Kept), []claims.Reason{claims.NotAllowed}},
 		"left out of workspace_ids": {onlyWorkspaces("other"), claim(membership, claims.Created), []claims.Reason{claims.NotAllowed}},
 		"single grant on a list":    {claim(exception, claims.Listed), claim(exception, claims.Kept), nil},
+		"forbidden and kept out":    {claim(exception, claims.Destroyed|claims.Forbidden), claim(exception, claims.Owned|claims.KeptOut), nil},
 		"both revoke":               {onlyUsers(), claim(exception, claims.Destroyed), nil},
 		"membership and exception":  {claim(membership, claims.Destroyed), claim(exception, claims.Destroyed), nil},
 	} {

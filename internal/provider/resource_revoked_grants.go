@@ -86,7 +86,7 @@ func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaReque
 					"kind": schema.StringAttribute{Required: true, MarkdownDescription: "One of " + codeList(revoke.Kinds()) +
 						". Revoking an `account` deactivates it, and leaves its workspaces and roles unless they are listed too."},
 					userEmailField: schema.StringAttribute{Required: true, MarkdownDescription: "The user's e-mail address, in any case."},
-					userIDField:    optional("The user's ID, which finds them after a change of address. It is an error if another account has `user_email`."),
+					userIDField:    optional("The user's ID, which finds them after a change of address. If another account has `user_email`, the entry revokes nothing and fails the apply."),
 					roleField: optional("For `admin_role`, the role. For `model_role`, the only role to revoke: a user who holds another keeps it, with a warning. " +
 						"Leave it out to revoke any role. For `selective_access`, the export's heading, such as `Regions Read`."),
 					workspaceIDField: optional("The workspace. Every kind needs it, except an account and a role in the whole tenant."),
@@ -108,7 +108,8 @@ func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaReque
 			"outstanding": schema.MapAttribute{ElementType: types.StringType, Computed: true, MarkdownDescription: "The entries that the last refresh or " +
 				"apply found `held`, or left `unread`. It is empty after a successful apply."},
 			"manual_steps": schema.ListAttribute{ElementType: types.StringType, Computed: true, MarkdownDescription: "What is left to do in Anaplan: " +
-				"a visitor's place, selective access, or a role in a model without the saved import. A step leaves the list once a refresh proves it done."},
+				"a visitor's place, selective access, a role in a model without the saved import, or an administration role that the roles API cannot remove. " +
+				"A step leaves the list once a refresh proves it done."},
 			tenantIDField: tenantIDAttribute(),
 		},
 		Blocks: map[string]schema.Block{"timeouts": timeouts.Block(ctx, timeouts.Opts{
@@ -161,7 +162,7 @@ func (*revokedGrantsResource) ValidateConfig(ctx context.Context, req resource.V
 	for _, entry := range entries {
 		err := checkChoice("kind", string(entry.Kind), revoke.Kinds())
 		if err == nil && entry.Kind == anaplan.KindAdminRole && entry.Role != "" && !anaplan.Role(entry.Role).Known() {
-			// A tenant may offer more roles than ours, and a review lists them. Such an entry fails alone, at apply.
+			// A tenant may offer more roles than ours, and a review lists them. Such an entry is a step by hand, or fails alone if mistyped.
 			resp.Diagnostics.AddAttributeWarning(path.Root(grantsField), "The role "+entry.Role+" cannot be revoked",
 				checkChoice("role", entry.Role, anaplan.Roles()).Error()+".")
 		}
@@ -224,7 +225,7 @@ func (r *revokedGrantsResource) Read(ctx context.Context, req resource.ReadReque
 	if diags.HasError() {
 		return
 	}
-	state.record(findings, revoker.Describer(ctx))
+	state.record(findings, revoker.Describer(ctx, findings))
 	if diags.Append(resp.State.Set(ctx, &state)...); len(withStatus(findings, revoke.Unread)) == 0 {
 		r.learnTenant(ctx, diags, &resp.State)
 	}
@@ -252,8 +253,8 @@ func (r *revokedGrantsResource) apply(ctx context.Context, plan *revokedGrantsMo
 	}
 	entries, _ := plan.entries()
 	reader := r.revoker(ctx, plan, plan.Timeouts.Read, client.DefaultModelTimeout, diags)
-	findings, describe := r.inspect(ctx, reader, entries, diags), reader.Describer(ctx)
-	writer := r.revoker(ctx, plan, timeout, modelWriteTimeout, diags)
+	findings := r.inspect(ctx, reader, entries, diags)
+	writer, describe := r.revoker(ctx, plan, timeout, modelWriteTimeout, diags), reader.Describer(ctx, findings)
 	if diags.HasError() {
 		return
 	}

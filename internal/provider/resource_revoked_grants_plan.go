@@ -1,7 +1,6 @@
 package provider
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -118,13 +117,15 @@ func (m *revokedGrantsModel) planRevoked(prior *revokedGrantsModel, before []rev
 }
 
 func (r *revokedGrantsResource) checkPlan(ctx context.Context, diags *diag.Diagnostics, revoker revoke.Revoker, findings, due []*revoke.Finding, limit types.Int64) {
-	describe, denials := revoker.Describer(ctx), revoker.Check(ctx, r.claims, due)
+	unshown := findingsWhere(findings, func(f *revoke.Finding) bool { return f.NeedsWrite() && !slices.Contains(due, f) })
+	due = revoke.Distinct(due)
+	describe, denials := revoker.Describer(ctx, findings), revoker.Check(ctx, r.claims, due)
 	var conflicts []claims.Conflict
 	for _, f := range findings {
 		for _, g := range f.Forbids() {
-			conflicts = append(conflicts, r.claims.Claim(g, claims.Destroyed)...)
+			conflicts = append(conflicts, r.claims.Claim(g, claims.Destroyed|claims.Forbidden)...)
 		}
-		if err := cmp.Or(denials[f], f.Err); errors.Is(err, anaplan.ErrLockOut) || errors.Is(err, revoke.ErrWrongUser) {
+		if err := denials[f]; errors.Is(err, anaplan.ErrLockOut) {
 			r.destroyRefused(diags, doing("revoke from "+describe(f)), amended(err, func(refusal *anaplan.Refusal) {
 				refusal.Remedy += " Or take the entry out of grants. " + destroyAnyway
 			}))
@@ -140,6 +141,11 @@ func (r *revokedGrantsResource) checkPlan(ctx context.Context, diags *diag.Diagn
 		return
 	}
 	r.announce(diags, due, describe)
+	r.warnStillGiven(ctx, diags, due)
+	if lines := mapped(unshown, describe); len(lines) > 0 {
+		diags.AddWarning(naming("Held, and not revoked by this plan", lines),
+			"The last refresh did not find these held. Plan again, without -refresh=false:\n"+indented(lines))
+	}
 	// These two kinds are due only with the membership or role that ends them, which has its own warning.
 	own := findingsWhere(due, func(f *revoke.Finding) bool {
 		return f.Entry.Kind != anaplan.KindVisitor && f.Entry.Kind != anaplan.KindSelectiveAccess
@@ -173,6 +179,22 @@ func (r *revokedGrantsResource) announce(diags *diag.Diagnostics, due []*revoke.
 	}
 	if has(anaplan.KindAccount) {
 		r.warnLastAdminUnchecked(diags)
+	}
+}
+
+// warnStillGiven is no conflict, since a deactivation destroys none of the account's other grants.
+func (r *revokedGrantsResource) warnStillGiven(ctx context.Context, diags *diag.Diagnostics, due []*revoke.Finding) {
+	accounts := findingsWhere(due, func(f *revoke.Finding) bool { return f.Entry.Kind == anaplan.KindAccount && f.NeedsWrite() })
+	r.calls.await(ctx, func() bool { return len(accounts) == 0 }) // Until the other resources are planned.
+	var lines []string
+	for _, f := range accounts {
+		for _, g := range r.claims.Given(f.Grant.UserID) {
+			lines = append(lines, r.describeHeld(ctx, g))
+		}
+	}
+	if len(lines) > 0 {
+		diags.AddWarning(naming("Other resources give access to an account that this plan deactivates", lines),
+			"These stay with the account, and work again if it is activated:\n"+indented(lines)+"\n"+leaverAdvice)
 	}
 }
 

@@ -2,9 +2,13 @@ package provider_test
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/testing/acctest"
@@ -17,6 +21,8 @@ func revokedGrants(entries ...string) string {
 func revokedEntry(kind, email string, more ...string) string {
 	return fmt.Sprintf("{ %s }", strings.Join(append([]string{fmt.Sprintf("kind = %q, user_email = %q", kind, email)}, more...), ", "))
 }
+
+func withLine(block, line string) string { return strings.TrimSuffix(block, "}\n") + line + "\n}\n" }
 
 const (
 	revokedInFinance = `workspace_id = "` + mock.FinanceID + `"`
@@ -103,15 +109,13 @@ func TestRevokedGrants_PlanRefuses(t *testing.T) {
 	t.Parallel()
 	member := fmt.Sprintf("resource \"anaplan_workspace_member\" \"m\" {\n%s\nuser_email = %q\n", revokedInSales, mock.PlainEmail)
 	plannerInSales := revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInSales))
-	with := func(config, line string) string { return strings.TrimSuffix(config, "}\n") + line + "\n}\n" }
 	const conflict = "One resource destroys what another holds"
 	for name, c := range map[string]struct{ config, want string }{
 		"the caller":        {revokedGrants(revokedEntry("model_role", mock.OperatorEmail, revokedInBudget)), "lock itself out"},
-		"two users":         {revokedGrants(revokedEntry("account", mock.PlainEmail, `user_id = "`+mock.AnalystID+`"`)), "two different users"},
-		"too many":          {with(revokedGrants(analystInSales, analystInBudget), "max_removals = 1"), "It would revoke 2, and max_removals is 1"},
+		"too many":          {withLine(revokedGrants(analystInSales, analystInBudget), "max_removals = 1"), "It would revoke 2, and max_removals is 1"},
 		"a needless part":   {revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInBudget)), "takes no model_id"},
 		"unknown entries":   {`resource "terraform_data" "d" {}` + "\n" + revokedGrants(`{ kind = "account", user_email = terraform_data.d.id }`), "not known yet"},
-		"an earlier holder": {member + "}\n" + with(plannerInSales, "depends_on = [anaplan_workspace_member.m]"), conflict},
+		"an earlier holder": {member + "}\n" + withLine(plannerInSales, "depends_on = [anaplan_workspace_member.m]"), conflict},
 		"a later holder":    {member + "depends_on = [anaplan_revoked_grants.r]\n}\n" + plannerInSales, conflict},
 		"a managed account": {revokedGrants(revokedEntry("account", "Etl@example.com")) +
 			"resource \"anaplan_integration_user\" \"u\" {\nemail = \"etl@example.com\"\nfirst_name = \"E\"\nlast_name = \"L\"\nworkspace_ids = []\n}\n", conflict},
@@ -136,4 +140,106 @@ func TestRevokedGrants_UnknownListThatTurnsOutUnchangedWritesNothing(t *testing.
 	if wantAnalyst(t, tenant, false, "Viewer"); len(tenant.Writes()) > 0 {
 		t.Fatalf("sent %v", tenant.Writes())
 	}
+}
+
+func budgetAccess(email, role string) string {
+	return fmt.Sprintf("resource \"anaplan_model_access\" \"h\" {\n%s\nmodel_id = %q\nroles = { %q = %q }\n}\n", revokedInFinance, mock.BudgetID, email, role)
+}
+
+// plannersHolders has a resource of each type that gives the planner something in Finance.
+func plannersHolders() map[string]string {
+	block := func(resourceType string, lines ...string) string {
+		return fmt.Sprintf("resource %q \"h\" {\n%s\n%s\n}\n", resourceType, revokedInFinance, strings.Join(lines, "\n"))
+	}
+	planner := fmt.Sprintf("user_email = %q", mock.PlainEmail)
+	return map[string]string{
+		"anaplan_model_access":              budgetAccess(mock.PlainEmail, "Viewer"),
+		"anaplan_exception_user":            block("anaplan_exception_user", planner),
+		"anaplan_admin_role_assignment":     block("anaplan_admin_role_assignment", planner, `role = "workspace_admin"`),
+		"anaplan_model_role_assignment":     block("anaplan_model_role_assignment", planner, `role = "Viewer"`, `model_id = "`+mock.ForecastID+`"`),
+		"anaplan_exception_users_exclusive": block("anaplan_exception_users_exclusive", fmt.Sprintf("user_emails = [%q, %q]", mock.PlainEmail, mock.OperatorEmail)),
+	}
+}
+
+func TestRevokedGrants_MembershipThatAnotherResourceNeedsFailsThePlan(t *testing.T) {
+	t.Parallel()
+	revoked := revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInFinance))
+	for resourceType, holder := range plannersHolders() {
+		t.Run(resourceType, func(t *testing.T) {
+			tenant, cli := newRevokedRun(t)
+			const conflict = "removes a user from a workspace in which another resource gives them"
+			cli.Config(tenant.Provider(), revoked, withLine(holder, "depends_on = [anaplan_revoked_grants.r]")).Plan().Fails(conflict)
+			cli.Config(tenant.Provider(), holder).Apply().OK()
+			cli.Config(tenant.Provider(), holder, withLine(revoked, "depends_on = ["+resourceType+".h]")).Apply().Fails(conflict)
+			if !tenant.User(mock.PlainID).MemberOf(mock.FinanceID) {
+				t.Fatal("the planner has left Finance")
+			}
+			cli.Config(tenant.Provider(), revoked).Apply().OK()
+			if tenant.User(mock.PlainID).MemberOf(mock.FinanceID) {
+				t.Fatal("the planner is still in Finance")
+			}
+		})
+	}
+}
+
+func TestRevokedGrants_DeactivationLeavesAndNamesWhatOtherResourcesGive(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	holders := strings.Join(slices.Collect(maps.Values(plannersHolders())), "")
+	cli.Config(tenant.Provider(unthrottledRequests), holders).Apply().OK()
+	want := tenant.User(mock.PlainID)
+	want.Deactivated = true
+	applied := cli.Config(tenant.Provider(unthrottledRequests), holders, revokedGrants(revokedEntry("account", mock.PlainEmail))).Apply().OK()
+	if diff := cmp.Diff(want, tenant.User(mock.PlainID)); diff != "" {
+		t.Fatal(diff)
+	}
+	cli.Plan().OK().Lacks("Other resources give access")
+	applied.OK("Other resources give access to an account that this plan deactivates", `model "Forecast" for planner@example.com`)
+}
+
+func TestRevokedGrants_AgreesWithNoAccessInModelAccess(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	cli.Config(tenant.Provider(), budgetAccess(mock.AnalystEmail, "Viewer")).Apply().OK()
+	cli.Config(tenant.Provider(), budgetAccess(mock.AnalystEmail, "Viewer"), revokedGrants(analystInBudget)).Plan().Fails("destroys what another holds")
+	cli.Config(tenant.Provider(), budgetAccess(mock.AnalystEmail, mock.NoAccess), revokedGrants(analystInBudget)).Apply().OK()
+	wantAnalyst(t, tenant, true, mock.NoAccess)
+	cli.Plan().OK()
+}
+
+func TestRevokedGrants_CountsAndNamesEachGrantOnce(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	tenant.Update(func(tenant *mock.Tenant) { tenant.Workspace(mock.SalesID).Name = "Finance" })
+	plan := func(entries ...string) acctest.Result {
+		return cli.Config(tenant.Provider(), withLine(revokedGrants(entries...), "max_removals = 1")).Plan()
+	}
+	plan(analystInSales, revokedEntry("workspace_member", mock.AnalystEmail, revokedInFinance)).Fails("It would revoke 2", mock.SalesID, mock.FinanceID)
+	plan(analystInBudget, revokedEntry("model_role", "Analyst@example.com", revokedInBudget, `role = "viewer"`)).Changes().Lacks("and 1 more")
+}
+
+func TestRevokedGrants_PlanWithoutRefreshSaysWhatItLeaves(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	cli.Config(tenant.Provider(), revokedGrants(analystInSales)).Apply().OK()
+	tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.AnalystID).SetMember(mock.SalesID, true) })
+	cli.Apply("-refresh=false").OK(`Held, and not revoked by this plan (analyst@example.com: membership of "Sales")`)
+	wantAnalyst(t, tenant, true, "Viewer")
+	cli.Apply().OK().Lacks("not revoked by this plan")
+	wantAnalyst(t, tenant, false, "Viewer")
+}
+
+func TestRevokedGrants_ReplacementRevokesWhatCameBack(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	const address = "anaplan_revoked_grants.r"
+	for _, line := range []string{"", "lifecycle { create_before_destroy = true }"} {
+		cli.Config(tenant.Provider(), withLine(revokedGrants(analystInSales), line)).Apply().OK()
+		for _, tainted := range []bool{false, true} {
+			tenant.Update(func(tenant *mock.Tenant) { tenant.User(mock.AnalystID).SetMember(mock.SalesID, true) })
+			args := []string{"-replace=" + address}
+			if tainted {
+				args = nil
+				cli.Run("taint", address).OK()
+			}
+			cli.Apply(args...).OK(`will be revoked (analyst@example.com: membership of "Sales")`, "1 added, 0 changed, 1 destroyed")
+			wantAnalyst(t, tenant, false, "Viewer")
+		}
+	}
+	cli.Plan().OK()
 }

@@ -28,7 +28,7 @@ func (r *Review) revocation(row, held *Grant, ambiguous bool) Revocation {
 	if holder := r.byUserID[row.UserID]; held == nil && !ambiguous && holder != nil {
 		revocation.Email = holder.Email
 	}
-	if row.RoleUnknown {
+	if row.RoleUnknown || row.Kind != anaplan.KindAdminRole && anaplan.SameName(row.Role, anaplan.NoAccess) {
 		revocation.Role = "" // The reviewer meant whatever role opens the model.
 	}
 	return revocation

@@ -2,6 +2,7 @@
 package revoke
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,7 +13,8 @@ import (
 
 // Entry is a grant that must not be held.
 type Entry struct {
-	Kind  anaplan.GrantKind
+	Kind anaplan.GrantKind
+	// Email is the user's ID where a review found no address.
 	Email string
 	// UserID, if set, finds a user whose address has changed.
 	UserID anaplan.UserID
@@ -55,14 +57,21 @@ func (e Entry) scope() anaplan.Grant {
 	return g
 }
 
+// userID is empty where the entry has only an address.
+func (e Entry) userID() anaplan.UserID {
+	id, _ := anaplan.ParseID[anaplan.UserID](e.Email)
+	return cmp.Or(e.UserID, id)
+}
+
 // Check refuses a part that is missing, and one that does not apply: ignoring it would revoke more than was meant.
+// It must accept every row of a review, or one row would stop all the others.
 func (e Entry) Check() error {
 	role := anaplan.Role(e.Role)
 	inWorkspace := e.Kind != anaplan.KindAccount && (e.Kind != anaplan.KindAdminRole || role.PerWorkspace())
 	switch {
 	case !slices.Contains(Kinds(), e.Kind):
 		return fmt.Errorf("%q is not a kind of grant", e.Kind)
-	case !strings.Contains(e.Email, "@"):
+	case !strings.Contains(e.Email, "@") && e.userID() == "":
 		return fmt.Errorf("user_email is %q, which is no e-mail address", e.Email)
 	case e.Kind == anaplan.KindAdminRole && e.Role == "":
 		return errors.New("it needs role")
@@ -70,7 +79,7 @@ func (e Entry) Check() error {
 		return errors.New("it takes no role")
 	case e.inModel() && anaplan.SameName(e.Role, anaplan.NoAccess):
 		return errors.New("role is the role to take away, so it cannot be No Access; leave it out to revoke any role")
-	case inWorkspace && e.WorkspaceID == "":
+	case inWorkspace && e.WorkspaceID == "" && role != anaplan.RestrictedIntegrationUser: // The console's export of roles names no workspace.
 		return errors.New("it needs workspace_id")
 	case !inWorkspace && e.WorkspaceID != "" && (e.Kind == anaplan.KindAccount || role.Known()):
 		return errors.New("it applies to the whole tenant, and takes no workspace_id")
@@ -129,12 +138,28 @@ func (f *Finding) Absent() bool { return f.Status == Gone || f.Status == Revoked
 // Forbids lists what nothing else may give while the entry stands.
 func (f *Finding) Forbids() []anaplan.Grant {
 	switch kind := f.Entry.Kind; {
+	case errors.Is(f.Err, ErrWrongUser):
+		return nil
 	case kind == anaplan.KindAccount:
 		return []anaplan.Grant{anaplan.AccountGrantByEmail(f.Email)}
 	case f.Grant.UserID == "", kind == anaplan.KindVisitor, kind == anaplan.KindSelectiveAccess, kind == anaplan.KindModelRole && f.Status == Gone && f.ModelRole != "":
 		return nil
 	}
 	return []anaplan.Grant{f.Grant}
+}
+
+// Distinct keeps the first of the findings that mean one grant.
+func Distinct(findings []*Finding) (distinct []*Finding) {
+	for _, same := range groupBy(findings, func(f *Finding) anaplan.Grant {
+		g := f.Grant
+		if g.Email = anaplan.Fold(f.Email); g.Kind == anaplan.KindSelectiveAccess {
+			g.Role = anaplan.Role(anaplan.Fold(f.Entry.Role))
+		}
+		return g
+	}) {
+		distinct = append(distinct, same[0])
+	}
+	return distinct
 }
 
 // DeletesModelData reports whether the revocation sets No Access in some model.

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"golang.org/x/sync/errgroup"
 
@@ -52,7 +54,7 @@ func groupBy[K comparable](findings []*Finding, key func(*Finding) K) (groups []
 func (r Revoker) Inspect(ctx context.Context, entries []Entry) []*Finding {
 	findings := make([]*Finding, len(entries))
 	for i, entry := range entries {
-		findings[i] = &Finding{Entry: entry, Status: Unread, Grant: entry.scope().For(entry.UserID), Email: entry.Email, actions: r.Actions}
+		findings[i] = &Finding{Entry: entry, Status: Unread, Grant: entry.scope().For(entry.userID()), Email: entry.Email, actions: r.Actions}
 	}
 	// A group shares one read, so that a source which fails is not asked again for each entry.
 	source := func(f *Finding) anaplan.Grant {
@@ -69,8 +71,10 @@ func (r Revoker) Inspect(ctx context.Context, entries []Entry) []*Finding {
 		switch first := group[0]; first.Entry.Kind {
 		case anaplan.KindModelRole, anaplan.KindSelectiveAccess:
 			r.inspectModel(ctx, first.Grant.Model(), group)
-		case anaplan.KindException, anaplan.KindAdminRole:
+		case anaplan.KindException:
 			r.inspectHolders(ctx, first.Grant.Scope(), group)
+		case anaplan.KindAdminRole:
+			r.inspectAdminRole(ctx, first.Grant.Scope(), group)
 		case anaplan.KindVisitor:
 			r.inspectVisitors(ctx, first.Grant.WorkspaceID, group)
 		default:
@@ -90,12 +94,18 @@ func (r Revoker) identify(ctx context.Context, f *Finding) bool {
 		source.Kind = anaplan.KindModelRole
 	}
 	current := ""
-	if entry.UserID != "" {
+	if entry.UserID = entry.userID(); entry.UserID != "" {
 		if current = r.Client.HolderEmail(ctx, source, f.actions); anaplan.SameName(current, entry.Email) {
 			return true
 		}
 	}
-	owner, err := r.Client.UserIDByEmail(ctx, entry.Email, source.Scope(), f.actions)
+	owner, notID := anaplan.ParseID[anaplan.UserID](entry.Email)
+	var err error
+	if notID != nil {
+		owner, err = r.Client.UserIDByEmail(ctx, entry.Email, source.Scope(), f.actions)
+	} else {
+		f.Email = cmp.Or(current, f.Email)
+	}
 	nobody := errors.Is(err, anaplan.ErrNotVisible)
 	switch {
 	case err == nil && (entry.UserID == "" || entry.UserID == owner):
@@ -105,7 +115,7 @@ func (r Revoker) identify(ctx context.Context, f *Finding) bool {
 		f.record(false, &anaplan.Refusal{
 			Kind: ErrWrongUser, Subject: anaplan.SubjectUser, Summary: "An entry names two different users",
 			Reason: fmt.Sprintf("%s is user %s, but the entry's user_id is %s (%s).", entry.Email, owner, entry.UserID, cmp.Or(current, "address unknown")),
-			Remedy: "Correct user_id or user_email.",
+			Remedy: "Correct user_id or user_email. For a row of a sign-off, review again and decide on each of the two.",
 		})
 		return false
 	case entry.UserID != "" && current == "" && (nobody || errors.Is(err, anaplan.ErrDenied)):
@@ -180,13 +190,21 @@ func (r Revoker) inspectHolders(ctx context.Context, scope anaplan.Grant, group 
 			f.record(false, err)
 		case !r.identify(ctx, f):
 		case f.Grant.UserID != "":
-			f.record(r.Client.Holds(ctx, f.Grant))
+			if f.record(r.Client.Holds(ctx, f.Grant)); isUnlistedUser(f.Err) {
+				// Once a visitor has lost their role, no list has their ID.
+				f.Status, f.Err, f.Note = Gone, nil, "No holder has this user_id, and the caller finds no account with it. Unless the user is a visitor, correct it."
+			}
 		case slices.ContainsFunc(holders, func(h anaplan.Holder) bool { return h.Email == "" || anaplan.SameName(h.Email, f.Email) }):
 			f.byHand("No source gives this visitor's ID. Set user_id, or revoke the grant in Anaplan Administration.")
 		default:
 			f.Status = Gone
 		}
 	}
+}
+
+func isUnlistedUser(err error) bool {
+	refusal, is := errors.AsType[*anaplan.Refusal](err)
+	return is && errors.Is(refusal.Kind, anaplan.ErrNotVisible) && refusal.Subject == anaplan.SubjectUser
 }
 
 func (r Revoker) inspectModel(ctx context.Context, ref anaplan.ModelRef, group []*Finding) {
@@ -241,6 +259,9 @@ func (r Revoker) inspectModelUser(ctx context.Context, f *Finding, users []anapl
 		r.inspectSelectiveAccess(ctx, f)
 	case f.Entry.Role != "" && !exported:
 		f.record(false, errRoleUnknown)
+	case lostLetters(f.Entry.Role, role):
+		f.byHand(fmt.Sprintf("The user holds %q, and the entry's role may be that name with letters lost. If so, correct it, "+
+			"or name the model in the review's models so that the review does.", role))
 	case f.Entry.Role != "" && !anaplan.SameName(role, f.Entry.Role):
 		f.Status, f.Note = Gone, fmt.Sprintf("The user holds %q, which is left as it is. Leave role out of the entry to revoke any role.", role)
 	case f.Grant.UserID == "":
@@ -248,9 +269,26 @@ func (r Revoker) inspectModelUser(ctx context.Context, f *Finding, users []anapl
 	}
 }
 
+// lostLetters reports whether written may be name as a spreadsheet saves it, with "?" for the letters that its code page lacks.
+func lostLetters(written, name string) bool {
+	ascii := func(text string) string {
+		return strings.Map(func(r rune) rune {
+			if r == '?' || r > unicode.MaxASCII {
+				return -1
+			}
+			return r
+		}, anaplan.Fold(text))
+	}
+	return strings.Contains(written, "?") && !anaplan.SameName(written, name) && ascii(written) == ascii(name)
+}
+
 func (r Revoker) modelRole(ctx context.Context, f *Finding, users []anaplan.ModelUser) (string, error) {
 	if f.Grant.UserID != "" {
-		return r.Client.ModelRole(ctx, f.Grant.Model(), f.actions, f.Grant.UserID)
+		role, err := r.Client.ModelRole(ctx, f.Grant.Model(), f.actions, f.Grant.UserID)
+		if !isUnlistedUser(err) || !r.isVisitor(ctx, f) {
+			return role, err
+		}
+		f.Grant.UserID = "" // The model lists its users by address alone, and no source ties this one to the ID.
 	}
 	if at := slices.IndexFunc(users, func(user anaplan.ModelUser) bool { return anaplan.SameName(user.Email, f.Email) }); at >= 0 {
 		return users[at].Role, nil
@@ -307,7 +345,7 @@ func link(findings []*Finding) {
 		if role := listed[place(f, anaplan.KindModelRole, f.Entry.ModelID)]; parent == nil && f.Entry.Kind == anaplan.KindSelectiveAccess && role != nil && role.Status == Held {
 			parent = role
 		}
-		if parent == nil && f.Grant.UserID == "" && f.Entry.Kind != anaplan.KindMembership && errors.Is(f.Err, anaplan.ErrNotVisible) {
+		if parent == nil && f.Entry.Kind != anaplan.KindMembership && isUnlistedUser(f.Err) {
 			parent = listed[place(f, anaplan.KindVisitor, "")] // A visitor who has left is in no list.
 		}
 		switch {

@@ -1,11 +1,13 @@
 package revoke
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client"
@@ -13,8 +15,8 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
-// needsWrite reports whether the entry is revoked by a request of its own.
-func (f *Finding) needsWrite() bool { return f.Status == Held && f.endsWith == nil }
+// NeedsWrite reports whether the entry is revoked by a request of its own.
+func (f *Finding) NeedsWrite() bool { return f.Status == Held && f.endsWith == nil }
 
 func (f *Finding) modelChange() client.ModelRoleChange {
 	return client.ModelRoleChange{Grant: f.Grant, Actions: f.actions, From: f.ModelRole, To: anaplan.NoAccess}
@@ -24,7 +26,7 @@ func deactivation() client.UserChange { return client.UserChange{Active: new(fal
 
 // Check gives the known denial of each revocation that has one, such as anaplan.ErrLockOut.
 func (r Revoker) Check(ctx context.Context, plan client.Plan, findings []*Finding) map[*Finding]error {
-	findings = slices.DeleteFunc(slices.Clone(findings), func(f *Finding) bool { return !f.needsWrite() })
+	findings = slices.DeleteFunc(slices.Clone(findings), func(f *Finding) bool { return !f.NeedsWrite() })
 	var leaving []anaplan.UserID
 	var account *Finding
 	for _, f := range findings {
@@ -61,7 +63,7 @@ func (r Revoker) Check(ctx context.Context, plan client.Plan, findings []*Findin
 // What needs a membership goes before the membership, and the account goes last, so that each step can still be made and verified.
 func (r Revoker) Revoke(ctx context.Context, findings []*Finding, shown func(Entry) bool) {
 	ofKind := func(kind anaplan.GrantKind) [][]*Finding {
-		due := slices.DeleteFunc(slices.Clone(findings), func(f *Finding) bool { return f.Grant.Kind != kind || !f.needsWrite() || !shown(f.Entry) })
+		due := slices.DeleteFunc(slices.Clone(findings), func(f *Finding) bool { return f.Grant.Kind != kind || !f.NeedsWrite() || !shown(f.Entry) })
 		return groupBy(due, func(f *Finding) anaplan.Grant { return f.Grant }) // Several entries may mean one grant.
 	}
 	r.revokeModelRoles(ctx, ofKind(anaplan.KindModelRole))
@@ -108,18 +110,31 @@ func finish(findings []*Finding, err error) {
 	}
 }
 
-// Describer gives a function that says in one line who holds what, and where. It looks each name up once.
-func (r Revoker) Describer(ctx context.Context) func(*Finding) string {
-	places := map[anaplan.ModelRef]string{}
+// Describer gives a function that says in one line who holds what, and where. It looks the names up at its first call.
+func (r Revoker) Describer(ctx context.Context, findings []*Finding) func(*Finding) string {
+	places := sync.OnceValue(func() map[anaplan.ModelRef]string { return r.namePlaces(ctx, findings) })
 	return func(f *Finding) string {
-		ref := f.Grant.Model()
-		if _, named := places[ref]; !named && ref.WorkspaceID != "" {
+		return strings.TrimSpace(f.Email + ": " + f.title() + " " + places()[f.Grant.Model()])
+	}
+}
+
+// namePlaces adds the ID where two places have one name.
+func (r Revoker) namePlaces(ctx context.Context, findings []*Finding) map[anaplan.ModelRef]string {
+	places, uses := map[anaplan.ModelRef]string{}, map[string]int{}
+	for _, f := range findings {
+		if ref := f.Grant.Model(); places[ref] == "" && ref.WorkspaceID != "" {
 			if places[ref] = r.Client.WorkspaceLabel(ctx, ref.WorkspaceID); ref.ModelID != "" {
 				places[ref] = r.Client.ModelLabel(ctx, ref) + " of " + places[ref]
 			}
+			uses[places[ref]]++
 		}
-		return strings.TrimSpace(f.Email + ": " + f.title() + " " + places[ref])
 	}
+	for ref, name := range places {
+		if uses[name] > 1 {
+			places[ref] += " (" + cmp.Or(string(ref.ModelID), string(ref.WorkspaceID)) + ")"
+		}
+	}
+	return places
 }
 
 // title ends with the preposition for the grant's place, if it has one.

@@ -39,6 +39,10 @@ func TestRevoke_GivesEachEntryItsOutcome(t *testing.T) {
 	anyRole, viewer := inBudget(anaplan.KindModelRole, mock.AnalystEmail, ""), inBudget(anaplan.KindModelRole, mock.AnalystEmail, "viewer")
 	selective := inBudget(anaplan.KindSelectiveAccess, mock.AnalystEmail, "Regions Read")
 	member := revoke.Entry{Kind: anaplan.KindMembership, Email: mock.AnalystEmail, WorkspaceID: mock.FinanceID}
+	const restricted = string(anaplan.RestrictedIntegrationUser)
+	adminRole := func(email, role string) revoke.Entry {
+		return revoke.Entry{Kind: anaplan.KindAdminRole, Email: email, Role: role}
+	}
 	renamed := viewer
 	renamed.Email, renamed.UserID = "former@example.com", mock.AnalystID
 	archive := func(tenant *mock.Tenant) { tenant.Model(mock.BudgetID).State = mock.StateArchived }
@@ -63,6 +67,12 @@ func TestRevoke_GivesEachEntryItsOutcome(t *testing.T) {
 		"no import, and the membership":  {without(mock.UsersImport), entries{viewer, member}, "revoked revoked", mock.NoAccess},
 		"archived":                       {archive, entries{viewer}, "unread", "Viewer"},
 		"archived, and the membership":   {archive, entries{viewer, member}, "revoked revoked", mock.NoAccess},
+		"a role without its workspace": {
+			func(tenant *mock.Tenant) { tenant.User(mock.AnalystID).SetRole(restricted, mock.SalesID, true) },
+			entries{adminRole(mock.AnalystEmail, restricted), adminRole(mock.PlainEmail, restricted), viewer}, "manual gone revoked", mock.NoAccess,
+		},
+		"a mistyped role": {nil, entries{adminRole(mock.AdminEmail, "tenant_admn"), viewer}, "unread revoked", mock.NoAccess},
+		"two users":       {nil, entries{{Kind: anaplan.KindAccount, Email: mock.PlainID, UserID: mock.AnalystID}, viewer}, "unread revoked", mock.NoAccess},
 		"an ignored row": {
 			func(tenant *mock.Tenant) {
 				tenant.Model(mock.BudgetID).Action(mock.UsersImport).IgnoreRows = []string{mock.AnalystEmail}
