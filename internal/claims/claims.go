@@ -42,6 +42,8 @@ const (
 	Interrupted
 	// Needed is a membership without which another resource's grant cannot be held.
 	Needed
+	// MayBeNeeded is the membership under an Undecided grant.
+	MayBeNeeded
 	// Supplied is a grant that the plan will give, so that another change may count on it.
 	Supplied
 )

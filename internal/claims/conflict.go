@@ -55,8 +55,12 @@ func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 	if reason != 0 {
 		conflicts = append(conflicts, Conflict{reason, g})
 	}
-	if membership := anaplan.MembershipGrant(g.WorkspaceID, g.UserID); gives && g.WorkspaceID != "" && g.UserID != "" && g != membership {
-		conflicts = append(conflicts, r.claim(membership, Needed)...)
+	if membership := anaplan.MembershipGrant(g.WorkspaceID, g.UserID); g.WorkspaceID != "" && g.UserID != "" && g != membership {
+		if gives {
+			conflicts = append(conflicts, r.claim(membership, Needed)...)
+		} else if claim.Any(Undecided) {
+			conflicts = append(conflicts, r.claim(membership, MayBeNeeded)...)
+		}
 	}
 	return conflicts
 }
@@ -68,7 +72,7 @@ func conflict(g anaplan.Grant, before, claim Claim) Reason {
 		return 0
 	case both(Destroyed, held|Undecided):
 		return DestroysHeld
-	case both(Destroyed, Needed):
+	case both(Destroyed, Needed), both(Forbidden, MayBeNeeded):
 		return DestroysNeeded
 	case before.Any(Needed) && claim.Any(Interrupted):
 		return InterruptsNeeded

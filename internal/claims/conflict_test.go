@@ -36,6 +36,7 @@ func TestConflict_IsTheSameInEitherOrder(t *testing.T) {
 		"left out of workspace_ids": {onlyWorkspaces("other"), claim(membership, claims.Created), []claims.Reason{claims.NotAllowed}},
 		"single grant on a list":    {claim(exception, claims.Listed), claim(exception, claims.Kept), nil},
 		"forbidden and kept out":    {claim(exception, claims.Destroyed|claims.Forbidden), claim(exception, claims.Owned|claims.KeptOut), nil},
+		"may be needed":             {claim(membership, claims.Destroyed|claims.Forbidden), claim(exception, claims.Undecided), []claims.Reason{claims.DestroysNeeded}},
 		"both revoke":               {onlyUsers(), claim(exception, claims.Destroyed), nil},
 		"membership and exception":  {claim(membership, claims.Destroyed), claim(exception, claims.Destroyed), nil},
 	} {

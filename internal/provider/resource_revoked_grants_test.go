@@ -243,3 +243,12 @@ func TestRevokedGrants_ReplacementRevokesWhatCameBack(t *testing.T) {
 	}
 	cli.Plan().OK()
 }
+
+func TestRevokedGrants_MembershipUnderAGrantWithAnUnknownUserFailsThePlan(t *testing.T) {
+	tenant, cli := newRevokedRun(t)
+	holder := fmt.Sprintf("resource \"terraform_data\" \"d\" {\ninput = %q\n}\n", mock.PlainID) +
+		"resource \"anaplan_exception_user\" \"h\" {\n" + revokedInFinance + "\nuser_id = terraform_data.d.output\n}\n"
+	cli.Config(tenant.Provider(), holder).Apply().OK()
+	cli.Config(tenant.Provider(), holder, revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInFinance))).
+		Plan("-replace=terraform_data.d").Fails("removes a user from a workspace in which another resource gives them")
+}
