@@ -6,7 +6,7 @@ terraform {
 
 locals {
   # Replace this with your identity provider's data sources.
-  groups = yamldecode(file("${path.module}/groups.yaml"))
+  groups = { for group, emails in yamldecode(file("${path.module}/groups.yaml")) : group => coalesce(emails, []) }
 
   # Each group's role in each model. If someone is in two groups, the later group wins.
   group_roles = {
@@ -14,14 +14,22 @@ locals {
     Forecast = [{ group = "finance-readers", role = "Viewer" }]
   }
 
+  # A spreadsheet may start the file with a byte-order mark.
   temporary = [
-    for row in csvdecode(file("${path.module}/temporary.csv")) : row
+    for row in csvdecode(trimprefix(file("${path.module}/temporary.csv"), "\uFEFF")) : row
     if timecmp(plantimestamp(), "${row.last_day}T23:59:59Z") <= 0
   ]
 
   members = {
     for group, emails in local.groups :
     group => toset([for email in concat(emails, [for row in local.temporary : row.email if row.group == group]) : lower(email)])
+  }
+}
+
+check "temporary" {
+  assert {
+    condition     = alltrue([for row in local.temporary : contains(keys(local.groups), row.group)])
+    error_message = "A row of temporary.csv gives no access, because its group does not exist."
   }
 }
 

@@ -1,6 +1,8 @@
 # roles.csv has the columns model, email and role, and a row for each person in each model.
+# A spreadsheet may start the file with a byte-order mark.
 locals {
-  rows_by_model = { for row in csvdecode(file("${path.module}/roles.csv")) : row.model => row... }
+  rows          = csvdecode(trimprefix(file("${path.module}/roles.csv"), "\uFEFF"))
+  rows_by_model = { for row in local.rows : row.model => row... }
 }
 
 data "anaplan_model" "each" {
