@@ -214,6 +214,7 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 		return want, err
 	}
 	want.ID = seen.ID
+	c.newUsers.Store(want.ID, true)
 	c.directory.NoteWrite(want.ID, directory.Change{Join: want.WorkspaceIDs, Active: &want.Active}, err == nil)
 	c.defaults.RecordJoins(anaplan.User{}, want, *seen)
 	c.invalidateUser(anaplan.User{}, *seen, err == nil)

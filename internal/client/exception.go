@@ -98,7 +98,7 @@ func (c *Client) rereadExceptions(ctx context.Context, g anaplan.Grant) (api.Exc
 }
 
 func (c *Client) createException(ctx context.Context, g anaplan.Grant) error {
-	c.exceptions.lists.ForgetOlder(g.WorkspaceID, maxListAge)
+	c.exceptions.lists.ForgetOlder(g.WorkspaceID, c.maxListAge(g))
 	before, err := c.sharedExceptions(ctx, g.WorkspaceID)
 	if err != nil {
 		return err

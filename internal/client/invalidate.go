@@ -10,7 +10,12 @@ import (
 
 // maxListAge is how old a list of holders may be and still show that a grant about to be made is not someone else's.
 // A fresh list for each grant would add half to the requests of a large apply.
-const maxListAge = 30 * time.Second
+func (c *Client) maxListAge(g anaplan.Grant) time.Duration {
+	if _, isNew := c.newUsers.Load(g.UserID); isNew {
+		return 10 * time.Minute // Nobody else manages an account that this run has just made.
+	}
+	return 30 * time.Second
+}
 
 // Every cache of the client is brought up to date here, after a write that may have changed what it holds.
 

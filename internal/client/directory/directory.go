@@ -17,9 +17,9 @@ import (
 )
 
 const (
-	// pagesPerLookup makes the client read a listing once the lookups so far have cost a quarter of it. A
-	// small plan in a large tenant never lists, and a large plan soon stops asking one by one.
-	pagesPerLookup = 4
+	// cheapPages are read at once. A longer listing is read when the lookups so far have cost as much, so
+	// that a plan makes at most twice the requests of the cheaper way.
+	cheapPages = 4
 	// lookupsBeforeSizing keeps a small plan from paying to learn the tenant's size.
 	lookupsBeforeSizing = 4
 	// pagesAtOnce shortens a listing, which every user in the plan waits for.
@@ -193,7 +193,7 @@ func (d *Directory) prefetchIfCheap(ctx context.Context, search api.UserSearch) 
 		return err
 	}
 	size := first.perPage
-	if size == 0 || int64((first.total-1)/size) > (d.lookups.Load()+1)*pagesPerLookup {
+	if size == 0 || int64((first.total-1)/size) > d.lookups.Load()+cheapPages {
 		return nil
 	}
 	_, err = d.prefetches.Get(ctx, search, func(ctx context.Context) (struct{}, error) {

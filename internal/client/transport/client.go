@@ -7,6 +7,8 @@ import (
 	"context"
 	"net/http"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
@@ -21,6 +23,8 @@ type Client struct {
 	limiter  *rateLimiter
 	breaker  breaker
 	secrets  secrets
+	// lastWrite is when a write last began or ended.
+	lastWrite atomic.Pointer[time.Time]
 
 	cacheDir  cacheDir
 	lockWaits sync.Map // A lock's name to its lockWait.
@@ -48,6 +52,7 @@ func New(config Config) (*Client, error) {
 		c.loopback = isLoopback(base.Hostname())
 	}
 	c.session = newSession(c)
+	c.lastWrite.Store(new(time.Time))
 	return c, nil
 }
 
@@ -79,6 +84,8 @@ func (c *Client) do(ctx context.Context, r Request) (Response, error) {
 		if err := c.CheckWritable(); err != nil {
 			return Response{}, err
 		}
+		c.noteWrite()
+		defer c.noteWrite()
 	}
 	for renewed := false; ; renewed = true {
 		credential, err := c.session.authorize(ctx, authScopeOf(r))
@@ -93,6 +100,16 @@ func (c *Client) do(ctx context.Context, r Request) (Response, error) {
 			return Response{}, err
 		}
 	}
+}
+
+func (c *Client) noteWrite() { c.lastWrite.Store(new(time.Now())) }
+
+// SinceLastWrite is the time since a write began or ended.
+func (c *Client) SinceLastWrite() time.Duration { return time.Since(*c.lastWrite.Load()) }
+
+// RequestInterval is the time between two requests at the rate limit.
+func (c *Client) RequestInterval() time.Duration {
+	return time.Minute / time.Duration(c.config.RequestsPerMinute)
 }
 
 // CheckWritable is ErrReadOnly for a read-only client.

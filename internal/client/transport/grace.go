@@ -53,6 +53,12 @@ func (c *Client) WithGrace(ctx context.Context) (graceful context.Context, relea
 	return graceful, func() { stop(); dropDeadline(); cancel() }
 }
 
+// Interrupted reports whether Ctrl-C has come, and the context is in its grace period.
+func Interrupted(ctx context.Context) bool {
+	g, ok := ctx.Value(graceKey{}).(*grace)
+	return ok && g.interrupted() != nil
+}
+
 // graceOf is nil for a request that changes no access.
 func graceOf(ctx context.Context, r Request) *grace {
 	if g, ok := ctx.Value(graceKey{}).(*grace); ok && r.Effect == Writes {

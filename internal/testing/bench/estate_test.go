@@ -2,6 +2,7 @@ package bench
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -82,6 +83,11 @@ func (e estate) hcl() string {
 // withOperations makes each plan look for what the users hold in excess.
 func withOperations(hcl string) string {
 	return strings.ReplaceAll(hcl, "  first_name ", "  authentication = \"oauth\"\n  operations = [\"run_import\"]\n  first_name ")
+}
+
+// withEmails names each grant's user by address.
+func withEmails(hcl string) string {
+	return regexp.MustCompile(`user_id +(= anaplan_integration_user\.u\d+)\.id`).ReplaceAllString(hcl, "user_email $1.email")
 }
 
 // wantApplied checks the tenant, so that no figure comes from a run that skipped its work.

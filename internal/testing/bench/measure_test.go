@@ -50,6 +50,30 @@ func median[T cmp.Ordered](runs []figures, of func(figures) T) T {
 	return values[len(values)/2]
 }
 
+// turn is a plan with no changes, and where its figures go.
+type turn struct {
+	rig
+	result *figures
+}
+
+// takeTurns runs the plans one after another five times, so that all meet the same machine.
+func takeTurns(turns ...turn) {
+	runs := make([][]figures, len(turns))
+	for range 5 {
+		for i, turn := range turns {
+			runs[i] = append(runs[i], turn.emptyPlan())
+			*turn.result = medians(runs[i])
+		}
+	}
+}
+
+type programs struct{ meter, product, baseline string }
+
+func buildPrograms(b *testing.B) programs {
+	b.Helper()
+	return programs{build(b, "./meter", "terraform-provider-anaplan"), acctest.ProviderBinary(b), build(b, "./baseline", "baseline")}
+}
+
 func build(b *testing.B, pkg, name string) string {
 	b.Helper()
 	if runtime.GOOS == "windows" {
@@ -69,12 +93,17 @@ type rig struct {
 	tenant *acctest.Tenant
 }
 
-func newRig(b *testing.B, meter, program string, tenant *acctest.Tenant, e estate) rig {
+func (p programs) newRig(b *testing.B, program string, tenant *acctest.Tenant, hcl string) rig {
 	b.Helper()
 	cli := acctest.NewCLIWithBinary(b)
-	cli.Write("cli.tfrc", fmt.Sprintf("provider_installation {\n  dev_overrides { %q = %q }\n}\n", provider.Address, filepath.Dir(meter)))
+	cli.Write("cli.tfrc", fmt.Sprintf("provider_installation {\n  dev_overrides { %q = %q }\n}\n", provider.Address, filepath.Dir(p.meter)))
 	cli.Env = append(cli.Env, "METER_PROGRAM="+program, "METER_FILE="+filepath.Join(cli.Dir, "usage"))
-	return rig{cli.Config(tenant.Provider(defaultSettings...), e.hcl()), b, tenant}
+	return rig{cli.Config(tenant.Provider(defaultSettings...), hcl), b, tenant}
+}
+
+func (r rig) withStateOf(other rig) rig {
+	r.Write("terraform.tfstate", other.State())
+	return r
 }
 
 func (r rig) apply() figures { return r.measure(func() { r.Apply().OK() }) }
