@@ -83,6 +83,8 @@ type Registry struct {
 // scope holds the claims on the grants that differ in their user alone.
 type scope struct {
 	claims map[anaplan.Grant]Claim
+	// ever has every claim that was made on any of them.
+	ever Claim
 	// allowed is nil unless an exclusive resource decides the scope.
 	allowed map[anaplan.UserID]bool
 }
@@ -91,16 +93,18 @@ func (r *Registry) scopeOf(g anaplan.Grant) *scope {
 	if r.scopes == nil {
 		r.scopes = map[anaplan.Grant]*scope{}
 	}
-	if r.scopes[g.Scope()] == nil {
-		r.scopes[g.Scope()] = &scope{claims: map[anaplan.Grant]Claim{}}
+	s := r.scopes[g.Scope()]
+	if s == nil {
+		s = &scope{claims: map[anaplan.Grant]Claim{}}
+		r.scopes[g.Scope()] = s
 	}
-	return r.scopes[g.Scope()]
+	return s
 }
 
 func (r *Registry) add(g anaplan.Grant, claim Claim) (before Claim) {
-	claims := r.scopeOf(g).claims
-	before = claims[g]
-	claims[g] = before | claim
+	s := r.scopeOf(g)
+	before = s.claims[g]
+	s.claims[g], s.ever = before|claim, s.ever|claim
 	return before
 }
 
@@ -123,6 +127,13 @@ func (r *Registry) Has(g anaplan.Grant, claims Claim) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.scopeOf(g).claims[g].Any(claims)
+}
+
+// InScope reports whether any of the claims was ever made for any user in the grant's scope.
+func (r *Registry) InScope(g anaplan.Grant, claims Claim) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.scopeOf(g).ever.Any(claims)
 }
 
 // Unplanned gives the users in the grant's scope who have the claim, and whose grant no resource has planned to hold or to give up.

@@ -33,8 +33,10 @@ func Serve(version string, attach bool) error {
 	}
 	if !slices.ContainsFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "TF_LOG") }) {
 		// The plugin SDK writes its trace whether or not Terraform keeps it, which costs more than a plan's own work.
-		if err := os.Setenv("TF_LOG_SDK", "off"); err != nil {
-			return err
+		for _, logger := range []string{"TF_LOG_SDK", "TF_LOG_SDK_PROTO", "TF_LOG_SDK_FRAMEWORK"} {
+			if err := os.Setenv(logger, "off"); err != nil {
+				return err
+			}
 		}
 	}
 	// While `terraform apply` is still planning, it tells no provider of Ctrl-C; but the signal comes here too.

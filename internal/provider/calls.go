@@ -21,7 +21,9 @@ type Calls struct {
 	active, waiting int
 	last            time.Time
 	// stalled is set once the waiting calls were all that ran. Later ones do not wait, until a configured resource arrives.
-	stalled  bool
+	stalled bool
+	// wasQuiet stays set from then on.
+	wasQuiet bool
 	sawState bool
 }
 
@@ -38,7 +40,7 @@ func (c *Calls) SawConfiguration() { c.update(func() { c.stalled = false }) }
 func (c *Calls) SawState() { c.update(func() { c.sawState = true }) }
 
 // reset starts a run. A provider that is being debugged serves one after another.
-func (c *Calls) reset() { c.update(func() { c.stalled, c.sawState = false, false }) }
+func (c *Calls) reset() { c.update(func() { c.stalled, c.wasQuiet, c.sawState = false, false, false }) }
 
 func (c *Calls) update(change func()) {
 	c.mu.Lock()
@@ -62,6 +64,7 @@ func (c *Calls) await(ctx context.Context, done func() bool) bool {
 		c.mu.Lock()
 		c.stalled = c.stalled || c.active <= c.waiting && time.Since(c.last) >= quietPeriod
 		stalled := c.stalled
+		c.wasQuiet = c.wasQuiet || stalled
 		c.mu.Unlock()
 		if stalled {
 			return done()
@@ -73,6 +76,17 @@ func (c *Calls) await(ctx context.Context, done func() bool) bool {
 		}
 	}
 	return true
+}
+
+// awaitDeposed is await for the plan of a deposed object. Terraform starts those before any configured resource, so one quiet period ends all waits.
+func (c *Calls) awaitDeposed(ctx context.Context, done func() bool) bool {
+	c.await(ctx, func() bool {
+		c.mu.Lock()
+		wasQuiet := c.wasQuiet
+		c.mu.Unlock()
+		return wasQuiet || done()
+	})
+	return done()
 }
 
 // hasState reports whether the run has a resource of this provider in state.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -272,12 +273,15 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	} else if !anaplan.SameName(state.Email.ValueString(), user.Email) {
 		rememberAddresses(ctx, resp.Private, []anaplan.Holder{{UserID: user.ID, Email: state.Email.ValueString()}}, diags)
 	}
+	stored := state
 	state.show(user)
 	state.WorkspaceNames, _ = r.workspaceNames(ctx, &state)
 	others := r.refreshOtherModels(ctx, resp, &state)
 	state.setExcess(append(r.excessGrants(ctx, &state.purposeModel, user), mapped(others, otherModel.excessLine)...))
 	r.claims.Add(state.grant(), claim)
-	diags.Append(resp.State.Set(ctx, &state)...)
+	if !reflect.DeepEqual(state, stored) {
+		diags.Append(resp.State.Set(ctx, &state)...)
+	}
 	r.learnTenant(ctx, diags, &resp.State)
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -23,17 +24,24 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	if r.configured() && !r.planTenant(ctx, req, resp) {
 		return
 	}
-	diags.Append(resp.Plan.Get(ctx, &plan)...)
-	if diags.Append(req.State.Get(ctx, &prior)...); diags.HasError() {
+	if diags.Append(resp.Plan.Get(ctx, &plan)...); plan != nil && resp.Plan.Raw.Equal(req.State.Raw) {
+		prior = new(*plan)
+	} else {
+		diags.Append(req.State.Get(ctx, &prior)...)
+	}
+	if diags.HasError() {
 		return
 	}
 	var others []otherModel
 	if plan != nil {
+		proposed := *plan
 		if plan.deriveRequiredAccess(); r.configured() {
 			r.planComputed(ctx, resp, plan, prior)
 			others = r.planExcess(ctx, resp, plan, prior)
 		}
-		diags.Append(resp.Plan.Set(ctx, plan)...)
+		if !reflect.DeepEqual(*plan, proposed) {
+			diags.Append(resp.Plan.Set(ctx, plan)...)
+		}
 		planDestroyWarning(ctx, integrationUserType, req, resp)
 	}
 	if !r.configured() {

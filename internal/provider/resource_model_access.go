@@ -135,6 +135,10 @@ func getRoles(ctx context.Context, from attributeReader, name string, diags *dia
 }
 
 func setRoles(ctx context.Context, to attributeWriter, name string, roles rolesByEmail, diags *diag.Diagnostics) {
+	// A write copies the whole object, with its thousands of entries.
+	if current, emailsKnown := getRoles(ctx, to, name, diags); emailsKnown && (current == nil) == (roles == nil) && maps.Equal(current, roles) {
+		return
+	}
 	value := types.MapNull(types.StringType)
 	if roles != nil {
 		value = roles.value()

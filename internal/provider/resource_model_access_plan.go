@@ -148,8 +148,9 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 // even without a change: Terraform plans the destroy of a deposed object again there, and that would find nobody who holds them.
 func (r *modelAccessResource) takesOverAny(ctx context.Context, scope anaplan.Grant, listed []roleEntry) bool {
 	ids := entryIDs(listed)
-	return len(ids) > 0 && r.calls.await(ctx, func() bool {
-		return slices.ContainsFunc(ids, func(id anaplan.UserID) bool { return r.claims.Has(scope.For(id), claims.Leaving) })
+	return len(ids) > 0 && r.calls.awaitDeposed(ctx, func() bool {
+		return r.claims.InScope(scope, claims.Leaving) &&
+			slices.ContainsFunc(ids, func(id anaplan.UserID) bool { return r.claims.Has(scope.For(id), claims.Leaving) })
 	})
 }
 
