@@ -88,17 +88,26 @@ func (l addressLookup) find(ctx context.Context, diags *diag.Diagnostics, email 
 			"The account that had this address is now %s. It loses the grant, and the account that has the address today gets it. "+
 				"To keep the grant with the first account, put its new address into %s.", l.data.client.UserLabel(ctx, former), l.attribute))
 	case l.replacing:
-		diags.AddError(email+" has a new address", fmt.Sprintf(
-			"That account is now %s. Put the new address into %s before this resource is replaced. %s", l.data.client.UserLabel(ctx, former), l.attribute, destroyAnyway))
+		summary, now := l.whereNow(ctx, email, former)
+		diags.AddError(summary, fmt.Sprintf("%s. Put the new address into %s before this resource is replaced. %s", now, l.attribute, destroyAnyway))
 		return former, nil
 	case errors.Is(err, anaplan.ErrNotVisible):
-		diags.AddWarning(email+" has a new address", fmt.Sprintf(
-			"That account is now %s, and keeps the grant. Put the new address into %s.", l.data.client.UserLabel(ctx, former), l.attribute))
+		summary, now := l.whereNow(ctx, email, former)
+		diags.AddWarning(summary, fmt.Sprintf("%s, and keeps the grant. Put the new address into %s.", now, l.attribute))
 		return former, nil
 	default:
 		return former, nil
 	}
 	return id, err
+}
+
+// whereNow words what became of the account that had an address. A visitor who has left is not found either.
+func (l addressLookup) whereNow(ctx context.Context, email string, former anaplan.UserID) (summary, now string) {
+	label := l.data.client.UserLabel(ctx, former)
+	if current := l.data.client.KnownEmail(former); current == "" || anaplan.SameName(current, email) {
+		return email + " has a new address, or has left", leaverAdvice + " Otherwise their account is still user " + string(former)
+	}
+	return email + " has a new address", "That account is now " + label
 }
 
 // atPlan is empty for an address that nobody has yet. That is no error, since the same apply may create the account.

@@ -94,6 +94,21 @@ func TestAllowedModels_ModelWithoutSavedActionsWarnsUntilItCanBeCleared(t *testi
 	permissionOutputs(t, cli, map[string]string{"excess": `[]`})
 }
 
+func TestAllowedModels_WhatCannotBeReadIsNeverClean(t *testing.T) {
+	tenant, cli := accountTenant(t, userBlock(etlEmail, "allowed_model_ids = []", mock.FinanceID, mock.PeopleID), excessOutput)
+	giveFullAccess(tenant, etlEmail, mock.BudgetID, mock.ForecastID)
+	tenant.Update(func(m *mock.Tenant) {
+		m.Model(mock.BudgetID).State, m.Model(mock.ForecastID).State = mock.StateArchived, mock.StateLocked
+	})
+	cli.Apply().OK(`Roles in model "Budget" of "Finance" could not be checked`, "Not examined: the models of workspace "+mock.PeopleID,
+		`A role in model "Forecast" of "Finance". The model is locked`, "0 changed")
+}
+
+func TestAllowedModels_NeverLocksTheCallerOut(t *testing.T) {
+	tenant, _ := accountTenant(t, userBlock(mock.OperatorEmail, "allowed_model_ids = []", mock.FinanceID, mock.SalesID, mock.SandboxID), importBlock(etlUser, mock.OperatorID))
+	wantModelRoles(t, tenant, mock.OperatorID, map[string]string{mock.BudgetID: mock.FullAccess, mock.ForecastID: mock.FullAccess, mock.LegacyID: mock.FullAccess})
+}
+
 func TestAllowedModels_FailedRemovalIsAnErrorAndIsPlannedAgain(t *testing.T) {
 	tenant, cli := accountTenant(t, allowing())
 	giveFullAccess(tenant, etlEmail, mock.ForecastID)

@@ -83,6 +83,7 @@ func (r *modelAccessResource) apply(ctx context.Context, to accessTarget, prior,
 		for _, stranger := range strangers {
 			if from := plan.replaced[stranger.email]; from != "" {
 				changes.removed = append(changes.removed, roleChange{roleEntry{stranger.email, stranger.id, anaplan.NoAccess}, from})
+				shown = append(shown, stranger) // So that state keeps a revocation that fails.
 			}
 		}
 	}

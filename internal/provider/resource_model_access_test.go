@@ -210,6 +210,26 @@ func TestModelAccess_TurningExclusiveOnShowsWhoLoses(t *testing.T) {
 	b.Plan().OK()
 }
 
+func TestModelAccess_FailedRevocationOfAnUnlistedPersonIsPlannedAgain(t *testing.T) {
+	b := newBudgetTenant(t)
+	b.with(accessHCL(analystOnly)).Apply().OK()
+	b.Inject(mock.Fault{Method: http.MethodPost, Path: "/imports/", Times: mock.Always, Effect: mock.Refuse(http.StatusBadRequest)})
+	b.with(accessHCL(analystOnly, "exclusive = true")).Apply().Fails(mock.DeactivatedEmail)
+	b.ClearFaults()
+	b.Apply("-refresh=false").OK(wipeWarning)
+	b.wantRole(mock.DeactivatedID, mock.NoAccess)
+	b.Plan().OK()
+}
+
+func TestModelAccess_VisitorWhoHasLeftIsTakenOut(t *testing.T) {
+	b := newBudgetTenant(t)
+	b.with(accessHCL(rolesHCL(mock.AnalystEmail, "Viewer", mock.VisitorEmail, "Loader"))).Apply().OK()
+	b.Update(func(m *mock.Tenant) { m.User(mock.VisitorID).SetMember(mock.FinanceID, false) })
+	b.Plan().Changes("or has left", "take them out of the configuration").Lacks("That account is now")
+	b.with(accessHCL(analystOnly)).Apply().OK().Lacks(wipeWarning)
+	b.Plan().OK()
+}
+
 func TestModelAccess_NeverChangesTheCaller(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(accessHCL(rolesHCL(mock.OperatorEmail, mock.NoAccess))).Plan().Fails(mock.OperatorEmail)
