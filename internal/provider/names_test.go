@@ -164,3 +164,10 @@ func TestNames_ListWithIDsAndAddressesRevokesANewcomer(t *testing.T) {
 	cli.Apply().OK()
 	g.want(t, tenant, false)
 }
+
+func TestNames_ChangeOfUserWarnsOfADeactivatedAccount(t *testing.T) {
+	tenant, c := quickTenant(t), singleCases["exception"]
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), c.block(byPlainEmail))
+	cli.Apply().OK()
+	cli.Config(tenant.Provider(), c.block(`user_email = "`+mock.DeactivatedEmail+`"`)).Plan().Changes("must be replaced", "The account is deactivated")
+}

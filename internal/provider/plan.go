@@ -44,12 +44,17 @@ type planSteps struct {
 // keptKey is in the private data that Terraform hands from the first plan call of a replacement to the second.
 const keptKey = "planned"
 
+// createPlannedKey likewise tells the second call that the first has planned the create.
+const createPlannedKey = "create_planned"
+
 // modifyPlan claims a resource's grant, refuses a conflict with another resource, and runs the step that applies.
 func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlanResponse, prior, planned *holding, steps planSteps) {
 	diags := &resp.Diagnostics
 	diags.Append(resp.Private.SetKey(ctx, leavingKey, nil)...) // Terraform keeps the private data of a destroy that failed.
+	createPlanned := getPrivate[bool](ctx, resp.Private, createPlannedKey, diags)
+	diags.Append(resp.Private.SetKey(ctx, createPlannedKey, nil)...)
 	switch {
-	case diags.HasError():
+	case diags.HasError(), prior == nil && createPlanned:
 	case prior == nil:
 		d.planCreate(ctx, resp, *planned, steps)
 	case planned == nil:
@@ -58,6 +63,7 @@ func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlan
 		// A replacement would revoke the grant even if the key turns out unchanged.
 		d.conflicts(ctx, diags, d.claims.Claim(prior.grant, claims.Undecided))
 		loss := steps.mayLose()
+		d.warnRecentUse(ctx, diags, prior.grant)
 		diags.AddWarning("If an unknown value turns out different, "+loss, "Part of what identifies this resource is not known until apply. "+
 			"If it turns out unchanged, nothing is written. If not, the old grant is revoked and the new one is given.")
 	case planned.grant == prior.grant:
@@ -69,7 +75,11 @@ func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlan
 		if d.conflicts(ctx, diags, d.claims.Claim(prior.grant, claims.Destroyed)) {
 			return
 		}
-		if steps.destroy(); !d.requireReplace(resp, prior.grant, steps.key) && !diags.HasError() {
+		// Terraform plans the create of a replacement in a second call, but drops that call's warnings.
+		if d.requireReplace(resp, prior.grant, steps.key) {
+			setPrivate(ctx, resp.Private, createPlannedKey, true, diags)
+		}
+		if steps.destroy(); !diags.HasError() {
 			d.planCreate(ctx, resp, *planned, steps)
 		}
 	}

@@ -115,3 +115,11 @@ func TestRecentUse_WarnsOfEachOfTwoModelsWithOneName(t *testing.T) {
 	ranNightlyLoad(tenant, other.ID, mock.AnalystID, mock.AnalystID)
 	cli.Plan("-destroy").Changes("ran Nightly load once", "ran Nightly load 2 times")
 }
+
+func TestRecentUse_WarnsWhenAGrantPassesToAnAccountThatDoesNotExistYet(t *testing.T) {
+	c := singleCases["model role"]
+	tenant, cli := accountTenant(t, c.block(byPlainEmail))
+	ranNightlyLoad(tenant, "Budget", mock.PlainID)
+	cli.Config(tenant.Provider("check_recent_use = true"), userBlock(etlEmail, "", mock.FinanceID), c.block(`user_email = "`+etlEmail+`"`)).
+		Plan().Changes(mock.PlainEmail + " ran Nightly load once")
+}

@@ -76,6 +76,7 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		mayLose: func() string {
 			r.planUpdate(ctx, diags, plan, prior)
 			r.warnOtherModels(ctx, diags, plan, prior, others)
+			r.warnRecentUse(ctx, diags, anaplan.AccountGrant(idOf[anaplan.UserID](prior.ID)))
 			return prior.Email.ValueString() + " is deactivated and loses its workspaces" + membershipKind.alsoLost
 		},
 	})
