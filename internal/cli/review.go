@@ -90,11 +90,12 @@ func (f reviewFlags) gate(flags *flag.FlagSet) (gate review.Gate, err error) {
 	gate = review.Gate{FailOn: review.Severity(f.failOn), MaxAgeDays: f.maxAge, Today: time.Now()}
 	flags.Visit(func(set *flag.Flag) {
 		// An unset shell variable must not switch a check off.
-		if set.Value.String() == "" {
+		switch {
+		case set.Value.String() == "":
 			err = fmt.Errorf("-%s is empty", set.Name)
-		} else if set.Name == "max-age" && f.maxAge < 1 {
+		case set.Name == "max-age" && f.maxAge < 1:
 			err = errors.New("-max-age must be 1 or more")
-		} else if f.check != "" && set.Name != "check" && set.Name != "config" {
+		case f.check != "" && set.Name != "check" && set.Name != "config":
 			err = fmt.Errorf("-check does not go with -%s", set.Name)
 		}
 	})

@@ -111,7 +111,7 @@ func within(dir, path string) string {
 
 // readText takes any encoding that the file marks, as editors on Windows save them. It guesses no code page.
 func readText(path string) (string, error) {
-	data, err := os.ReadFile(path) //nolint:gosec // The user names the file.
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return "", err
 	}

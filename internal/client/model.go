@@ -20,6 +20,9 @@ type modelCache struct {
 	byRef cache.Map[anaplan.ModelRef, anaplan.Model]
 }
 
+// ModelSetUpGuide ends a remedy that concerns the saved Users actions.
+const ModelSetUpGuide = userstab.SetUpGuide
+
 // DefaultModelTimeout bounds the wait for a busy model where the context has no deadline.
 const DefaultModelTimeout = 10 * time.Minute
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"terraform-provider-anaplan/internal/anaplan"
-	"terraform-provider-anaplan/internal/client/userstab"
+	"terraform-provider-anaplan/internal/client"
 	"terraform-provider-anaplan/internal/review"
 )
 
@@ -27,7 +27,7 @@ var errModelsUnproven = &anaplan.Refusal{
 var errSelectiveNeedsExport = &anaplan.Refusal{
 	Kind:   anaplan.ErrNoSavedAction,
 	Reason: "Only the saved Users export shows selective access, and the model has none.",
-	Remedy: "Save one in the model. " + userstab.SetUpGuide,
+	Remedy: "Save one in the model. " + client.ModelSetUpGuide,
 }
 
 // listModels needs the workspace's administrators to be recorded already.

@@ -95,7 +95,7 @@ func roleColumnArguments() map[string]schema.Attribute {
 	}
 	arguments := map[string]schema.Attribute{}
 	for name, column := range roleColumnAttributes() {
-		column.Optional, column.Validators = true, append(checks[name], mapvalidator.NoNullValues())
+		column.Optional, column.Validators = true, append([]validator.Map{mapvalidator.NoNullValues()}, checks[name]...)
 		arguments[name] = column
 	}
 	return arguments

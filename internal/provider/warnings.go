@@ -78,7 +78,7 @@ func (d *providerData) warnModelGone(ctx context.Context, diags *diag.Diagnostic
 
 // warnModelUnread is for a model that is archived, locked or offline. That must not stop the plans of everything else.
 func (d *providerData) warnModelUnread(ctx context.Context, diags *diag.Diagnostics, ref anaplan.ModelRef, cause error) {
-	d.warnOnce(diags, "The roles in "+d.client.ModelLabel(ctx, ref)+" were not refreshed", explain(cause).Summary+
+	d.warnOnce(diags, "The roles in "+d.client.ModelLabel(ctx, ref)+" were not refreshed ("+d.client.WorkspaceLabel(ctx, ref.WorkspaceID)+")", explain(cause).Summary+
 		", so state is kept as it is, and a change made in the model would go unnoticed. To stop managing these roles, delete their resources "+
 		"from the configuration, and "+stateRemove+" for each. The users keep their roles.")
 }

@@ -103,7 +103,7 @@ func (c *Client) LockRefusal(name string) error {
 
 // readHolder is zero in the moment between taking a lock and naming its holder.
 func readHolder(path string) (holder lockHolder) {
-	content, err := os.ReadFile(path) //nolint:gosec // A file of our own.
+	content, err := os.ReadFile(path)
 	if err != nil || json.Unmarshal(content, &holder) != nil {
 		return lockHolder{}
 	}

@@ -131,7 +131,7 @@ func (c *Client) checkNotRejected(known rejections, r Request, secret string) er
 }
 
 func readRejections(path string) (known rejections) {
-	content, err := os.ReadFile(path) //nolint:gosec // A file of our own.
+	content, err := os.ReadFile(path)
 	if err != nil || json.Unmarshal(content, &known) != nil {
 		return rejections{Salt: rand.Text()}
 	}

@@ -69,7 +69,7 @@ func measureEstate(b *testing.B, built programs) (r results) {
 	imported.Config(imported.tenant.Provider(defaultSettings...), hcl)
 	byEmail, excess := product(tenant, withEmails(hcl)).withStateOf(thousand), product(tenant, withOperations(hcl)).withStateOf(thousand)
 	excess.Apply().OK("holds more than it needs")
-	framework := built.newRig(b, built.baseline, tenant, hcl).withStateOf(floor)
+	framework := built.newRig(b, built.baseline, tenant, hcl).withStateOf(thousand)
 	framework.Env = append(framework.Env, "BASELINE_FRAMEWORK=1")
 	takeTurns(turn{thousand, &r.plan}, turn{floor, &r.floorPlan}, turn{byEmail, &r.emailPlan}, turn{excess, &r.excessPlan},
 		turn{imported, &r.importedPlan}, turn{framework, &r.frameworkPlan}, turn{hundred, &r.tenthPlan})
@@ -110,6 +110,7 @@ func (r results) printTargets(out *report) {
 	out.requests("Requests, the same with no latency and no rate limit", r.instantApply, firstApplyTarget)
 	out.requests("Requests, 3 resources among 50,000 users", medians([]figures{r.smallFirstPlan, r.smallEmptyPlan}), smallPlanTarget)
 	out.timesTheFloor("Plan with no changes", r.plan, r.floorPlan, 1.15)
+	out.timesTheFloor("The same, doing nothing on the framework", r.frameworkPlan, r.floorPlan, 1.15)
 	out.timesTheFloor("The same with operations", r.excessPlan, r.floorPlan, 1.3)
 	out.timesTheFloor("The same with imported users", r.importedPlan, r.floorPlan, 1.8)
 

@@ -1,7 +1,7 @@
 // Command baseline is the providers that the benchmark compares with. All have the real provider's
 // schema, so that Terraform has the same work to do. By default it does nothing, and answers
 // without the plugin framework. With BASELINE_ENDPOINT, each refresh makes one request. With
-// BASELINE_FRAMEWORK, it does nothing on the framework as that comes, which is where any provider starts.
+// BASELINE_FRAMEWORK, it does nothing on the framework, tuned as the real provider is. That shows the framework's share.
 package main
 
 import (
@@ -16,6 +16,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-anaplan/internal/mock"
+	"terraform-provider-anaplan/internal/plugin"
 	"terraform-provider-anaplan/internal/provider"
 )
 
@@ -28,6 +29,9 @@ func main() {
 
 func serve() error {
 	if os.Getenv("BASELINE_FRAMEWORK") != "" {
+		if err := plugin.Tune(); err != nil {
+			return err
+		}
 		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(idleProvider{provider.New("baseline", new(provider.Calls))()}))
 	}
 	original := providerserver.NewProtocol6(provider.New("baseline", new(provider.Calls))())()
