@@ -288,7 +288,9 @@ func (c *Client) tenantID(ctx context.Context) (string, error) {
 }
 
 func (c *Client) createAdminRole(ctx context.Context, g anaplan.Grant) error {
-	c.roles.holders.ForgetOlder(g.Role, c.maxListAge(g))
+	if !c.cannotBeHeld(g) {
+		c.roles.holders.ForgetOlder(g.Role, maxListAge)
+	}
 	send, held, err := c.prepareRoleWrite(ctx, g, true)
 	if held = held && !c.hasRevoked(g); held {
 		held, err = c.roleShown(ctx, g)

@@ -76,6 +76,9 @@ func (c *Client) holdsException(ctx context.Context, g anaplan.Grant) (bool, err
 }
 
 func (c *Client) exceptionExists(ctx context.Context, g anaplan.Grant) (bool, error) {
+	if c.cannotBeHeld(g) {
+		return false, nil
+	}
 	held, err := c.holdsException(ctx, g)
 	if _, searched := c.exceptions.lists.Peek(g.WorkspaceID); searched && !errors.Is(err, anaplan.ErrNotVisible) {
 		return held, nil // At most the list of workspaces failed, and a create does without it.
@@ -97,9 +100,17 @@ func (c *Client) rereadExceptions(ctx context.Context, g anaplan.Grant) (api.Exc
 	})
 }
 
+// exceptionsBeforeCreate reads nothing for a new account in a workspace that the caller can see.
+func (c *Client) exceptionsBeforeCreate(ctx context.Context, g anaplan.Grant) (api.ExceptionList, error) {
+	if c.cannotBeHeld(g) && c.proveWorkspaceVisible(ctx, g.WorkspaceID) == nil {
+		return api.ExceptionList{Listed: true}, nil
+	}
+	c.exceptions.lists.ForgetOlder(g.WorkspaceID, maxListAge)
+	return c.sharedExceptions(ctx, g.WorkspaceID)
+}
+
 func (c *Client) createException(ctx context.Context, g anaplan.Grant) error {
-	c.exceptions.lists.ForgetOlder(g.WorkspaceID, c.maxListAge(g))
-	before, err := c.sharedExceptions(ctx, g.WorkspaceID)
+	before, err := c.exceptionsBeforeCreate(ctx, g)
 	if err != nil {
 		return err
 	}

@@ -10,12 +10,7 @@ import (
 
 // maxListAge is how old a list of holders may be and still show that a grant about to be made is not someone else's.
 // A fresh list for each grant would add half to the requests of a large apply.
-func (c *Client) maxListAge(g anaplan.Grant) time.Duration {
-	if _, isNew := c.newUsers.Load(g.UserID); isNew {
-		return 10 * time.Minute // Nobody else manages an account that this run has just made.
-	}
-	return 30 * time.Second
-}
+const maxListAge = 30 * time.Second
 
 // Every cache of the client is brought up to date here, after a write that may have changed what it holds.
 
@@ -87,6 +82,13 @@ func (c *Client) invalidateAdminRole(g anaplan.Grant, held bool, err error) {
 func (c *Client) hasRevoked(g anaplan.Grant) bool {
 	revoked, _ := c.revoked.Load(g)
 	return revoked == true
+}
+
+// cannotBeHeld reports an exception or role of an account that this run has created, unless this run has written it too.
+func (c *Client) cannotBeHeld(g anaplan.Grant) bool {
+	_, isNew := c.newUsers.Load(g.UserID)
+	_, written := c.revoked.Load(g)
+	return isNew && !written
 }
 
 func (r *roleCache) forgetWorkspaceRoles(userID anaplan.UserID) {

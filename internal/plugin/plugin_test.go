@@ -36,7 +36,10 @@ func TestTuneGC_YieldsToTheEnvironment(t *testing.T) {
 			t.Setenv("GOGC", c.gogc)
 			t.Setenv("GOMEMLIMIT", c.gomemlimit)
 			oldPercent, oldLimit := debug.SetGCPercent(startPercent), debug.SetMemoryLimit(startLimit)
-			tuneGC()
+			t.Setenv("TF_LOG", "off") // So that Tune leaves the environment alone.
+			if err := Tune(); err != nil {
+				t.Fatal(err)
+			}
 			if percent, limit := debug.SetGCPercent(oldPercent), debug.SetMemoryLimit(oldLimit); percent != c.percent || limit != c.limit {
 				t.Errorf("got %d%% and %d bytes, want %d%% and %d", percent, limit, c.percent, c.limit)
 			}

@@ -160,6 +160,9 @@ func (c *Checker) Check(ctx context.Context, membership anaplan.Grant, actions a
 	if !joined.verified {
 		return Result{WorkspaceID: workspaceID, Err: &anaplan.Refusal{Kind: anaplan.ErrUnconfirmed, Summary: "The membership could not be confirmed"}}
 	}
+	if models, err := c.modelsOnce(ctx, workspaceID); err == nil && len(models) == 0 {
+		return Result{WorkspaceID: workspaceID}
+	}
 	user, err := c.tenant.User(ctx, membership.UserID)
 	if err == nil {
 		var result Result

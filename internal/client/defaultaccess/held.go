@@ -31,19 +31,24 @@ type (
 	}
 )
 
-// Roles lists, by name, the wanted models of a workspace that a member can open or that cannot be read. Each model is read once a run.
-func (c *Checker) Roles(ctx context.Context, user anaplan.User, workspaceID anaplan.WorkspaceID, actions anaplan.UsersActions, wanted func(anaplan.ModelID) bool) []Held {
+func (c *Checker) modelsOnce(ctx context.Context, workspaceID anaplan.WorkspaceID) ([]anaplan.Model, error) {
 	list, err := c.lists.Get(ctx, workspaceID, func(ctx context.Context) (list modelList, _ error) {
 		list.models, list.err = c.models(ctx, workspaceID)
 		return list, nil
 	})
-	if err = cmp.Or(err, list.err); err != nil {
+	return list.models, cmp.Or(err, list.err)
+}
+
+// Roles lists, by name, the wanted models of a workspace that a member can open or that cannot be read. Each model is read once a run.
+func (c *Checker) Roles(ctx context.Context, user anaplan.User, workspaceID anaplan.WorkspaceID, actions anaplan.UsersActions, wanted func(anaplan.ModelID) bool) []Held {
+	models, err := c.modelsOnce(ctx, workspaceID)
+	if err != nil {
 		return []Held{{Outcome: Outcome{anaplan.Model{WorkspaceID: workspaceID}, c.tenant.Explain(err)}}}
 	}
-	held := make([]Held, len(list.models))
+	held := make([]Held, len(models))
 	var work errgroup.Group
 	work.SetLimit(modelsAtOnce)
-	for i, model := range list.models {
+	for i, model := range models {
 		if wanted(model.ID) {
 			work.Go(func() error {
 				role, err := c.role(ctx, user, model, actions)
