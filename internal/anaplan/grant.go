@@ -56,6 +56,12 @@ func ModelRoleGrant(model ModelRef, user UserID) Grant {
 	return Grant{Kind: KindModelRole, UserID: user, WorkspaceID: model.WorkspaceID, ModelID: model.ModelID}
 }
 
+// Named is a model role under one name only. It serves claims; no request takes it.
+func (g Grant) Named(role string) Grant {
+	g.Role = Role(Fold(role))
+	return g
+}
+
 // For is the same grant for another user.
 func (g Grant) For(user UserID) Grant {
 	g.UserID, g.Email = user, ""

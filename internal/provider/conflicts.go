@@ -74,6 +74,14 @@ func (d *providerData) conflicts(ctx context.Context, diags *diag.Diagnostics, f
 	return diags.HasError()
 }
 
+// claimRoleName meets an entry of anaplan_revoked_grants that forbids this role and allows others. An unknown role is empty.
+func (d *providerData) claimRoleName(g anaplan.Grant, role string) []claims.Conflict {
+	if role == "" || isNoAccess(role) {
+		return nil
+	}
+	return d.claims.Claim(g.Named(role), claims.Listed)
+}
+
 // describeHeld names a grant of any kind with its user.
 func (d *providerData) describeHeld(ctx context.Context, g anaplan.Grant) string {
 	user := g.Email

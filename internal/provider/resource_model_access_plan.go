@@ -180,6 +180,7 @@ func (r *modelAccessResource) claimRoles(roster *modelRoster, plan modelAccess, 
 		}
 		if entry.id != "" {
 			conflicts = append(conflicts, r.claims.Claim(plan.scope.For(entry.id), claim)...)
+			conflicts = append(conflicts, r.claimRoleName(plan.scope.For(entry.id), entry.role)...)
 		} else if entry.role != anaplan.NoAccess {
 			conflicts = append(conflicts, r.claimModelRoleByEmail(plan.scope.Model(), entry.email)...)
 		}

@@ -36,6 +36,8 @@ func (r *modelRoleAssignmentResource) ModifyPlan(ctx context.Context, req resour
 	held, planned := r.keyState(plan).plan(ctx, req, resp)
 	if planned != nil && planned.grant.UserID == "" {
 		r.conflicts(ctx, diags, r.claimModelRoleByEmail(planned.grant.Model(), getString(ctx, req.Config, userEmailField, diags).ValueString()))
+	} else if planned != nil && planned.known {
+		r.conflicts(ctx, diags, r.claimRoleName(planned.grant, plan.Role.ValueString()))
 	}
 	r.modifyPlan(ctx, resp, held, planned, planSteps{
 		key:     modelRoleAssignmentKey.paths(),

@@ -252,3 +252,20 @@ func TestRevokedGrants_MembershipUnderAGrantWithAnUnknownUserFailsThePlan(t *tes
 	cli.Config(tenant.Provider(), holder, revokedGrants(revokedEntry("workspace_member", mock.PlainEmail, revokedInFinance))).
 		Plan("-replace=terraform_data.d").Fails("removes a user from a workspace in which another resource gives them")
 }
+
+func TestRevokedGrants_NamedRoleIsTheOnlyOneThatNoResourceMayGive(t *testing.T) {
+	t.Parallel()
+	revoked := revokedGrants(revokedEntry("model_role", mock.PlainEmail, revokedInBudget, `role = "loader"`))
+	for _, resourceType := range []string{"anaplan_model_access", "anaplan_model_role_assignment"} {
+		t.Run(resourceType, func(t *testing.T) {
+			tenant, cli := newRevokedRun(t)
+			holder := strings.ReplaceAll(plannersHolders()[resourceType], mock.ForecastID, mock.BudgetID)
+			cli.Config(tenant.Provider(), revoked, holder).Apply().OK()
+			cli.Config(tenant.Provider(), revoked, strings.ReplaceAll(holder, "Viewer", "Loader")).Apply().Fails("destroys what another holds")
+			if role := tenant.User(mock.PlainID).ModelRole(mock.BudgetID); role != "Viewer" {
+				t.Fatalf("the planner holds %s", role)
+			}
+			cli.Config(tenant.Provider(), revoked, holder).Plan().OK()
+		})
+	}
+}

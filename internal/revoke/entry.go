@@ -142,8 +142,10 @@ func (f *Finding) Forbids() []anaplan.Grant {
 		return nil
 	case kind == anaplan.KindAccount:
 		return []anaplan.Grant{anaplan.AccountGrantByEmail(f.Email)}
-	case f.Grant.UserID == "", kind == anaplan.KindVisitor, kind == anaplan.KindSelectiveAccess, kind == anaplan.KindModelRole && f.Status == Gone && f.ModelRole != "":
+	case f.Grant.UserID == "", kind == anaplan.KindVisitor, kind == anaplan.KindSelectiveAccess:
 		return nil
+	case kind == anaplan.KindModelRole && f.Entry.Role != "" && f.Status == Gone:
+		return []anaplan.Grant{f.Grant.Named(f.Entry.Role)}
 	}
 	return []anaplan.Grant{f.Grant}
 }
