@@ -10,6 +10,8 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"terraform-provider-anaplan/internal/claims"
 )
 
 // Terraform drops the warnings of the one call that tells -replace from no change. So an object in state carries
@@ -43,10 +45,11 @@ func WithDestroyWarning(resourceType string, state []byte) []byte {
 	return destroyWarningInState.ReplaceAllLiteral(state, []byte(strconv.Quote(destroyWarningField)+":"+strconv.Quote(notice)))
 }
 
-// planDestroyWarning follows the rest of a plan, and gives the notice to an update of what was just imported. The apply
-// plans that update again from stored state, which has the notice by then, and Terraform wants both plans to agree.
-func planDestroyWarning(ctx context.Context, resourceType string, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	if notice, has := destroyWarnings[resourceType]; has && !req.State.Raw.IsNull() && !resp.Plan.Raw.Equal(req.State.Raw) {
+// planDestroyWarning follows the rest of a plan, and gives the notice to an update of what was just imported. The apply plans that
+// update again without a refresh, from state that may or may not have the notice by then, and Terraform wants both plans to agree.
+func (d *providerData) planDestroyWarning(ctx context.Context, resourceType string, prior *holding, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	notice, has := destroyWarnings[resourceType]
+	if has && prior != nil && (!d.claims.Has(prior.grant, claims.Refreshed) || !resp.Plan.Raw.Equal(req.State.Raw)) {
 		setString(ctx, &resp.Plan, destroyWarningField, types.StringValue(notice), &resp.Diagnostics)
 	}
 }

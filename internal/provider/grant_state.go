@@ -35,6 +35,7 @@ func (s keyState) plan(ctx context.Context, req resource.ModifyPlanRequest, resp
 	if !s.data.planTenant(ctx, req, resp) || req.Plan.Raw.IsNull() {
 		return prior, nil
 	}
+	defer s.data.planDestroyWarning(ctx, s.key.typeName, prior, req, resp)
 	if prior != nil && req.Plan.Raw.Equal(req.State.Raw) && !s.data.claims.Lost(prior.grant) {
 		return prior, prior
 	}
@@ -70,7 +71,6 @@ func (s keyState) plan(ctx context.Context, req resource.ModifyPlanRequest, resp
 		}
 	}
 	setString(ctx, &resp.Plan, "id", id, diags)
-	planDestroyWarning(ctx, s.key.typeName, req, resp)
 	return prior, planned
 }
 

@@ -50,6 +50,18 @@ func TestHandover_SuccessorWithAnUnknownIDKeepsTheGrant(t *testing.T) {
 	}
 }
 
+func TestImport_OfAMembershipWhoseIDIsUnknownAtPlan(t *testing.T) {
+	tenant := quickTenant(t)
+	member := fmt.Sprintf("resource \"anaplan_workspace_member\" \"it\" {\nuser_id = %q\nworkspace_id = terraform_data.late.output\n}\n", mock.PlainID)
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), member, unknownUntilApply(mock.FinanceID, 1),
+		importBlock("anaplan_workspace_member.it", mock.FinanceID+"/"+mock.PlainID))
+	cli.Apply().OK("1 imported")
+	cli.Plan().OK()
+	if writes := tenant.Writes(); len(writes) > 0 {
+		t.Errorf("writes: %v", writes)
+	}
+}
+
 func TestHandover_RenamedAccountThatDropsAWorkspaceNeedsAMovedBlock(t *testing.T) {
 	tenant := quickTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.SalesID, mock.SandboxID))

@@ -42,16 +42,14 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 		if !reflect.DeepEqual(*plan, proposed) {
 			diags.Append(resp.Plan.Set(ctx, plan)...)
 		}
-		planDestroyWarning(ctx, integrationUserType, req, resp)
 	}
 	if !r.configured() {
 		return
 	}
-	if plan == nil {
-		// Terraform may plan a destroy before the refresh.
-		if user, err := r.client.User(ctx, idOf[anaplan.UserID](prior.ID)); err == nil {
-			prior.show(user)
-		}
+	if plan != nil {
+		r.planDestroyWarning(ctx, integrationUserType, prior.holding(), req, resp)
+	} else if user, err := r.client.User(ctx, idOf[anaplan.UserID](prior.ID)); err == nil {
+		prior.show(user) // Terraform may plan a destroy before the refresh.
 	}
 	r.modifyPlan(ctx, resp, prior.holding(), plan.holding(), planSteps{
 		key:    path.Paths{path.Root("email")},
