@@ -83,7 +83,7 @@ func (b *Batcher[G, I, V]) arrive() (leave func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.callers, b.waiting, b.lone, b.active = b.callers+1, b.waiting+1, b.lone+1, time.Now()
-	if b.waiting > 1 {
+	if b.waiting > 1 || b.callers <= fullBatch {
 		b.lone = 0
 	}
 	return func() {
