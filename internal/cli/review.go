@@ -22,7 +22,7 @@ const reviewHelp = `Usage: ` + name + ` review [-config FILE] [-approved FILE] -
 Lists who has what, and writes access-review.html, .csv, .json and .md. It covers every model and
 selective access unless the config says otherwise. It changes no access.
 
-The gate fails on access that the sign-off does not keep, and on a gap that is not accepted.
+The gate fails if anyone holds access that the sign-off does not keep, or if something could not be\nread and accepted_gaps does not list it.
 The exit status is 0 if the gate passes, 2 if it does not, and 1 on an error.
 `
 
@@ -205,11 +205,11 @@ func explainGap(err error) *anaplan.Refusal {
 		return &worded
 	}
 	gap := &anaplan.Refusal{
-		Kind: anaplan.ErrUnavailable, Cause: err, Summary: "The request failed", Reason: "Anaplan refused it, or gave no whole answer.",
+		Kind: anaplan.ErrUnavailable, Cause: err, Summary: "The request failed", Reason: "Anaplan refused it, or gave no complete answer.",
 		Remedy: `Run the command again. If it persists, "` + name + ` doctor" shows which APIs the caller can use.`,
 	}
 	if _, wrongShape := errors.AsType[*anaplan.ShapeError](err); wrongShape {
-		gap.Summary, gap.Reason = "Anaplan's answer has an unexpected shape", "Such an answer is never taken to mean that nothing is there."
+		gap.Summary, gap.Reason = "Anaplan's answer has an unexpected shape", "The answer could not be read, so it is not known what the tenant holds."
 	}
 	return gap
 }

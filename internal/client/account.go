@@ -124,7 +124,8 @@ func checkRevivable(user anaplan.User, retired func(anaplan.UserID) bool) error 
 	case !user.Marked() && !retired(user.ID):
 		state = "a deactivated account that this provider did not create"
 	case len(user.WorkspaceIDs) > 0:
-		state = "a suspended account: it is deactivated but still in a workspace, so no destroy has retired it and another state may manage it"
+		state = "a suspended account: it is deactivated but still in a workspace. The provider removes all workspaces from an account that it " +
+			"gives up, so someone else may still manage this one"
 	default:
 		return nil
 	}
@@ -361,7 +362,7 @@ func checkWorkspaceSet(ids []anaplan.WorkspaceID) error {
 	}
 	return &anaplan.Refusal{
 		Kind: anaplan.ErrDenied, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectWorkspace, Summary: "The user would be in too many workspaces",
-		Reason: fmt.Sprintf("Anaplan takes %d workspaces a call, and no way to write %d is known that is sure to keep the others.", anaplan.MaxWorkspaces, len(ids)),
+		Reason: fmt.Sprintf("Anaplan accepts %d workspaces in one request. No safe way is known to set %d: the user could lose some of them.", anaplan.MaxWorkspaces, len(ids)),
 		Remedy: "Make this change in Anaplan Administration, or split the work between accounts.",
 	}
 }

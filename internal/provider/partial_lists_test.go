@@ -102,7 +102,7 @@ func TestRevival_SuspendedAccountOfAnotherStateStaysSuspended(t *testing.T) {
 		tenant.Update(func(m *mock.Tenant) { m.User(etlEmail).SetRole("tenant_admin", "", true) })
 		tenant.ClearRequests()
 		other := acctest.NewCLI(t).Config(tenant.Provider(), userBlock(etlEmail, "", mock.SalesID))
-		other.Apply().Fails("The user already exists", "a suspended account", "another state may manage it")
+		other.Apply().Fails("The user already exists", "a suspended account", "someone else may still manage this one")
 		wantNoWrites(t, tenant)
 		wantManaged(t, other)
 		owner.Plan().OK()

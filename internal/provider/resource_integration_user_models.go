@@ -39,14 +39,15 @@ type allowedModelsModel struct {
 func allowedModelsAttributes() map[string]schema.Attribute {
 	return map[string]schema.Attribute{
 		allowedModelsField: schema.SetAttribute{
-			MarkdownDescription: "IDs of the only models that the account may open. It grants nothing. Each plan reads the other models of the account's " +
-				"workspaces, and the apply sets No Access where the plan found a role, which " + modelDataLoss + ". " +
-				"A model that cannot be read, or in which the role cannot be removed, gives a warning. Unset, a plan reads no model.",
+			MarkdownDescription: "IDs of the only models that the account may open. Listing a model grants nothing. Each plan reads the other models of the " +
+				"account's workspaces. Where it finds a role, the apply sets No Access, which " + modelDataLoss + ". A warning names each model that cannot be " +
+				"read, or in which the role cannot be removed. If this is not set, a plan reads no model.",
 			ElementType: types.StringType, Optional: true, Validators: idSetValidators(), PlanModifiers: []planmodifier.Set{ignoreCase{}},
 		},
 		"model_roles_to_remove": schema.MapAttribute{
-			MarkdownDescription: "In a plan, the models outside `allowed_model_ids` in which the apply sets No Access, by model ID. The next refresh makes it null.",
-			ElementType:         types.StringType, Computed: true,
+			MarkdownDescription: "Shows in a plan where the apply will set No Access: the models outside `allowed_model_ids` in which the account has a role, by " +
+				"model ID. The next refresh makes it null.",
+			ElementType: types.StringType, Computed: true,
 		},
 	}
 }

@@ -54,25 +54,30 @@ func (*modelAccessResource) Metadata(_ context.Context, _ resource.MetadataReque
 }
 
 func (*modelAccessResource) Schema(ctx context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	resp.Schema = modelWriteSchema(ctx, "Gives many members of a workspace their roles in one of its models, with one run of the model's saved Users import. "+
-		"It needs no import block: it takes in those who hold their role already, and the plan lists each other role that it replaces.\n\n"+
-		usersExportNeeds+"Its own role is never changed. "+modelRolesGuide+" has the one-time set-up.\n\n"+
-		"~> Removing an entry, or destroying the resource, sets No Access, which "+modelDataLoss+" in the model.")
+	resp.Schema = modelWriteSchema(ctx, "Manages the roles of many users in one model.\n\n"+
+		"An apply sets all the roles with one run of the model's saved Users import. The users must be members of the model's workspace. You need not import "+
+		"existing roles: a user who already holds the listed role is added to state, and the plan lists each other role that will be replaced. Removing an "+
+		"entry, or destroying the resource, sets those users to No Access.\n\n"+
+		usersExportNeeds+"The caller's own role is never changed. "+modelRolesGuide+" has the one-time set-up.\n\n"+
+		"~> **Conflicts:** The plan fails if an `anaplan_model_role_assignment` or another `anaplan_model_access` manages the same user in this model. With "+
+		"`exclusive = true`, it fails if such a resource gives a role to any other user there.\n\n"+
+		"~> **Data loss:** Setting No Access "+modelDataLoss+" in the model.")
 	maps.Copy(resp.Schema.Attributes, modelAccessKey.attributes("`workspace_id/model_id`."))
 	maps.Copy(resp.Schema.Attributes, map[string]schema.Attribute{
 		accessRolesField: schema.MapAttribute{
-			MarkdownDescription: "Each person's role by e-mail address, both in any case. `No Access` keeps a person out. " +
+			MarkdownDescription: "A map from e-mail address to role. Case does not matter in either. `No Access` keeps a person out. " +
 				"Changing a role keeps their data and selective access. Someone whose address changes in Anaplan keeps their role.",
 			ElementType: types.StringType, Required: true,
 			Validators: []validator.Map{mapvalidator.NoNullValues(), mapvalidator.KeysAre(emailValidators()...), mapvalidator.ValueStringsAre(modelNameValidators()...)},
 		},
 		exclusiveField: schema.BoolAttribute{
-			MarkdownDescription: "If true, everyone else but the caller is set to No Access. Where a create would do that, it asks to be imported first. Defaults to false.",
-			Optional:            true, Computed: true, Default: booldefault.StaticBool(false),
+			MarkdownDescription: "If true, everyone who is not in `roles`, except the caller, is set to No Access. If creating the resource would do that to " +
+				"anyone, it fails and asks you to import the resource first. Defaults to false.",
+			Optional: true, Computed: true, Default: booldefault.StaticBool(false),
 		},
 		accessRemovalsField: schema.Int64Attribute{
 			MarkdownDescription: fmt.Sprintf("A plan that takes access from more people than this fails, and names them. "+
-				"A destroy is held to the value in state, so raise it and apply first. Defaults to %d.", defaultAccessRemovals),
+				"A destroy uses the value in state, so to allow a larger destroy, raise the value and apply first. Defaults to %d.", defaultAccessRemovals),
 			Optional: true, Computed: true, Default: int64default.StaticInt64(defaultAccessRemovals), Validators: []validator.Int64{int64validator.AtLeast(0)},
 		},
 		replacedRolesField: schema.MapAttribute{

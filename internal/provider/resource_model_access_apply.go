@@ -144,7 +144,7 @@ func (r *modelAccessResource) write(ctx context.Context, roster *modelRoster, en
 	for _, change := range slices.Concat(given, removed) {
 		switch held := roster.held(change.roleEntry); {
 		case change.id == "":
-			diags.AddError(change.email+" cannot be set to No Access", "No source gives their user ID, so they keep their role in "+
+			diags.AddError(change.email+" cannot be set to No Access", "Their user ID could not be found, so they keep their role in "+
 				r.client.ModelLabel(ctx, roster.scope.Model())+". Save the Users export with its User ID column, or set No Access in the Users tab.")
 		case roster.isCaller(change.roleEntry) && anaplan.SameName(held, change.role):
 			entries[change.person()] = change.roleEntry

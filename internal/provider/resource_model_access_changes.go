@@ -59,8 +59,8 @@ func (m *modelRoster) removals(entries []roleEntry, diags *diag.Diagnostics) (ch
 		switch {
 		case entry.role == anaplan.NoAccess:
 		case m.isCaller(entry):
-			diags.AddWarning(entry.email+" is the caller, and keeps their role", "The caller's own role in a model is never changed, so its entry only leaves state. "+
-				"To take the role away, another administrator sets No Access in the model's Users tab.")
+			diags.AddWarning(entry.email+" is the caller, and keeps their role", "The caller's own role in a model is never changed, so its entry is only "+
+				"removed from state. To take the role away, another administrator sets No Access in the model's Users tab.")
 		default:
 			changes = append(changes, roleChange{roleEntry{entry.email, entry.id, anaplan.NoAccess}, entry.role})
 		}

@@ -15,7 +15,7 @@ import (
 	"terraform-provider-anaplan/internal/suggest"
 )
 
-const raiseMaxRemovals = "If roles comes from a file or a directory group, check that it is complete. If this is meant, raise max_removals. " + destroyAnyway
+const raiseMaxRemovals = "If roles comes from a file or a directory group, check that it is complete. If this is intended, raise max_removals. " + destroyAnyway
 
 // announceRemovals names who is set to No Access, and fails if they are too many.
 func (r *modelAccessResource) announceRemovals(ctx context.Context, diags *diag.Diagnostics, scope anaplan.Grant, changes []roleChange, limits modelAccess, remedy string) {

@@ -78,7 +78,7 @@ func (r *modelAccessResource) planDestroy(ctx context.Context, resp *resource.Mo
 	}
 	remedy := raiseMaxRemovals
 	if handsOver {
-		remedy = "A destroy is held to the max_removals in state. If this is meant, keep the resource, raise max_removals and apply, and then destroy it. " +
+		remedy = "A destroy uses the max_removals in state. If this is intended, keep the resource, raise max_removals and apply, and then destroy it. " +
 			"To leave the roles as they are, " + stateRemove + "."
 	}
 	r.announceRemovals(ctx, diags, prior.scope, changes, limits, remedy)

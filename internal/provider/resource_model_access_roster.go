@@ -256,7 +256,7 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 		if err := roster.refresh(ctx, entry); errors.Is(err, anaplan.ErrNotVisible) {
 			// One person in doubt must not hold up the changes of all the others.
 			own.AddWarning(fmt.Sprintf("The role of %s in %s was not refreshed", entry.email, r.client.ModelLabel(ctx, state.scope.Model())),
-				strings.Join(explanation(attempt{}, explain(err)), "\n")+"\nTheir entry is kept, since nothing proves the role gone. "+takeInAgain)
+				strings.Join(explanation(attempt{}, explain(err)), "\n")+"\nTheir entry is kept, because the provider cannot confirm that the role is gone. "+takeInAgain)
 		} else {
 			r.failed(own, reading, err)
 		}
@@ -284,7 +284,8 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 	}
 }
 
-const takeInAgain = "If they have left for good, take them out of roles and " + stateRemove + ": the next apply takes the others in again, and changes nothing."
+const takeInAgain = "If they have left for good, take them out of roles and " + stateRemove + ": the next apply adds the others to state again, and changes " +
+	"nothing in Anaplan."
 
 // storeEntries writes roles, spelled as in like, and remembers whom each address means.
 func storeEntries(ctx context.Context, to attributeWriter, private privateData, entries []roleEntry, like rolesByEmail, diags *diag.Diagnostics) {

@@ -71,13 +71,15 @@ func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaReque
 		return fmt.Sprintf("How long to wait for a busy model and its tasks, such as `90s` or `1h`. Defaults to `%.0fm`.", timeout.Minutes())
 	}
 	resp.Schema = schema.Schema{
-		MarkdownDescription: "Grants that must not be held, whoever made them. An apply revokes those that its plan showed as held, and needs no import. " +
-			"A grant that comes back is drift. Dropping an entry, or destroying the resource, gives nothing back.\n\n" +
-			"Model roles go first, with one import for each model, then SSO exceptions, administration roles, memberships and accounts. " +
-			"A grant that cannot be read or revoked fails the apply, stops no other, and is in the next plan again. What no API can remove is listed in " +
-			"`manual_steps`. A plan fails if it would take anything from the caller, or if another resource holds a listed grant. " +
-			"[Access reviews](../guides/access-reviews.md#5-revoke) has the details.\n\n" +
-			"~> Revoking a model role sets No Access, which " + modelDataLoss + ". Revoking a membership does so in every model of the workspace.",
+		MarkdownDescription: "Revokes a list of grants, whoever gave them, and keeps them revoked.\n\n" +
+			"An apply revokes each listed grant that its plan showed as held. Nothing needs to be imported. If a grant comes back, the next plan shows it as " +
+			"drift. Removing an entry, or destroying the resource, does not give any grant back.\n\n" +
+			"Model roles are revoked first, with one import for each model. SSO exceptions, administration roles, memberships and accounts follow. If a grant " +
+			"cannot be read or revoked, the others are still revoked, the apply fails, and the next plan shows that grant again. `manual_steps` lists what no " +
+			"API can remove. The plan fails if it would take anything from the caller. [Access reviews](../guides/access-reviews.md#5-revoke) has the " +
+			"details.\n\n" +
+			"~> **Conflicts:** The plan fails if another resource manages a listed grant.\n\n" +
+			"~> **Data loss:** Revoking a model role sets No Access, which " + modelDataLoss + ". Revoking a membership does so in every model of the workspace.",
 		Attributes: map[string]schema.Attribute{
 			// Terraform is told that this is a set. See WithGrantsAsSet.
 			grantsField: schema.ListNestedAttribute{
@@ -106,7 +108,7 @@ func (*revokedGrantsResource) Schema(ctx context.Context, _ resource.SchemaReque
 			"revoked": schema.MapAttribute{ElementType: types.BoolType, Computed: true, MarkdownDescription: "For each entry, whether this resource has revoked it. " +
 				"A plan shows `(known after apply)` for exactly those that the apply will revoke."},
 			"outstanding": schema.MapAttribute{ElementType: types.StringType, Computed: true, MarkdownDescription: "The entries that the last refresh or " +
-				"apply found `held`, or left `unread`. It is empty after a successful apply."},
+				"apply found to be `held`, or could not read (`unread`). It is empty after a successful apply."},
 			"manual_steps": schema.ListAttribute{ElementType: types.StringType, Computed: true, MarkdownDescription: "What is left to do in Anaplan: " +
 				"a visitor's place, selective access, a role in a model without the saved import, or an administration role that the roles API cannot remove. " +
 				"A step leaves the list once a refresh proves it done."},

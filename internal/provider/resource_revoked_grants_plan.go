@@ -51,7 +51,7 @@ func (r *revokedGrantsResource) ModifyPlan(ctx context.Context, req resource.Mod
 		return
 	default:
 		entries = append(entries, droppedEntries(before, entries)...)
-		diags.AddAttributeWarning(path.Root(grantsField), "The grants to revoke are not known yet", "This plan takes them to be unchanged. "+
+		diags.AddAttributeWarning(path.Root(grantsField), "The grants to revoke are not known yet", "This plan assumes that they are unchanged. "+
 			"If they turn out different, Terraform reports an inconsistent plan and nothing is revoked; then plan and apply again.")
 	}
 

@@ -136,7 +136,7 @@ func TestRevokedGrants_UnknownListThatTurnsOutUnchangedWritesNothing(t *testing.
 		"resource \"anaplan_revoked_grants\" \"r\" {\ngrants = %s\n}\n"
 	cli.Config(tenant.Provider(), fmt.Sprintf(config, "terraform_data.d.input")).Apply().OK()
 	tenant.ClearRequests()
-	cli.Config(tenant.Provider(), fmt.Sprintf(config, "terraform_data.d.output")).Apply("-replace=terraform_data.d").OK("takes them to be unchanged")
+	cli.Config(tenant.Provider(), fmt.Sprintf(config, "terraform_data.d.output")).Apply("-replace=terraform_data.d").OK("assumes that they are unchanged")
 	if wantAnalyst(t, tenant, false, "Viewer"); len(tenant.Writes()) > 0 {
 		t.Fatalf("sent %v", tenant.Writes())
 	}

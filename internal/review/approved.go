@@ -88,7 +88,7 @@ func (f *signOffFile) grant(row sheet.Row) (*Grant, error) {
 	case slices.ContainsFunc(row.Cells, func(text string) bool {
 		return embeddedGrantID.MatchString(text) || Decision(sheet.Fold(text)) == Revoke
 	}):
-		return nil, errors.New("this row is no grant, since it has neither an email nor a kind in their columns, but it has a grant_id or says revoke; " +
+		return nil, errors.New("this row is not a grant, since it has neither an email nor a kind in their columns, but it has a grant_id or says revoke; " +
 			"move its cells back, or delete it")
 	default:
 		f.skipped(row)

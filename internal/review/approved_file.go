@@ -176,9 +176,9 @@ func (f *signOffFile) warn(row sheet.Row, format string, args ...any) {
 func (f *signOffFile) skipped(row sheet.Row) {
 	const named = 10
 	if f.skippedRows++; f.skippedRows <= named {
-		f.warn(row, "this row is no grant, and was skipped: %.60q", strings.TrimSpace(strings.Join(row.Cells, " ")))
+		f.warn(row, "this row is not a grant, and was skipped: %.60q", strings.TrimSpace(strings.Join(row.Cells, " ")))
 	} else if f.skippedRows == named+1 {
-		f.warn(row, "from here on, rows that are no grant are skipped without a warning")
+		f.warn(row, "from here on, rows that are not grants are skipped without a warning")
 	}
 }
 

@@ -16,7 +16,7 @@ func TestApproved_SavedFileGetsAMessageThatNamesTheCause(t *testing.T) {
 		"unsplit-columns": {fault: "the columns were not split"},
 		"row-number":      {fault: `row 3: the decision is "kep"`},
 		"comment-cp1251":  {warning: "another code page"},
-		"footer":          {warning: "row 3: this row is no grant"},
+		"footer":          {warning: "row 3: this row is not a grant"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			approved, err := ReadApproved("testdata/saved/signoff-" + name + ".csv")
@@ -36,7 +36,7 @@ func TestApproved_ReportsEveryBadRowAtOnce(t *testing.T) {
 	rows[1][decision], rows[3] = "yes", append(rows[3], "stray")
 	rows[5] = append([]string{"", "", ""}, rows[5][:len(rows[5])-3]...)
 	_, err := ReadApproved(writeFile(t, "approved.csv", joinRows(rows, ',')))
-	contains(t, "the error", fmt.Sprint(err), "row 2: the decision", "row 4: the row has 20 cells", "row 6: this row is no grant")
+	contains(t, "the error", fmt.Sprint(err), "row 2: the decision", "row 4: the row has 20 cells", "row 6: this row is not a grant")
 }
 
 func TestApproved_DamagedColumnNeverMakesAHeldRevocationGone(t *testing.T) {

@@ -221,7 +221,7 @@ func (r *Review) Warnings() []Problem {
 	var warnings []Problem
 	if strangers := r.UnknownIntegrationAccounts(); len(strangers) > 0 {
 		warnings = append(warnings, Problem{"integration_accounts", "An integration account was not found", fmt.Sprintf(
-			"No account has the address %s, so the rules for integrations pass it over. Correct or remove it.", strings.Join(strangers, " or ")), true})
+			"No account has the address %s, so the rules for integrations do not apply to it. Correct or remove it.", strings.Join(strangers, " or ")), true})
 	}
 	if r.options.AdminRoles != nil && r.Evidence.AdminRolesSHA256 == "" {
 		warnings = append(warnings, Problem{"admin_roles_file", "The file of administration roles was not used",

@@ -72,7 +72,7 @@ func (e Entry) Check() error {
 	case !slices.Contains(Kinds(), e.Kind):
 		return fmt.Errorf("%q is not a kind of grant", e.Kind)
 	case !strings.Contains(e.Email, "@") && e.userID() == "":
-		return fmt.Errorf("user_email is %q, which is no e-mail address", e.Email)
+		return fmt.Errorf("user_email is %q, which is not an e-mail address", e.Email)
 	case e.Kind == anaplan.KindAdminRole && e.Role == "":
 		return errors.New("it needs role")
 	case e.Kind != anaplan.KindAdminRole && !e.inModel() && e.Role != "":

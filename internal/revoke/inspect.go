@@ -151,7 +151,7 @@ func (r Revoker) inspectVisitors(ctx context.Context, workspaceID anaplan.Worksp
 			f.byHand(removeVisitor)
 		} else if f.Status == Gone {
 			if user, err := r.Client.UserByEmail(ctx, f.Email); err == nil && user.InWorkspace(workspaceID) {
-				f.Note = "The user is no visitor but a member, and stays one. The kind workspace_member removes a member."
+				f.Note = "The user is a member, not a visitor, so this entry does not remove them. The kind workspace_member removes a member."
 			}
 		}
 	}
@@ -195,7 +195,7 @@ func (r Revoker) inspectHolders(ctx context.Context, scope anaplan.Grant, group 
 				f.Status, f.Err, f.Note = Gone, nil, "No holder has this user_id, and the caller finds no account with it. Unless the user is a visitor, correct it."
 			}
 		case slices.ContainsFunc(holders, func(h anaplan.Holder) bool { return h.Email == "" || anaplan.SameName(h.Email, f.Email) }):
-			f.byHand("No source gives this visitor's ID. Set user_id, or revoke the grant in Anaplan Administration.")
+			f.byHand("This visitor's ID could not be found. Set user_id, or revoke the grant in Anaplan Administration.")
 		default:
 			f.Status = Gone
 		}
@@ -241,7 +241,7 @@ func (noPlan) Supplies(anaplan.Grant) bool { return false }
 
 var errRoleUnknown = &anaplan.Refusal{
 	Kind: anaplan.ErrNoSavedAction, Summary: "The user's role in the model cannot be read",
-	Reason: "The user can open the model, but without a saved Users export nothing tells whether the role is the entry's.",
+	Reason: "The user can open the model, but without a saved Users export it is not known whether they hold the role that the entry names.",
 	Remedy: "Leave role out of the entry to revoke whichever it is, or name the model's export in users_export.",
 }
 
@@ -265,7 +265,7 @@ func (r Revoker) inspectModelUser(ctx context.Context, f *Finding, users []anapl
 	case f.Entry.Role != "" && !anaplan.SameName(role, f.Entry.Role):
 		f.Status, f.Note = Gone, fmt.Sprintf("The user holds %q, which is left as it is. Leave role out of the entry to revoke any role.", role)
 	case f.Grant.UserID == "":
-		f.byHand("No source gives this visitor's ID. Set No Access in the model's Users tab.")
+		f.byHand("This visitor's ID could not be found. Set No Access in the model's Users tab.")
 	}
 }
 

@@ -31,7 +31,7 @@ const (
 var ErrPartialLists error = &anaplan.Refusal{
 	Kind: anaplan.ErrUnavailable, Summary: "Anaplan's list of users leaves out workspaces",
 	Reason: "A user's own record has a workspace that the list of users leaves out, so memberships are not known.",
-	Remedy: "If this persists, read users one by one with the anaplan_user data source, and check endpoint and any proxy.",
+	Remedy: "If this persists, look users up one at a time, and check endpoint and any proxy.",
 }
 
 // User gives a list's row only while the sampled rows agree with their records.
@@ -157,8 +157,8 @@ func (d *Directory) FreshRecord(ctx context.Context, id anaplan.UserID) (user an
 		}
 		return true, &anaplan.Refusal{
 			Kind: anaplan.ErrUnavailable, Subject: anaplan.SubjectUser, Summary: "Anaplan contradicts a change that it has just shown", Next: anaplan.NextRecheck,
-			Reason: fmt.Sprintf("The record of user %s lacks a change that this run verified. Either reads are late, or someone undid it. "+
-				"A write built on that record could lose or bring back a workspace, so none was sent.", id),
+			Reason: fmt.Sprintf("The record of user %s lacks a change that this run verified. Either Anaplan is slow to show the change, or someone undid it. A "+
+				"write based on that record could lose or bring back a workspace, so none was sent.", id),
 		}
 	})
 	if err != nil {
