@@ -125,6 +125,7 @@ func TestUser_ManyLookupsTurnIntoAListing(t *testing.T) {
 			wantCount(t, tenant, "GET", "/Users", 1+3)
 		}
 	}
-	const sample = 1
-	wantCount(t, tenant, "GET", "/Users", 1+4+16+sample)
+	// The listing is read once the lookups have cost about as much.
+	const lookups, pages, sample = 11, 16, 1
+	wantCount(t, tenant, "GET", "/Users", 1+lookups+pages+sample)
 }

@@ -184,12 +184,11 @@ func TestDefaultAccess_MistypedRoleDoesNotBringItBack(t *testing.T) {
 	cli.Config(tenant.Provider(), newMemberWithRole("Viewer")).Apply().OK("1 added")
 }
 
-func TestDefaultAccess_AssignmentInStateIsSetRightByTheNextApply(t *testing.T) {
+func TestDefaultAccess_AssignmentInStateReplacesItAfterTheMembershipIsReplaced(t *testing.T) {
 	tenant := fullAccessTenant(t)
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), newMemberWithRole("Viewer"))
 	cli.Apply().OK()
-	cli.Apply("-replace=anaplan_workspace_member.it").OK("in this apply or the next")
-	cli.Apply().OK("1 changed")
+	cli.Apply("-replace=anaplan_workspace_member.it").OK("in this apply or the next", "1 added, 1 changed, 1 destroyed")
 	wantModelRoles(t, tenant, mock.AdminID, map[string]string{mock.BudgetID: "Viewer", mock.ForecastID: mock.FullAccess, mock.LegacyID: mock.FullAccess})
 	cli.Plan().OK()
 }

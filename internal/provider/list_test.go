@@ -93,11 +93,11 @@ func (s *listServer) list(name string, filter map[string]any, limit int64) (line
 	return lines
 }
 
-func TestList_EveryResourceHasAList(t *testing.T) {
+func TestList_EveryImportableResourceHasAList(t *testing.T) {
 	t.Parallel()
 	schemas := listMust(acctest.NewProviderServer().GetProviderSchema(t.Context(), &tfprotov6.GetProviderSchemaRequest{}))
 	for name := range schemas.ResourceSchemas {
-		if schemas.ListResourceSchemas[name] == nil {
+		if schemas.ListResourceSchemas[name] == nil && name != "anaplan_revoked_grants" { // It holds nothing that a tenant could list.
 			t.Errorf("%s has no list resource", name)
 		}
 	}

@@ -54,7 +54,11 @@ func (tab *Tab) reportFaults() {
 		}
 		switch event.Method {
 		case "Runtime.exceptionThrown", "Log.entryAdded":
-			tab.t.Errorf("the page reported %s", event.Params)
+			// Chromium's own notes, such as on autofocus, come or not by timing.
+			var logged struct{ Entry struct{ Level string } }
+			if check(tab.t, json.Unmarshal(event.Params, &logged)); logged.Entry.Level != "info" {
+				tab.t.Errorf("the page reported %s", event.Params)
+			}
 		case "Network.requestWillBeSent":
 			var request struct{ Type string }
 			if check(tab.t, json.Unmarshal(event.Params, &request)); request.Type != "Document" {

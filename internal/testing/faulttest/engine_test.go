@@ -208,7 +208,9 @@ func (result plan) addBlock(p *process, j job, b block, planned *table[object]) 
 	}
 	todo := change{destroys: next.replace, writes: next.replace || !next.value.Equal(prior.value)}
 	if next.replace {
-		next, ok = p.plan(absent(b), config)
+		successor := absent(b)
+		successor.private = next.private // Terraform hands it from the first call to the second.
+		next, ok = p.plan(successor, config)
 	}
 	if !todo.writes {
 		prior.dependencies = j.config.dependencies(b)
