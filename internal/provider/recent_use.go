@@ -33,7 +33,7 @@ func (d *providerData) warnRecentUse(ctx context.Context, diags *diag.Diagnostic
 		user, held := d.client.UserLabel(ctx, g.UserID), d.describeGrant(ctx, g)
 		if g.ModelID != "" {
 			// A summary is shown once, and workspaces often have models of one name.
-			held += " of " + d.client.WorkspaceLabel(ctx, g.WorkspaceID)
+			held = "the current role in " + d.client.ModelLabel(ctx, g.Model()) + " of " + d.client.WorkspaceLabel(ctx, g.WorkspaceID)
 		}
 		d.warnOnce(diags, fmt.Sprintf("%s was recently active, and loses %s", user, held), fmt.Sprintf(
 			"The audit log shows that %s %s.\nCheck that this work has ended, or can do without %s. The plan is the same either way.",

@@ -34,7 +34,7 @@ func TestRecentUse_WarnsOfEachRevocationAndChangesNone(t *testing.T) {
 
 	// Nothing ran in Sales, so the membership has no evidence.
 	cli.Config(tenant.Provider(checking), list(mock.OperatorID)).Plan().Changes("ran Nightly load 2 times, last on "+ran.Format("2 January"),
-		`loses a role in model "Budget"`, `loses an SSO exception in "Finance"`, `active, and loses the Workspace Administrator role`).Lacks("loses membership")
+		`loses the current role in model "Budget"`, `loses an SSO exception in "Finance"`, `active, and loses the Workspace Administrator role`).Lacks("loses membership")
 	if got := tenant.Count(http.MethodGet, "/events"); got != 2 {
 		t.Errorf("%d requests to the log, want one for each category", got)
 	}

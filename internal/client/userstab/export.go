@@ -169,6 +169,12 @@ func (t *Tabs) findInModel(ctx context.Context, view View, id anaplan.UserID, ac
 	switch user, listed := view.LookUp(id, known.Email); {
 	case listed:
 		return user, true, nil
+	case view.omitsNoAccess && (errors.Is(err, anaplan.ErrDenied) || errors.Is(err, anaplan.ErrNotVisible)):
+		return anaplan.ModelUser{}, false, &anaplan.Refusal{
+			Kind: anaplan.ErrNotVisible, Layer: anaplan.LayerWorkspace, Subject: anaplan.SubjectUser, Summary: "The user cannot be found in the model",
+			Reason: fmt.Sprintf("The model's Users dimension has only e-mail addresses, and the caller cannot read the address of user %s, who may be a visitor.", id),
+			Remedy: "Save a Users export with its User ID column in the model. " + SetUpGuide,
+		}
 	case err == nil && known.InWorkspace(view.action.Model.WorkspaceID):
 		return anaplan.ModelUser{}, false, view.Lacks(known.Email)
 	case err == nil, errors.Is(err, anaplan.ErrNotVisible) && t.listsAllVisitors(ctx, view):
