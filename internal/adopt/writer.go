@@ -29,6 +29,8 @@ type writer struct {
 	// workspaces has the expression for each workspace's ID, and integrations the address of each account's resource.
 	workspaces   map[anaplan.WorkspaceID]string
 	integrations map[*review.Person]string
+	// prerequisites has, for a role that Anaplan gives only after another grant, the resources of those grants.
+	prerequisites map[anaplan.Role][]string
 	// caller is the address of the data source, once it is written.
 	caller string
 }
@@ -36,7 +38,7 @@ type writer struct {
 func newWriter(r *review.Review, lookupPrefix string) *writer {
 	return &writer{
 		review: r, main: hclwrite.NewEmptyFile(), imports: hclwrite.NewEmptyFile(), labels: labels{}, lookupPrefix: lookupPrefix,
-		workspaces: map[anaplan.WorkspaceID]string{}, integrations: map[*review.Person]string{},
+		workspaces: map[anaplan.WorkspaceID]string{}, integrations: map[*review.Person]string{}, prerequisites: map[anaplan.Role][]string{},
 	}
 }
 
@@ -66,10 +68,10 @@ func (w *writer) resources(s selection) {
 	for _, person := range s.integrations {
 		w.integration(person)
 	}
-	w.adminRoles(s, review.Workspace{}, nil)
 	for _, workspace := range w.review.Workspaces {
 		w.workspace(s, workspace)
 	}
+	w.adminRoles(s, review.Workspace{}, nil)
 }
 
 // workspace writes the lists that were read even where they are empty, so that a joiner takes no new block.
@@ -103,13 +105,16 @@ func (w *writer) adminRoles(s selection, workspace review.Workspace, memberships
 		if len(s.holders[of]) == 0 {
 			continue
 		}
-		after := slices.Clone(memberships)
+		after := slices.Concat(memberships, w.prerequisites[role])
 		for _, h := range s.holders[of] {
 			if account := w.integrations[h.Person]; account != "" && !slices.Contains(after, account) {
 				after = append(after, account)
 			}
 		}
-		w.list(adminRoleType, cmp.Or(workspace.Name, string(workspace.ID))+" "+string(role), of, s.holders[of], after)
+		address := w.list(adminRoleType, cmp.Or(workspace.Name, string(workspace.ID))+" "+string(role), of, s.holders[of], after)
+		if role == anaplan.WorkspaceAdmin {
+			w.prerequisites[anaplan.IntegrationAdmin] = append(w.prerequisites[anaplan.IntegrationAdmin], address)
+		}
 	}
 }
 
@@ -177,6 +182,7 @@ func (w *writer) modelAccess(model review.Model, holders []holder, listsAll bool
 	body.AppendNewline()
 	set(body, "roles", multiline("{", "}", entries(holders, func(h holder) string { return h.role })))
 	dependOn(body, after)
+	w.prerequisites[anaplan.PageBuilder] = append(w.prerequisites[anaplan.PageBuilder], address)
 	if !listsAll || w.review.Evidence.Caller == "" {
 		return
 	}
@@ -188,7 +194,8 @@ func (w *writer) modelAccess(model review.Model, holders []holder, listsAll bool
 			"For any other caller a model's roles are created, not imported, so that those of the account that read the tenant are left alone."))
 	}
 	imported := appendBlock(w.imports, "import")
-	set(imported, "for_each", w.caller+".email == "+quote(w.review.Evidence.Caller)+" ? [1] : []")
+	// A set, since OpenTofu takes no list here.
+	set(imported, "for_each", "toset("+w.caller+".email == "+quote(w.review.Evidence.Caller)+` ? ["import"] : [])`)
 	imported.AppendNewline()
 	set(imported, "to", address)
 	imported.SetAttributeValue("id", cty.StringVal(string(model.WorkspaceID)+"/"+string(model.ID)))

@@ -69,7 +69,8 @@ func (a adoption) firstApply(summary string) {
 // wantTenant compares what each user holds.
 func (a adoption) wantTenant(want *mock.Tenant) {
 	a.Helper()
-	if diff := cmp.Diff(want.Users, a.tenant.Snapshot().Users, cmpopts.EquateEmpty(), cmpopts.SortSlices(strings.Compare)); diff != "" {
+	anyOrder := cmpopts.SortSlices(func(a, b mock.RoleGrant) bool { return a.Role+a.Workspace < b.Role+b.Workspace })
+	if diff := cmp.Diff(want.Users, a.tenant.Snapshot().Users, cmpopts.EquateEmpty(), cmpopts.SortSlices(strings.Compare), anyOrder); diff != "" {
 		a.Fatalf("the tenant differs:\n%s", diff)
 	}
 }
@@ -92,6 +93,8 @@ func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
 	generated.Users = append(generated.Users, &mock.User{Email: joiner})
 	first, second := mock.ID("Workspace 000"), mock.ID("Workspace 001")
 	generated.User(leaver).SetException(first, true) // Who is also an administrator there.
+	generated.User(leaver).SetRole("page_builder", "", true)
+	generated.User(leaver).SetRole("integration_admin", "", true)
 	generated.User(mover).SetMember(mock.FinanceID, true)
 	generated.User(mover).SetModelRole(mock.BudgetID, "Viewer")
 	model := func(name string) string { return generated.Model(name).ID }
@@ -115,11 +118,17 @@ func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
 	a.add("workspace_000_sso_exceptions", `"`+joiner+`",`)
 	a.add("workspace_000_workspace_admin", `"`+joiner+`",`)
 	a.add("workspace_000_model_000", `"`+joiner+`" = "Loader"`)
-	a.terraform.Apply().OK("3 added, 1 changed, 0 destroyed").Lacks("Warning")
+	a.add("page_builder", `"`+joiner+`",`)
+	a.add("integration_admin", `"`+joiner+`",`)
+	if out := a.terraform.Apply().OK("5 added, 1 changed, 0 destroyed", "Warning: Page Builder needs a model").Output; strings.Count(out, "Warning:") != strings.Count(out, "Warning: Page Builder") {
+		t.Errorf("the apply gave another warning:\n%s", out)
+	}
 	user := want.User(joiner)
 	user.SetMember(first, true)
 	user.SetException(first, true)
 	user.SetRole("workspace_admin", first, true)
+	user.SetRole("page_builder", "", true)
+	user.SetRole("integration_admin", "", true)
 	user.SetModelRole(model("Model 000"), "Loader")
 	a.wantTenant(want)
 
@@ -134,7 +143,7 @@ func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
 	a.wantTenant(want)
 
 	a.remove(leaver)
-	a.terraform.Apply().OK("0 added, 2 changed, 3 destroyed")
+	a.terraform.Apply().OK("0 added, 2 changed, 5 destroyed")
 	user = want.User(leaver)
 	user.Workspaces, user.SSOExceptions, user.Roles, user.ModelRoles = nil, nil, nil, nil
 	a.wantTenant(want)
