@@ -15,19 +15,24 @@ const assignmentsReplaceDefault = "Where this configuration declares a role, tha
 
 // warnDefaultAccessLeft names, in one warning, the models in which an integration user may still have Anaplan's
 // default role. An error would taint the account, and replacing it would give the role again.
-func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics, email string, found []client.DefaultAccess) {
+func (d *providerData) warnDefaultAccessLeft(ctx context.Context, diags *diag.Diagnostics, user integrationUserModel, found []client.DefaultAccess) {
 	lines, open := d.describeDefaultAccess(ctx, found...)
 	if len(lines) == 0 {
 		return
 	}
 	// Terraform shows one warning for each summary, so the summary names the account.
+	email := user.Email.ValueString()
 	summary := email + " may have Full Access in models that could not be checked"
 	if open {
 		summary = email + " keeps access that Anaplan gave it by default"
 	}
+	later := "Later applies check again only if you set allowed_model_ids."
+	if !user.AllowedModelIDs.IsNull() {
+		later = "Later applies check the models outside allowed_model_ids again."
+	}
 	diags.AddWarning(summary, "Anaplan can give a new member of a workspace Full Access in every model there. It was not removed here:\n"+strings.Join(lines, "\n")+"\n"+
-		assignmentsReplaceDefault+" In the other models listed, set the account to No Access in the Users tab (in an archived model, when you restore it), or "+
-		"set allowed_model_ids. Without allowed_model_ids, later applies do not check again. To remove the access itself, the provider needs to be a workspace "+
+		assignmentsReplaceDefault+" In the other models listed, set the account to No Access in the Users tab (in an archived model, when you restore it). "+
+		later+" To remove the access itself, the provider needs to be a workspace "+
 		"administrator with a role in the model, and the model needs the saved Users import (docs/guides/model-roles.md).")
 }
 

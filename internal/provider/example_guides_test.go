@@ -82,13 +82,17 @@ func TestGuide_Rotating(t *testing.T) {
 	wantSalesLoadOnly(t, tenant, oldEmail)
 	wantSalesLoadOnly(t, tenant, newEmail)
 
-	takeFile(t, cli, "old.tf")
+	predecessor := takeFile(t, cli, "old.tf")
 	cli.Apply().OK("0 added, 0 changed, 3 destroyed", "ran Load sales")
 	if old := tenant.User(oldEmail); !old.Deactivated || len(old.Workspaces)+len(old.SSOExceptions)+len(old.ModelRoles) > 0 {
 		t.Errorf("the old account: %+v", old)
 	}
 	wantSalesLoadOnly(t, tenant, newEmail)
 	cli.Plan().OK()
+
+	cli.Write("old.tf", predecessor)
+	cli.Apply().OK("3 added").Lacks("not in the model's workspace")
+	wantSalesLoadOnly(t, tenant, oldEmail)
 }
 
 func TestGuide_People(t *testing.T) {

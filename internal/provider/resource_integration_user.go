@@ -203,7 +203,7 @@ func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagno
 	failed := r.failed(diags, plan.attempt("create"), err)
 	if user.ID == "" {
 		if errors.Is(err, anaplan.ErrUnconfirmed) {
-			r.warnDefaultAccessLeft(ctx, diags, account.Email, mapped(workspaceIDs, func(id anaplan.WorkspaceID) client.DefaultAccess {
+			r.warnDefaultAccessLeft(ctx, diags, *plan, mapped(workspaceIDs, func(id anaplan.WorkspaceID) client.DefaultAccess {
 				return client.DefaultAccess{WorkspaceID: id, Err: err}
 			}))
 		}
@@ -244,7 +244,7 @@ func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags
 	bounded, cancel := timeout.bound(ctx, modelWriteTimeout, diags)
 	defer cancel()
 	found := r.client.RemoveDefaultAccess(bounded, idOf[anaplan.UserID](user.ID), joined, r.defaultActions())
-	r.warnDefaultAccessLeft(ctx, diags, user.Email.ValueString(), found)
+	r.warnDefaultAccessLeft(ctx, diags, user, found)
 	if user.AllowedModelIDs.IsNull() {
 		return nil
 	}

@@ -142,6 +142,11 @@ func (r *integrationUserResource) planCreate(ctx context.Context, diags *diag.Di
 		return
 	}
 	existing, err := r.client.Revivable(ctx, plan.Email.ValueString(), r.retired)
+	if workspaceIDs, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs); existing != nil && err == nil {
+		for _, membership := range memberships(existing.ID, workspaceIDs) {
+			r.claims.Supply(membership)
+		}
+	}
 	switch {
 	case existing != nil && follows == replacesItself:
 		r.planRetirement(ctx, diags, plan, existing.ID, existing.WorkspaceIDs)
