@@ -8,13 +8,19 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/cache"
+	"terraform-provider-anaplan/internal/client/transport"
 )
 
-// searchesByUser is how many users' roles are asked for one by one before every role's holders are read.
-const searchesByUser = 3
+const (
+	// searchesByUser is how many users' roles are asked for one by one before every role's holders are read.
+	searchesByUser = 3
+	rolesAtOnce    = 4
+)
 
 type roleCache struct {
 	catalog cache.Map[struct{}, []anaplan.AdminRole]
@@ -96,19 +102,24 @@ func (c *Client) assignmentsWhere(ctx context.Context, keep func(anaplan.RoleAss
 	if err != nil {
 		return nil, err
 	}
-	var kept []anaplan.RoleAssignment
-	for _, offered := range catalog {
-		holders, err := c.roleHolders(ctx, offered.Role)
-		if err != nil {
-			return nil, err
-		}
-		for _, assignment := range holders {
-			if keep(assignment) {
-				kept = append(kept, assignment)
+	kept := make([][]anaplan.RoleAssignment, len(catalog))
+	reads, ctx := errgroup.WithContext(ctx)
+	reads.SetLimit(rolesAtOnce)
+	for i, offered := range catalog {
+		reads.Go(func() error {
+			holders, err := c.roleHolders(ctx, offered.Role)
+			for _, assignment := range holders {
+				if keep(assignment) {
+					kept[i] = append(kept[i], assignment)
+				}
 			}
-		}
+			return err
+		})
 	}
-	return kept, nil
+	if err := reads.Wait(); err != nil {
+		return nil, err
+	}
+	return slices.Concat(kept...), nil
 }
 
 // RolesOf lists one user's roles, for advice and checks. However many users are asked about, it
@@ -121,7 +132,8 @@ func (c *Client) RolesOf(ctx context.Context, userID anaplan.UserID) ([]anaplan.
 		return nil, refusal
 	}
 	return c.roles.byUser.Get(ctx, userID, func(ctx context.Context) ([]anaplan.RoleAssignment, error) {
-		if c.roles.searches.Add(1) <= searchesByUser {
+		// The pause shows whether many users are being asked about at once.
+		if c.roles.searches.Add(1) <= searchesByUser && transport.Sleep(ctx, cache.BatchLinger) == nil && c.roles.searches.Load() <= searchesByUser {
 			held, err := c.noteRoleRead(c.api.RolesOf(ctx, userID))
 			if anaplan.StatusOf(err) != http.StatusNotFound {
 				return held, err

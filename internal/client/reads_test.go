@@ -118,7 +118,8 @@ func TestUser_ManyLookupsTurnIntoAListing(t *testing.T) {
 	tenant := crowd(t, 1500, mock.Options{})
 	api := tenant.Client(t)
 	for i := range 200 {
-		if user := must(api.User(t.Context(), anaplan.UserID(mock.ID(crowdEmail(i))))); user.Email != crowdEmail(i) {
+		scattered := crowdEmail(i * 701 % 1500)
+		if user := must(api.User(t.Context(), anaplan.UserID(mock.ID(scattered)))); user.Email != scattered {
 			t.Fatalf("got %+v", user)
 		}
 		if i == 2 {
@@ -128,4 +129,18 @@ func TestUser_ManyLookupsTurnIntoAListing(t *testing.T) {
 	// The listing is read once the lookups have cost about as much.
 	const lookups, pages, sample = 11, 16, 1
 	wantCount(t, tenant, "GET", "/Users", 1+lookups+pages+sample)
+}
+
+func TestUser_AddressesThatStartAlikeAreListedTogether(t *testing.T) {
+	t.Parallel()
+	tenant := crowd(t, 5000, mock.Options{})
+	api := tenant.Client(t)
+	for i := range 100 {
+		email := crowdEmail(4200 + i*37%100)
+		if user := must(api.User(t.Context(), anaplan.UserID(mock.ID(email)))); user.Email != email {
+			t.Fatalf("got %+v", user)
+		}
+	}
+	const marked, lookups, tenantSize, byPrefix, sample = 1, 9, 1, 1, 1
+	wantCount(t, tenant, "GET", "/Users", marked+lookups+tenantSize+byPrefix+sample)
 }

@@ -69,8 +69,9 @@ var routes = map[string]route{
 	"POST /oauth/token":        {neededBy: []string{"oauth"}, forms: tokenForms},
 	"POST /oauth/device/code":  {neededBy: []string{"device code"}, forms: answers{"no interval": replacing(`"interval"`, `"other"`)}},
 
-	"GET /scim/1/0/v2/Users":                      {neededBy: []string{"review"}, forms: scimForms, optionalFor: []string{"read users"}},
+	"GET /scim/1/0/v2/Users":                      {neededBy: []string{"review"}, forms: scimForms, optionalFor: []string{"read users in turn"}},
 	"GET /scim/1/0/v2/Users?externalId range":     {optionalFor: []string{"create account", "retire account", "first workspace", "read users", "labels"}},
+	"GET /scim/1/0/v2/Users?userName range":       {optionalFor: []string{"read users"}},
 	"GET /scim/1/0/v2/Users?id or id":             {optionalFor: []string{"read users"}},
 	"GET /scim/1/0/v2/Users?userName or userName": {optionalFor: []string{"find users"}},
 	"GET /scim/1/0/v2/Users?userName":             {neededBy: []string{"create account"}, forms: scimForms},
@@ -264,6 +265,13 @@ var jobs = map[string]func(j jobRun){
 	},
 	"read users": func(j jobRun) {
 		j.inGroups("GET /scim/1/0/v2/Users?id or id", func(email string) (anaplan.User, error) { return j.api.User(j.ctx, anaplan.UserID(mock.ID(email))) })
+	},
+	"read users in turn": func(j jobRun) {
+		for i := range 8 {
+			user, err := j.api.User(j.ctx, anaplan.UserID(mock.ID(crowdEmail(i))))
+			j.ok(err)
+			j.want("the user", user.Email == crowdEmail(i))
+		}
 	},
 	"find users": func(j jobRun) {
 		j.inGroups("GET /scim/1/0/v2/Users?userName or userName", func(email string) (anaplan.User, error) { return j.api.UserByEmail(j.ctx, email) })

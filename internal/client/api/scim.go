@@ -97,13 +97,17 @@ func entitlements(workspaceIDs []anaplan.WorkspaceID) []scimEntitlement {
 func AnyOf(attribute string, values []string) string {
 	terms := make([]string, len(values))
 	for i, value := range values {
-		var literal bytes.Buffer
-		encoder := json.NewEncoder(&literal)
-		encoder.SetEscapeHTML(false)
-		_ = encoder.Encode(value) // A string always encodes.
-		terms[i] = attribute + " eq " + strings.TrimSpace(literal.String())
+		terms[i] = attribute + " eq " + literal(value)
 	}
 	return strings.Join(terms, " or ")
+}
+
+func literal(value string) string {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(value) // A string always encodes.
+	return strings.TrimSpace(text.String())
 }
 
 // UserSearch selects users. Its zero value selects all.
@@ -115,6 +119,11 @@ type UserSearch struct {
 
 // MarkedUsers finds the accounts that this provider created: every externalId that starts with "terraform:", since ";" follows ":".
 var MarkedUsers = UserSearch{Filter: `externalId ge "terraform:" and externalId lt "terraform;"`, Shortcut: "marked users"}
+
+// UsersStartingWith finds most users whose address starts so. It proves no absence: the range depends on the tenant's collation.
+func UsersStartingWith(prefix string) UserSearch {
+	return UserSearch{Filter: "userName ge " + literal(prefix) + " and userName lt " + literal(prefix+"zzz"), Shortcut: "users by prefix"}
+}
 
 // UserList is a page of users, or all of them.
 type UserList struct {

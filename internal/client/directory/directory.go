@@ -8,22 +8,10 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/client/api"
 	"terraform-provider-anaplan/internal/client/cache"
 	"terraform-provider-anaplan/internal/client/transport"
-)
-
-const (
-	// cheapPages are read at once. A longer listing is read when the lookups so far have cost as much, so
-	// that a plan makes at most twice the requests of the cheaper way.
-	cheapPages = 4
-	// lookupsBeforeSizing keeps a small plan from paying to learn the tenant's size.
-	lookupsBeforeSizing = 4
-	// pagesAtOnce shortens a listing, which every user in the plan waits for.
-	pagesAtOnce = 4
 )
 
 var (
@@ -50,6 +38,8 @@ type Directory struct {
 	byID      map[anaplan.UserID]knownUser
 	idByEmail map[string]anaplan.UserID
 	written   map[anaplan.UserID]verifiedWrites
+	// lookedUp has the addresses of the users that no listing gave.
+	lookedUp sharedPrefix
 
 	firstPages  cache.Map[api.UserSearch, listingSize]
 	prefetches  cache.Map[api.UserSearch, struct{}]
@@ -156,98 +146,6 @@ func (d *Directory) put(user anaplan.User, own bool) {
 		d.byID, d.idByEmail = map[anaplan.UserID]knownUser{}, map[string]anaplan.UserID{}
 	}
 	d.byID[user.ID], d.idByEmail[anaplan.Fold(user.Email)] = knownUser{user, own}, user.ID
-}
-
-// Listed reads one account as cheaply as it can. The result may be a list's row, whose workspaces decide nothing.
-func (d *Directory) Listed(ctx context.Context, userID anaplan.UserID) (anaplan.User, error) {
-	if err := anaplan.CheckID(userID); err != nil {
-		return anaplan.User{}, err
-	}
-	for _, listing := range []api.UserSearch{api.MarkedUsers, allUsers} {
-		if user, ok := d.cached(userID); ok {
-			return user, nil
-		}
-		if listing == allUsers && d.lookups.Load() < lookupsBeforeSizing {
-			break
-		}
-		err := d.tryShortcut(ctx, listing.Shortcut, func() error { return d.prefetchIfCheap(ctx, listing) })
-		if err != nil && !errors.Is(err, errShortcutFailed) {
-			return anaplan.User{}, err
-		}
-	}
-	if user, ok := d.cached(userID); ok {
-		return user, nil
-	}
-	user, err := d.lookUpUser(ctx, userID)
-	if err == nil {
-		d.add(user)
-	}
-	return user, err
-}
-
-// prefetchIfCheap fills the directory from a listing. A user whom it misses is looked up by ID,
-// so it does not matter if the list shifts.
-func (d *Directory) prefetchIfCheap(ctx context.Context, search api.UserSearch) error {
-	first, err := d.firstPage(ctx, search)
-	if err != nil {
-		return err
-	}
-	size := first.perPage
-	if size == 0 || int64((first.total-1)/size) > d.lookups.Load()+cheapPages {
-		return nil
-	}
-	_, err = d.prefetches.Get(ctx, search, func(ctx context.Context) (struct{}, error) {
-		pages, ctx := errgroup.WithContext(ctx)
-		pages.SetLimit(pagesAtOnce)
-		for offset := size; offset < first.total && ctx.Err() == nil; offset += size {
-			pages.Go(func() error {
-				result, err := d.fetchUsersPage(ctx, search, offset)
-				d.add(result.Users...)
-				return err
-			})
-		}
-		return struct{}{}, pages.Wait()
-	})
-	return err
-}
-
-func (d *Directory) firstPage(ctx context.Context, search api.UserSearch) (listingSize, error) {
-	return d.firstPages.Get(ctx, search, func(ctx context.Context) (listingSize, error) {
-		result, err := d.fetchUsersPage(ctx, search, 0)
-		d.add(result.Users...)
-		return listingSize{len(result.Users), result.Total}, err
-	})
-}
-
-// searchTogether finds several users with one request.
-func (d *Directory) searchTogether(ctx context.Context, attribute string, values []string) (users []anaplan.User, err error) {
-	search := api.UserSearch{Filter: api.AnyOf(attribute, values), Shortcut: "several by " + attribute}
-	err = d.tryShortcut(ctx, search.Shortcut, func() (err error) {
-		users, err = d.fetchUsers(ctx, search)
-		return err
-	})
-	return users, err
-}
-
-// lookUpUser shares one search among the users who are asked for together.
-func (d *Directory) lookUpUser(ctx context.Context, id anaplan.UserID) (anaplan.User, error) {
-	users, err := d.searches.Do(ctx, d.conn, "id", string(id), func(ctx context.Context, ids []string) ([]anaplan.User, error) {
-		d.lookups.Add(1)
-		if ids = anaplan.SortedSet(ids); len(ids) > 1 {
-			return d.searchTogether(ctx, "id", ids)
-		}
-		user, err := d.FetchRecord(ctx, id)
-		return []anaplan.User{user}, err
-	})
-	if err != nil && !errors.Is(err, errShortcutFailed) {
-		return anaplan.User{}, err
-	}
-	for _, user := range users {
-		if user.ID == id {
-			return user, nil
-		}
-	}
-	return d.FetchRecord(ctx, id)
 }
 
 // Find gives nil where the tenant has no such account.

@@ -20,7 +20,8 @@ import (
 
 const (
 	// fewUsers is how many users a run may know of and still read the record of each. Beyond that it reads one, as a sample.
-	fewUsers = 10
+	// It is one less than Terraform's default parallelism, so that the first lookups of a large run exceed it.
+	fewUsers = 9
 	// spreadSamples is how many rows, spread over a whole list, are compared with their records.
 	spreadSamples = 5
 	// maxRecordReads bounds a listing that takes a request for each user, at about two minutes of the tenant's limit.

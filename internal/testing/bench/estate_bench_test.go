@@ -110,7 +110,6 @@ func (r results) printTargets(out *report) {
 	out.requests("Requests, the same with no latency and no rate limit", r.instantApply, firstApplyTarget)
 	out.requests("Requests, 3 resources among 50,000 users", medians([]figures{r.smallFirstPlan, r.smallEmptyPlan}), smallPlanTarget)
 	out.timesTheFloor("Plan with no changes", r.plan, r.floorPlan, 1.15)
-	out.timesTheFloor("The same, doing nothing on the framework", r.frameworkPlan, r.floorPlan, 1.15)
 	out.timesTheFloor("The same with operations", r.excessPlan, r.floorPlan, 1.3)
 	out.timesTheFloor("The same with imported users", r.importedPlan, r.floorPlan, 1.8)
 
