@@ -64,6 +64,7 @@ echo "$bold\$ $cli init$plain"
 quietly terraform init
 # The check's long arguments would push the three grants off the screen.
 shown apply -auto-approve | sed '/config refers to values not yet known/,/^    }/d'
+terraform output permissions | grep "run_process: allowed" >/dev/null || fail "The permission check does not allow the nightly load."
 
 step "6. Plan again: the tenant matches, so there is nothing to do"
 shown plan -detailed-exitcode
