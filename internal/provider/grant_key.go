@@ -55,11 +55,11 @@ type keyField struct {
 	// optional is set for a part that some grants lack.
 	optional bool
 	// named is nil for a part that is no ID.
-	named *nameField
+	named *idName
 }
 
-// nameField shows a reviewer what an ID stands for.
-type nameField struct {
+// idName shows a reviewer what an ID stands for.
+type idName struct {
 	attribute string
 	schema    schema.StringAttribute
 	// read is empty where the caller cannot read the name.
@@ -76,7 +76,7 @@ func userKey(description string) keyField {
 	id.Validators = append(id.Validators, stringvalidator.AtLeastOneOf(path.MatchRoot(userEmailField)))
 	return keyField{
 		name: userIDField, attribute: id, subject: anaplan.SubjectUser,
-		named: &nameField{
+		named: &idName{
 			attribute: userEmailField,
 			schema: schema.StringAttribute{
 				MarkdownDescription: "The user's e-mail address, in any case. The account may be one that the same apply creates. If the user's address changes " +
@@ -96,7 +96,7 @@ func userKey(description string) keyField {
 func workspaceKey(description string) keyField {
 	return keyField{
 		name: workspaceIDField, attribute: keyIDAttribute(description), subject: anaplan.SubjectWorkspace,
-		named: &nameField{"workspace_name", computedName("workspace"), func(ctx context.Context, s keyState, g anaplan.Grant) string {
+		named: &idName{"workspace_name", computedName("workspace"), func(ctx context.Context, s keyState, g anaplan.Grant) string {
 			return s.data.client.WorkspaceName(ctx, g.WorkspaceID)
 		}},
 		get: func(g anaplan.Grant) string { return string(g.WorkspaceID) },
@@ -107,7 +107,7 @@ func workspaceKey(description string) keyField {
 func modelKey(description string) keyField {
 	return keyField{
 		name: modelIDField, attribute: keyIDAttribute(description), subject: anaplan.SubjectModel,
-		named: &nameField{"model_name", computedName("model"), func(ctx context.Context, s keyState, g anaplan.Grant) string {
+		named: &idName{"model_name", computedName("model"), func(ctx context.Context, s keyState, g anaplan.Grant) string {
 			return s.data.client.ModelName(ctx, g.Model())
 		}},
 		get: func(g anaplan.Grant) string { return string(g.ModelID) },
@@ -130,7 +130,10 @@ func (k grantKey) paths() path.Paths {
 
 // attributes gives the schema of the key, with the computed attributes that follow from it.
 func (k grantKey) attributes(idDescription string) map[string]schema.Attribute {
-	attributes := map[string]schema.Attribute{"id": computedIDAttribute(idDescription), tenantIDField: tenantIDAttribute()}
+	attributes := map[string]schema.Attribute{
+		"id": computedIDAttribute(idDescription), tenantIDField: tenantIDAttribute(),
+		nameField: nameAttribute("The parts of `id`, with names and the e-mail address in place of IDs."),
+	}
 	for _, field := range k.fields {
 		attributes[field.name] = field.attribute
 		if field.named != nil {

@@ -62,6 +62,7 @@ func (s keyState) plan(ctx context.Context, req resource.ModifyPlanRequest, resp
 			setString(ctx, &resp.Plan, name.attribute, unknownIfEmpty(name.read(ctx, s, planned.grant)), diags)
 		}
 	}
+	s.key.planName(ctx, req, resp)
 	id := types.StringUnknown()
 	// Terraform skips an update whose unknown values turn out unchanged. An unknown ID keeps it, for a grant that was lost with its membership.
 	if stays && req.Config.Raw.IsFullyKnown() {
@@ -131,6 +132,9 @@ func (s keyState) store(ctx context.Context, plan tfsdk.Plan, state *tfsdk.State
 			setString(ctx, state, name.attribute, optionalString(name.read(ctx, s, g)), diags)
 		}
 	}
+	if getString(ctx, plan, nameField, diags).IsUnknown() {
+		setString(ctx, state, nameField, joinName(s.key.nameParts(ctx, state, diags)), diags)
+	}
 	s.data.storeTenant(ctx, diags, state)
 	s.key.identify(ctx, state, identity, g, diags)
 }
@@ -156,6 +160,7 @@ func (s keyState) refresh(ctx context.Context, resp *resource.ReadResponse, g an
 			setString(ctx, &resp.State, field.named.attribute, optionalString(field.named.read(ctx, s, g)), diags)
 		}
 	}
+	setString(ctx, &resp.State, nameField, joinName(s.key.nameParts(ctx, resp.State, diags)), diags)
 }
 
 // refreshEmail keeps an address that cannot be read, since the configuration may hold it.

@@ -18,6 +18,44 @@ func TestNames_PlanSaysWhoGetsWhatWhere(t *testing.T) {
 	})
 }
 
+func TestNames_PlanOfAnUpdateOrReplacementSaysWhoAndWhere(t *testing.T) {
+	tenant := quickTenant(t)
+	config := func(role, adminRole, workspaces, users string) string {
+		return fmt.Sprintf(`
+resource "anaplan_integration_user" "it" {
+  email         = "svc@example.com"
+  first_name    = "A"
+  last_name     = "B"
+  workspace_ids = [%[6]s]
+}
+resource "anaplan_model_role_assignment" "it" {
+  workspace_id = %[1]q
+  model_id     = %[2]q
+  user_id      = %[4]q
+  role         = %[5]q
+}
+resource "anaplan_model_access" "it" {
+  workspace_id = %[1]q
+  model_id     = %[3]q
+  roles        = { "planner@example.com" = %[5]q }
+}
+resource "anaplan_admin_role_assignment" "it" {
+  user_id = %[4]q
+  role    = %[7]q
+}
+resource "anaplan_exception_users_exclusive" "it" {
+  workspace_id = %[8]q
+  user_emails  = [%[9]s]
+}`, mock.FinanceID, mock.BudgetID, mock.ForecastID, mock.PlainID, role, workspaces, adminRole, mock.SalesID, users)
+	}
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), config("Viewer", "view_admin", "", `"ci@example.com"`))
+	cli.Apply().OK()
+	cli.Config(tenant.Provider(), config("Loader", "tenant_auditor", `"`+mock.SalesID+`"`, `"ci@example.com", "analyst@example.com"`)).Apply().OK(
+		`name = "svc@example.com"`, `name = "Finance / Budget / planner@example.com"`, `name = "Finance / Forecast"`, `name = "Sales"`,
+		`name = "planner@example.com / view_admin" -> "planner@example.com / tenant_auditor"`)
+	cli.Plan().OK()
+}
+
 func TestNames_RenameInAnaplanRevokesNothing(t *testing.T) {
 	eachSingle(t, func(r singleRun) {
 		r.with(r.block(byPlainEmail)).Apply().OK()

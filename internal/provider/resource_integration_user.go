@@ -49,6 +49,7 @@ func (*integrationUserResource) Metadata(_ context.Context, _ resource.MetadataR
 type integrationUserModel struct {
 	ID             types.String   `tfsdk:"id"`
 	Email          types.String   `tfsdk:"email"`
+	Name           types.String   `tfsdk:"name"`
 	FirstName      types.String   `tfsdk:"first_name"`
 	LastName       types.String   `tfsdk:"last_name"`
 	WorkspaceIDs   types.Set      `tfsdk:"workspace_ids"`
@@ -63,7 +64,7 @@ type integrationUserModel struct {
 
 func (m *integrationUserModel) show(user anaplan.User) {
 	m.ID, m.Email = types.StringValue(string(user.ID)), spelledLike(m.Email, user.Email)
-	m.FirstName, m.LastName = types.StringValue(user.FirstName), types.StringValue(user.LastName)
+	m.Name, m.FirstName, m.LastName = m.Email, types.StringValue(user.FirstName), types.StringValue(user.LastName)
 	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)
 	m.deriveRequiredAccess()
 }
@@ -126,6 +127,7 @@ func (*integrationUserResource) Schema(ctx context.Context, _ resource.SchemaReq
 			"~> **Data loss:** Removing a workspace, or destroying the resource, " + modelDataLoss + " in each model there.",
 		Attributes: map[string]schema.Attribute{
 			"id":                computedIDAttribute("Anaplan's ID for the user."),
+			nameField:           nameAttribute("The same as `email`."),
 			destroyWarningField: destroyWarningAttribute(),
 			"email": schema.StringAttribute{
 				MarkdownDescription: "The e-mail address that the account signs in with, at most 60 characters. Changing it replaces the resource with a new account.",
@@ -171,6 +173,9 @@ func (r *integrationUserResource) workspaceNames(ctx context.Context, m *integra
 func (r *integrationUserResource) save(ctx context.Context, m *integrationUserModel, state *tfsdk.State, identity *tfsdk.ResourceIdentity, diags *diag.Diagnostics) {
 	if m.WorkspaceNames.IsUnknown() {
 		m.WorkspaceNames, _ = r.workspaceNames(ctx, m)
+	}
+	if m.Name.IsUnknown() {
+		m.Name = m.Email
 	}
 	if m.Excess.IsUnknown() {
 		m.Excess = types.ListNull(types.StringType)

@@ -101,6 +101,9 @@ func (r *integrationUserResource) planComputed(ctx context.Context, resp *resour
 	if prior != nil && (!known(plan.Email) || plan.grant() != prior.grant()) {
 		plan.ID = types.StringUnknown()
 	}
+	if plan.Name = plan.Email; prior != nil && plan.Email.Equal(prior.Email) {
+		plan.Name = prior.Name
+	}
 	if prior != nil && plan.WorkspaceIDs.Equal(prior.WorkspaceIDs) {
 		plan.WorkspaceNames = prior.WorkspaceNames
 		return
