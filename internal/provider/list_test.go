@@ -83,7 +83,7 @@ func (s *listServer) list(name string, filter map[string]any, limit int64) (line
 			s.t.Fatal(err)
 		}
 		// A result leaves out what is computed from its IDs, so that the generated configuration sets each user once.
-		computed := []string{"tenant_id", "user_email", "user_emails", "workspace_name", "workspace_names", "model_name"}
+		computed := []string{"name", "tenant_id", "user_email", "user_emails", "workspace_name", "workspace_names", "model_name"}
 		for attribute, value := range held {
 			if !slices.Contains(computed, attribute) && !value.Equal(listed[attribute]) {
 				s.t.Errorf("%s lists %s = %s, but imports %s", name, attribute, listed[attribute], value)

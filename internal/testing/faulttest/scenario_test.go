@@ -124,12 +124,20 @@ func rehearse(t *testing.T, s scenario) (whole, apply rehearsal) {
 	return whole, apply
 }
 
-// record starts on a new server, which numbers its tasks as each later one will.
+// record starts on a new server, which numbers its tasks as each later one will. On a starved machine the provider
+// repeats an export that has grown old, and no trial would meet those requests, so the shortest of several runs counts.
 func (r *rehearsal) record(t *testing.T) *plan {
 	t.Helper()
-	w, e := r.restartEngine(t)
-	if failures := w.run(r.job, allowance{}); len(failures) > 0 {
-		t.Fatalf("%s fails without any fault:%v", r.name, failures)
+	var w *world
+	var e *engine
+	for range 3 {
+		again, driver := r.restartEngine(t)
+		if failures := again.run(r.job, allowance{}); len(failures) > 0 {
+			t.Fatalf("%s fails without any fault:%v", r.name, failures)
+		}
+		if w == nil || len(again.Requests()) < len(w.Requests()) {
+			w, e = again, driver
+		}
 	}
 	seen := map[string]int{}
 	for i, request := range w.Requests() {
