@@ -22,7 +22,8 @@ const reviewHelp = `Usage: ` + name + ` review [-config FILE] [-approved FILE] -
 Lists who has what, and writes access-review.html, .csv, .json and .md. It covers every model and
 selective access unless the config says otherwise. It changes no access.
 
-The gate fails if anyone holds access that the sign-off does not keep, or if something could not be\nread and accepted_gaps does not list it.
+The gate fails if anyone holds access that the sign-off does not keep, or if something could not be
+read and accepted_gaps does not list it.
 The exit status is 0 if the gate passes, 2 if it does not, and 1 on an error.
 `
 
