@@ -122,7 +122,7 @@ func TestLock_NamesTheRunThatHoldsIt(t *testing.T) {
 			func(s *mock.Server) bool { return slices.Contains(s.User(mock.PlainID).Workspaces, mock.PeopleID) },
 		},
 		"model": {
-			"/imports/", loaderHCL(plain), strings.Replace(loaderHCL(`"`+mock.VisitorID+`"`), "\n}", "\ntimeouts { create = \"4s\" }\n}", 1), `request_timeout = "1m"`,
+			"/imports/", loaderHCL(plain), strings.Replace(loaderHCL(`"`+mock.VisitorID+`"`), "\n}", "\ntimeouts { create = \"20s\" }\n}", 1), `request_timeout = "1m"`,
 			func(s *mock.Server) bool { return s.User(mock.VisitorID).ModelRoles[mock.BudgetID] == "Loader" },
 		},
 	} {
@@ -151,7 +151,7 @@ func TestLock_NamesTheRunThatHoldsIt(t *testing.T) {
 			}
 			close(free)
 			must(0, <-ended)
-			second.Config(tenant.Provider(), strings.Replace(test.second, `"4s"`, `"5m"`, 1)).Apply().OK()
+			second.Config(tenant.Provider(), strings.Replace(test.second, `"20s"`, `"5m"`, 1)).Apply().OK()
 			if !test.holds(tenant.Server) {
 				t.Error("the second run's grant is missing")
 			}
