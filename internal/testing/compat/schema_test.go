@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -166,5 +167,22 @@ func TestSchema_EachKindOfBreakIsNoticed(t *testing.T) {
 	want := []string{"r.a vanished", "r.b changed type", "r.c became required", "r.d can no longer be set", "r.f is new and required"}
 	if got := breaks(released, current); !slices.Equal(got, want) {
 		t.Fatalf("got %q", got)
+	}
+}
+
+// The snapshot grows with each change. A release's own copy never does.
+func TestSchema_BreaksNoRelease(t *testing.T) {
+	files, err := filepath.Glob("testdata/*/schema.json")
+	if err != nil || len(files) == 0 {
+		t.Fatalf("no release has a schema.json: %v", err)
+	}
+	for _, file := range files {
+		var released surface
+		if err := json.Unmarshal([]byte(read(t, file)), &released); err != nil {
+			t.Fatal(err)
+		}
+		if found := breaks(released, currentSurface(t)); len(found) > 0 {
+			t.Errorf("%s:\n%s", file, strings.Join(found, "\n"))
+		}
 	}
 }
