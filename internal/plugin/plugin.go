@@ -25,13 +25,13 @@ const (
 
 // Serve runs the provider until Terraform ends it. With attach, it waits for a Terraform that has TF_REATTACH_PROVIDERS set.
 func Serve(version string, attach bool) error {
-	if err := Tune(); err != nil {
-		return err
-	}
 	ForwardLogs()
 	if attach {
 		// This process serves one run after another, so it does without the wrapper, which stays stopped once it is stopped.
 		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(provider.New(version, new(provider.Calls))()), tf6server.WithManagedDebug())
+	}
+	if err := Tune(); err != nil {
+		return err
 	}
 	// While `terraform apply` is still planning, it tells no provider of Ctrl-C; but the signal comes here too.
 	interrupted, release := signal.NotifyContext(context.Background(), os.Interrupt)
