@@ -84,7 +84,7 @@ func (c *Client) hasRevoked(g anaplan.Grant) bool {
 	return revoked == true
 }
 
-// cannotBeHeld reports an exception or role of an account that this run has created, unless this run has written it too.
+// cannotBeHeld reports whether this run created the grant's account and has not written the grant, so that no list need be read for it.
 func (c *Client) cannotBeHeld(g anaplan.Grant) bool {
 	_, isNew := c.newUsers.Load(g.UserID)
 	_, written := c.revoked.Load(g)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/permission"
@@ -188,8 +187,7 @@ func (c *Client) peersOf(ctx context.Context, g anaplan.Grant, actions anaplan.U
 		}
 		users, err := c.ModelUsers(ctx, g.Model(), actions)
 		for _, user := range users {
-			// An export's encoding may lack a letter of the address.
-			if !strings.ContainsAny(user.Email, "?\x1a\ufffd") {
+			if !anaplan.HasLostLetters(user.Email) {
 				peers = append(peers, anaplan.Holder{UserID: user.ID, Email: user.Email})
 			}
 		}

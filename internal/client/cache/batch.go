@@ -18,7 +18,7 @@ const (
 	lingerTick = 2 * time.Millisecond
 	// fullBatch is Terraform's default parallelism: with so many callers waiting, no more will come.
 	fullBatch = 10
-	// loneBatches in a row show that callers come one at a time, so that waiting is in vain.
+	// loneBatches is how many callers in a row may wait alone before batches stop waiting for more.
 	loneBatches = 3
 	// maxBatch keeps a filter of e-mail addresses within what servers accept as a URL.
 	maxBatch = 20
@@ -29,12 +29,14 @@ const (
 // requests are, the more each one carries. The zero value is ready.
 //
 // In a large run, the batches wait until the run is quiet, and then only the largest is read. The
-// number of requests then depends on Terraform's parallelism, and not on who is faster.
+// number of requests then depends on Terraform's parallelism, and not on how fast Terraform or the tenant is.
 type Batcher[G comparable, I, V any] struct {
 	mu   sync.Mutex
 	open map[G]*batch[I, V]
-	// callers counts all so far, waiting those not yet served, and lone those since two last waited together.
-	callers, waiting, lone int
+	// callers counts every caller so far, and waiting those who have not been served yet.
+	callers, waiting int
+	// lone counts the latest callers in a row who found nobody else waiting.
+	lone int
 	// active is when a caller last came or was served.
 	active time.Time
 }

@@ -20,7 +20,7 @@ const (
 	cheapPages = 4
 	// lookupsBeforeSizing keeps a small plan from paying to learn the tenant's size.
 	lookupsBeforeSizing = 4
-	// minPrefix is as long as "svc".
+	// minPrefix is the shortest start of an address, such as "svc", that is worth a search.
 	minPrefix = 3
 	// pagesAtOnce shortens a listing, which every user in the plan waits for.
 	pagesAtOnce = 4

@@ -209,12 +209,6 @@ func (tab *Tab) Download(start func()) string {
 	return filepath.Join(dir, begun.GUID)
 }
 
-// Screenshot is a PNG of the window.
-func (tab *Tab) Screenshot() []byte {
-	tab.t.Helper()
-	return tab.call("Page.captureScreenshot", nil).Data
-}
-
 // PDF prints the page.
 func (tab *Tab) PDF() []byte {
 	tab.t.Helper()
