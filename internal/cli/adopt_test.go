@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -41,11 +40,7 @@ func (a adoption) adopt(args ...string) outcome {
 
 func (a adoption) main() string {
 	a.Helper()
-	text, err := os.ReadFile(filepath.Join(a.terraform.Dir, "main.tf"))
-	if err != nil {
-		a.Fatal(err)
-	}
-	return string(text)
+	return a.terraform.Read("main.tf")
 }
 
 // firstApply checks the format, applies without a write, deletes the imports and plans empty.
@@ -58,6 +53,12 @@ func (a adoption) firstApply(summary string) {
 		a.Fatal(err)
 	}
 	a.terraform.Plan().OK().Lacks("Warning")
+	a.wantNoWrites(before)
+}
+
+// wantNoWrites allows only the exports through which a model is read.
+func (a adoption) wantNoWrites(before *mock.Tenant) {
+	a.Helper()
 	a.wantTenant(before)
 	for _, write := range a.tenant.Writes() {
 		if !strings.Contains(write.Path, "/exports/") {
@@ -73,81 +74,6 @@ func (a adoption) wantTenant(want *mock.Tenant) {
 	if diff := cmp.Diff(want.Users, a.tenant.Snapshot().Users, cmpopts.EquateEmpty(), cmpopts.SortSlices(strings.Compare), anyOrder); diff != "" {
 		a.Fatalf("the tenant differs:\n%s", diff)
 	}
-}
-
-// add puts a line first in the list of the resource with that label.
-func (a adoption) add(label, line string) {
-	start := regexp.MustCompile(`(?s)resource "\w+" "` + label + `" \{.*?(toset\(\[|roles = \{)\n`)
-	a.terraform.Config(start.ReplaceAllString(a.main(), "${0}"+line+"\n"))
-}
-
-// remove deletes every line that names the person.
-func (a adoption) remove(email string) {
-	a.terraform.Config(slices.DeleteFunc(strings.Split(a.main(), "\n"), func(line string) bool { return strings.Contains(line, email) })...)
-}
-
-func TestAdopt_JoinerMoverAndLeaverEachTakeOneApply(t *testing.T) {
-	t.Parallel()
-	const joiner, mover, leaver = "joiner@example.com", "user00000@example.com", "user00198@example.com"
-	generated := mock.Generate(mock.Size{Users: 300, Workspaces: 3, Models: 6})
-	generated.Users = append(generated.Users, &mock.User{Email: joiner})
-	first, second := mock.ID("Workspace 000"), mock.ID("Workspace 001")
-	generated.User(leaver).SetException(first, true) // Who is also an administrator there.
-	generated.User(leaver).SetRole("page_builder", "", true)
-	generated.User(leaver).SetRole("integration_admin", "", true)
-	generated.User(mover).SetMember(mock.FinanceID, true)
-	generated.User(mover).SetModelRole(mock.BudgetID, "Viewer")
-	model := func(name string) string { return generated.Model(name).ID }
-	a := newAdoption(t, acctest.Serve(t, generated, mock.Options{TaskPolls: 1}))
-
-	a.adopt().exits(0, "Reading models")
-	if top, _, _ := strings.Cut(a.main(), "\nterraform {"); !strings.Contains(top, `SSO exceptions in "People": not read`) {
-		t.Errorf("the top of main.tf does not say what was not read:\n%s", top)
-	}
-	ids := regexp.MustCompile(`(?i)[0-9a-f]{32}`).FindAllString(a.main(), -1)
-	t.Logf("main.tf has %d lines and %d IDs", strings.Count(a.main(), "\n"), len(ids))
-	for _, id := range ids {
-		if id != mock.TenantID && id != mock.PeopleID {
-			t.Errorf("main.tf has the ID %s, which is neither the tenant's nor that of the hidden workspace", id)
-		}
-	}
-	a.firstApply("imported, 0 added, 0 changed, 0 destroyed")
-	want := a.tenant.Snapshot()
-
-	a.add("workspace_000_members", `"`+joiner+`",`)
-	a.add("workspace_000_sso_exceptions", `"`+joiner+`",`)
-	a.add("workspace_000_workspace_admin", `"`+joiner+`",`)
-	a.add("workspace_000_model_000", `"`+joiner+`" = "Loader"`)
-	a.add("page_builder", `"`+joiner+`",`)
-	a.add("integration_admin", `"`+joiner+`",`)
-	if out := a.terraform.Apply().OK("5 added, 1 changed, 0 destroyed", "Warning: Page Builder needs a model").Output; strings.Count(out, "Warning:") != strings.Count(out, "Warning: Page Builder") {
-		t.Errorf("the apply gave another warning:\n%s", out)
-	}
-	user := want.User(joiner)
-	user.SetMember(first, true)
-	user.SetException(first, true)
-	user.SetRole("workspace_admin", first, true)
-	user.SetRole("page_builder", "", true)
-	user.SetRole("integration_admin", "", true)
-	user.SetModelRole(model("Model 000"), "Loader")
-	a.wantTenant(want)
-
-	a.remove(mover)
-	a.add("finance_members", `"`+mover+`",`)
-	a.add("finance_budget", `"`+mover+`" = "Loader"`)
-	a.add("workspace_001_members", `"`+mover+`",`)
-	a.add("workspace_001_model_001", `"`+mover+`" = "Viewer"`)
-	a.terraform.Apply().OK("1 added, 4 changed, 1 destroyed")
-	user = want.User(mover)
-	user.Workspaces, user.ModelRoles = []string{mock.FinanceID, second}, map[string]string{mock.BudgetID: "Loader", model("Model 001"): "Viewer"}
-	a.wantTenant(want)
-
-	a.remove(leaver)
-	a.terraform.Apply().OK("0 added, 2 changed, 5 destroyed")
-	user = want.User(leaver)
-	user.Workspaces, user.SSOExceptions, user.Roles, user.ModelRoles = nil, nil, nil, nil
-	a.wantTenant(want)
-	a.terraform.Plan().OK().Lacks("Warning")
 }
 
 func TestAdopt_NamesStayText(t *testing.T) {

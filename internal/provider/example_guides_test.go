@@ -1,40 +1,28 @@
 package provider_test
 
 import (
-	"os"
-	"path/filepath"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/testing/acctest"
+	"terraform-provider-anaplan/internal/testing/guide"
 )
 
-// inExample works in one folder of a copy of examples/, signed in to the tenant through the environment.
-func inExample(t *testing.T, tenant *acctest.Tenant, folder string) *acctest.CLI {
+// besideTheModule is a shell in an empty folder of a copy of examples/, signed in to the sample tenant.
+func besideTheModule(t *testing.T) (*acctest.Tenant, *acctest.Shell) {
 	t.Helper()
-	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), folder)
-	if err := os.CopyFS(cli.Dir, os.DirFS(filepath.Join(acctest.Root(), "examples", folder))); err != nil {
-		t.Fatal(err)
-	}
-	cli.Env = append(cli.Env, "ANAPLAN_ENDPOINT="+tenant.URL, "ANAPLAN_USERNAME="+mock.OperatorEmail, "ANAPLAN_PASSWORD="+mock.OperatorPassword)
-	return cli
+	tenant, shell := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1}), acctest.NewShell(t)
+	withIntegrationExamples(t, shell.CLI, "mine").SignIn(tenant)
+	return tenant, shell
 }
 
-// takeFile removes a file from the working directory, and returns its text.
-func takeFile(t *testing.T, cli *acctest.CLI, name string) string {
-	t.Helper()
-	text, err := os.ReadFile(filepath.Join(cli.Dir, name))
-	if err == nil {
-		err = os.Remove(filepath.Join(cli.Dir, name))
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
+// datedIn moves every date of the text to that many days from today, so that a guide's dates do not age out of its test.
+func datedIn(days int, text string) string {
+	return regexp.MustCompile(`\d{4}-\d\d-\d\d`).ReplaceAllString(text, time.Now().UTC().AddDate(0, 0, days).Format(time.DateOnly))
 }
 
 // wantSalesLoadOnly signs in as the account, which must be able to load sales and not to export them.
@@ -53,66 +41,74 @@ func wantSalesLoadOnly(t *testing.T, tenant *acctest.Tenant, email string) {
 func TestGuide_NewIntegration(t *testing.T) {
 	t.Parallel()
 	const email = "svc-sales-load@example.com"
-	tenant := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1})
-	cli := inExample(t, tenant, "new-integration")
-	check := takeFile(t, cli, "check.tf")
-	cli.Run("get").OK()
-	cli.Apply().OK("3 added")
+	page := guide.Open(t, "least-privilege")
+	tenant, shell := besideTheModule(t)
+	step := page.Section("1. Create the account and its grants")
+	shell.Write(step.File())
+	shell.Type(step.Command()).OK()
+	shell.Type(step.Command()).OK("3 added")
 	wantModelRoles(t, tenant, email, map[string]string{mock.BudgetID: "Loader"})
 	wantSalesLoadOnly(t, tenant, email)
 
-	cli.Write("check.tf", check)
-	cli.Apply().OK("0 added, 0 changed", "Clear products", "Products").Lacks("Check block assertion failed", "holds more than it needs")
+	shell.Write(page.Section("3. Check it against the model").File())
+	shell.Apply().OK("0 added, 0 changed", "Clear products", "Products").Lacks("Check block assertion failed", "holds more than it needs")
 
 	tenant.Update(func(m *mock.Tenant) { m.User(email).SetRole("workspace_admin", mock.FinanceID, true) })
-	cli.Plan().Changes("An integration account holds more than it needs", `The Workspace Administrator role in "Finance"`)
+	shell.Plan().Changes(page.Section("4. Watch for excess access").Output()...)
+	shell.Type(page.Section("Default Full Access").Command()).OK("Budget", "Legacy Plan")
 }
 
 func TestGuide_Rotating(t *testing.T) {
 	t.Parallel()
 	const oldEmail, newEmail = "svc-sales-load@example.com", "svc-sales-load-2@example.com"
-	tenant := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1})
-	cli := inExample(t, tenant, "rotating")
-	cli.Run("get").OK()
-	successor := takeFile(t, cli, "new.tf")
-	cli.Apply().OK()
+	page := guide.Open(t, "rotating")
+	tenant, shell := besideTheModule(t)
+	step := page.Section("Rotate an integration account")
+	shell.Write(step.File())
+	oldFile, predecessor := step.File()
+	shell.Write(oldFile, predecessor)
+	shell.Run("init").OK()
+	shell.Apply().OK()
 
-	cli.Write("new.tf", successor)
-	cli.Apply().OK("3 added, 0 changed, 0 destroyed")
+	step = page.Section("1. Add the new account")
+	shell.Write(step.File())
+	shell.Type(step.Command()).OK()
+	shell.Type(step.Command()).OK("3 added, 0 changed, 0 destroyed")
 	wantSalesLoadOnly(t, tenant, oldEmail)
 	wantSalesLoadOnly(t, tenant, newEmail)
 
-	predecessor := takeFile(t, cli, "old.tf")
-	cli.Apply().OK("0 added, 0 changed, 3 destroyed", "ran Load sales")
+	shell.Type("rm " + oldFile).OK()
+	shell.Type(page.Section("3. Retire the old account").Command()).OK("0 added, 0 changed, 3 destroyed", "was recently active", "ran Load sales")
 	if old := tenant.User(oldEmail); !old.Deactivated || len(old.Workspaces)+len(old.SSOExceptions)+len(old.ModelRoles) > 0 {
 		t.Errorf("the old account: %+v", old)
 	}
 	wantSalesLoadOnly(t, tenant, newEmail)
-	cli.Plan().OK()
+	shell.Plan().OK()
 
-	cli.Write("old.tf", predecessor)
-	cli.Apply().OK("3 added").Lacks("not in the model's workspace")
+	shell.Write(oldFile, predecessor)
+	shell.Apply().OK("3 added").Lacks("not in the model's workspace")
 	wantSalesLoadOnly(t, tenant, oldEmail)
 }
 
 func TestGuide_People(t *testing.T) {
 	t.Parallel()
 	const joiner = "joiner@example.com"
-	tenant := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1})
-	cli := inExample(t, tenant, "people")
+	page := guide.Open(t, "people")
+	tenant, shell := besideTheModule(t)
 	want := func(email, budget, forecast string) {
 		t.Helper()
 		if user := tenant.User(email); user.ModelRole(mock.BudgetID) != budget || user.ModelRole(mock.ForecastID) != forecast {
 			t.Fatalf("%s holds %v, want %s in Budget and %s in Forecast", email, user.ModelRoles, budget, forecast)
 		}
 	}
-	groups, temporary := takeFile(t, cli, "groups.yaml"), takeFile(t, cli, "temporary.csv")
-	endTemporaryAccessIn := func(days int) {
-		cli.Write("temporary.csv", strings.Replace(temporary, "2027-03-31", time.Now().UTC().AddDate(0, 0, days).Format(time.DateOnly), 1))
-	}
-	cli.Write("groups.yaml", groups)
-	endTemporaryAccessIn(1)
-	cli.Apply().OK("2 imported", `"leaver@example.com" = "Viewer" -> null`)
+	step := page.Section("Set up")
+	shell.Write(step.File())
+	groupsFile, groups := step.File()
+	shell.Write(groupsFile, groups)
+	temporaryFile, temporary := page.Section("Temporary access").File()
+	shell.Write(temporaryFile, datedIn(1, temporary))
+	shell.Type(step.Command()).OK()
+	shell.Type(step.Command()).OK("2 imported", `"leaver@example.com" = "Viewer" -> null`)
 	want(mock.DeactivatedEmail, mock.NoAccess, mock.NoAccess)
 	want(mock.PlainEmail, "Loader", mock.NoAccess)
 	want(mock.AnalystEmail, "Loader", "Viewer")
@@ -122,9 +118,9 @@ func TestGuide_People(t *testing.T) {
 		m.Users = append(m.Users, &mock.User{ID: mock.ID(joiner), Email: joiner, FirstName: "New", LastName: "Joiner", Workspaces: []string{mock.FinanceID}})
 	})
 	giveFullAccess(tenant, joiner, mock.BudgetID, mock.ForecastID)
-	cli.Write("groups.yaml", groups+"  - "+joiner+"\n")
-	endTemporaryAccessIn(-1)
-	cli.Apply().OK()
+	shell.Write(groupsFile, groups+"  - "+joiner+"\n")
+	shell.Write(temporaryFile, datedIn(-1, temporary))
+	shell.Apply().OK()
 	want(joiner, "Loader", mock.NoAccess)
 	want(mock.AnalystEmail, "Viewer", "Viewer")
 	if items := tenant.User(mock.AnalystEmail).SelectiveAccess[mock.BudgetID]; len(items) != 2 {
@@ -137,11 +133,11 @@ func TestGuide_People(t *testing.T) {
 		left.Deactivated, left.Workspaces, left.ModelRoles = true, nil, nil
 		m.User(mock.AnalystEmail).Deactivated = true
 	})
-	cli.Write("groups.yaml", "finance-readers: [planner@example.com]\nfinance-loaders: []\n")
-	cli.Apply().OK()
+	shell.Write(groupsFile, "finance-readers: [planner@example.com]\nfinance-loaders: []\n")
+	shell.Apply().OK()
 	want(mock.PlainEmail, "Viewer", "Viewer")
 	want(mock.AnalystEmail, mock.NoAccess, mock.NoAccess)
 	want(joiner, mock.NoAccess, mock.NoAccess)
 	want(mock.OperatorEmail, mock.FullAccess, mock.FullAccess)
-	cli.Plan().OK()
+	shell.Plan().OK()
 }

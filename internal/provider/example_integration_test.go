@@ -2,7 +2,6 @@ package provider_test
 
 import (
 	"bufio"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -15,11 +14,8 @@ import (
 // withIntegrationExamples copies the module and the quickstart into the working directory, and moves to one folder of it.
 func withIntegrationExamples(t *testing.T, cli *acctest.CLI, folder string) *acctest.CLI {
 	t.Helper()
-	for _, example := range []string{"modules/integration", "quickstart"} {
-		if err := os.CopyFS(filepath.Join(cli.Dir, example), os.DirFS(filepath.Join(acctest.Root(), "examples", example))); err != nil {
-			t.Fatal(err)
-		}
-	}
+	cli.CopyExample("modules/integration", "modules/integration")
+	cli.CopyExample("quickstart", "quickstart")
 	cli.Dir = filepath.Join(cli.Dir, folder)
 	return cli
 }
@@ -58,7 +54,7 @@ func TestExample_QuickstartGrantsOnlyWhatTheNightlyLoadNeeds(t *testing.T) {
 	const email = "svc-nightly-load@example.com"
 	tenant := acctest.NewTenant(t)
 	cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), "quickstart")
-	cli.Env = append(cli.Env, "ANAPLAN_ENDPOINT="+tenant.URL, "ANAPLAN_USERNAME="+mock.OperatorEmail, "ANAPLAN_PASSWORD="+mock.OperatorPassword)
+	cli.SignIn(tenant)
 	cli.Run("get").OK()
 	cli.Apply().OK("upload_file: allowed", "run_process: allowed", "read_module: denied", "close_model: denied").Lacks("holds more than it needs", "Roles grid")
 	if user := tenant.User(email); len(user.Workspaces) != 1 || !user.IsException(mock.FinanceID) || len(user.Roles) > 0 || user.ModelRole(mock.BudgetID) != "Loader" {

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -38,12 +39,14 @@ func TestReference_ExamplesRunAgainstTheSampleTenant(t *testing.T) {
 	}
 	for _, folder := range append(folders, "provider", "functions/required_access") {
 		if strings.HasPrefix(folder, "list-resources/") {
-			continue // `terraform query` needs Terraform 1.14.
+			continue // The next test runs these.
 		}
 		t.Run(folder, func(t *testing.T) {
 			t.Parallel()
 			tenant := acctest.Serve(t, mock.Sample(), mock.Options{TaskPolls: 1})
-			cli := inExample(t, tenant, folder)
+			cli := withIntegrationExamples(t, acctest.NewCLIWithBinary(t), folder)
+			cli.CopyExample(folder, ".")
+			cli.SignIn(tenant)
 			if folder != "provider" {
 				cli.Write("required.tf", acctest.RequiredProviders)
 			}
@@ -65,5 +68,44 @@ func TestReference_ExamplesRunAgainstTheSampleTenant(t *testing.T) {
 				cli.Plan().Changes().Lacks("Check block assertion failed")
 			}
 		})
+	}
+}
+
+func TestReference_ListExamplesRunAgainstTheSampleTenant(t *testing.T) {
+	t.Parallel()
+	if !acctest.HasQuery(t) {
+		t.Skip("`terraform query` needs Terraform 1.14")
+	}
+	// One result of each example.
+	finds := map[string]string{
+		"anaplan_admin_role_assignment":            "admin@example.com as tenant_admin",
+		"anaplan_admin_role_assignments_exclusive": "workspace_admin in Sales",
+		"anaplan_exception_user":                   "ci@example.com in Finance",
+		"anaplan_exception_users_exclusive":        "Exception users in Sales",
+		"anaplan_integration_user":                 etlEmail,
+		"anaplan_model_access":                     "Forecast",
+		"anaplan_model_role_assignment":            "analyst@example.com as Viewer",
+		"anaplan_workspace_member":                 "planner@example.com in Finance",
+	}
+	sample := mock.Sample()
+	sample.Users = append(sample.Users, &mock.User{Email: etlEmail, FirstName: "ETL", LastName: "Integration", ExternalID: "terraform:" + etlEmail})
+	cli := acctest.NewCLIWithBinary(t).Config(acctest.RequiredProviders)
+	cli.SignIn(acctest.Serve(t, sample, mock.Options{TaskPolls: 1}))
+	cli.CopyExample("list-resources", "examples")
+	folders, err := os.ReadDir(filepath.Join(cli.Dir, "examples"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, folder := range folders {
+		cli.Write(folder.Name()+".tfquery.hcl", cli.Read("examples/"+folder.Name()+"/list-resource.tfquery.hcl"))
+	}
+	found := cli.Run("query").OK().Output
+	for _, folder := range folders {
+		name := folder.Name()
+		if finds[name] == "" {
+			t.Errorf("say above what the example of %s finds", name)
+		} else if !regexp.MustCompile(`list\.` + name + `\..*` + regexp.QuoteMeta(finds[name])).MatchString(found) {
+			t.Errorf("the example of %s does not find %q:\n%s", name, finds[name], found)
+		}
 	}
 }

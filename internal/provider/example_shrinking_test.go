@@ -1,8 +1,6 @@
 package provider_test
 
 import (
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -10,20 +8,27 @@ import (
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/permission"
 	"terraform-provider-anaplan/internal/testing/acctest"
+	"terraform-provider-anaplan/internal/testing/guide"
 )
 
-func TestExample_OneApplyShrinksAnAccountToWhatItDid(t *testing.T) {
+func TestGuide_Shrinking(t *testing.T) {
 	t.Parallel()
 	const email, password = "svc-sales-load@example.com", "chosen"
-	account := &mock.User{
-		ID: mock.ID(email), Email: email, FirstName: "Sales load", LastName: "Integration", Password: password,
-		Workspaces: []string{mock.FinanceID}, SSOExceptions: []string{mock.FinanceID},
-		ModelRoles: map[string]string{mock.BudgetID: mock.FullAccess, mock.ForecastID: mock.FullAccess},
+	page, shell := guide.Open(t, "shrinking"), acctest.NewShell(t)
+
+	step := page.Section("Try it on the mock")
+	shell.Type(step.Command()).OK()
+	account, events := step.Block(), datedIn(-2, step.Block())
+	shell.Write("tenant.json", strings.Replace(shell.Read("tenant.json"), `"users": [`, events+`, "users": [`+account+",", 1))
+	// The program reads the file, and the test serves what it read, so that it can look into the tenant.
+	sample, err := mock.ReadTenant(strings.NewReader(shell.Type("anaplan-mock -print-tenant " + step.Span("-tenant")).OK().Output))
+	if err != nil {
+		t.Fatal(err)
 	}
-	account.SetRole("workspace_admin", mock.FinanceID, true)
-	sample := mock.Sample()
-	sample.Users = append(sample.Users, account)
 	tenant := acctest.Serve(t, sample, mock.Options{TaskPolls: 1})
+	tenant.SetPassword(email, password)
+	shell.SignIn(tenant)
+	shell.CopyExample(strings.TrimPrefix(step.Span("examples/"), "examples/"), "grids")
 
 	calls := func(modelID string, operations ...permission.Operation) []trialCall {
 		chosen := slices.DeleteFunc(slices.Clone(trialCalls), func(call trialCall) bool { return !slices.Contains(operations, call.operation) })
@@ -44,35 +49,25 @@ func TestExample_OneApplyShrinksAnAccountToWhatItDid(t *testing.T) {
 			}
 		}
 	}
-	want(true, slices.Concat(jobs, jobs, unlogged)...)
 
-	cli := acctest.NewCLIWithBinary(t)
-	cli.Env = append(cli.Env, "ANAPLAN_ENDPOINT="+tenant.URL, "ANAPLAN_USERNAME="+mock.OperatorEmail, "ANAPLAN_PASSWORD="+mock.OperatorPassword)
-	examples := filepath.Join(acctest.Root(), "examples")
-	if err := os.CopyFS(filepath.Join(cli.Dir, "grids"), os.DirFS(filepath.Join(examples, "quickstart", "grids"))); err != nil {
-		t.Fatal(err)
-	}
-	add := func(name string) {
-		text, err := os.ReadFile(filepath.Join(examples, "shrinking", name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		cli.Write(name, string(text))
-	}
-	add("provider.tf")
-	add("evidence.tf")
-	cli.Apply().OK()
-	permissionOutputs(t, cli, map[string]string{
-		"evidence": `{"models":["Budget"],"needs_workspace_admin":false,"operations":["run_delete","run_import"],"role_suffices":true,"smallest_role":"Loader"}`,
-	})
+	step = page.Section("Before you start")
+	shell.Write(step.File())
+	shell.Type(step.Command()).OK()
 
-	add("shrink.tf")
-	cli.Apply().OK(removesForecast, `"Full Access" -> "Loader"`, "ran Load sales 2 times", `loses the Workspace Administrator role in "Finance"`)
+	step = page.Section("1. See what it did")
+	shell.Write(step.File())
+	shell.Type(step.Command()).OK(step.Output()...)
+	want(true, slices.Concat(jobs, unlogged)...)
+
+	shell.Write(page.Section("2. Write down what it keeps").File())
+	step = page.Section("3. Read the plan, and apply")
+	shell.Type(step.Command()).OK(removesForecast, step.Span("role ="), "was recently active", "ran Load sales 2 times", "holds more than it needs",
+		`loses the Workspace Administrator role in "Finance"`)
 	wantModelRoles(t, tenant, email, map[string]string{mock.BudgetID: "Loader"})
 	want(true, jobs...)
 	want(false, slices.Concat(unlogged, calls(mock.BudgetID, permission.RunExport, permission.RunUsersImport), calls(mock.ForecastID, permission.RunImport))...)
-	cli.Plan().OK().Lacks("holds more than it needs")
+	shell.Plan().OK().Lacks("holds more than it needs")
 
 	giveFullAccess(tenant, email, mock.ForecastID)
-	cli.Plan().Changes(removesForecast)
+	shell.Plan().Changes(removesForecast)
 }

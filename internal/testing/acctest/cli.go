@@ -15,6 +15,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
+	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/provider"
 )
 
@@ -77,6 +78,30 @@ func (c *CLI) Write(name, content string) {
 	}
 }
 
+// Read gives the text of a file in the working directory.
+func (c *CLI) Read(name string) string {
+	c.tb.Helper()
+	text, err := os.ReadFile(filepath.Join(c.Dir, name))
+	if err != nil {
+		c.tb.Fatal(err)
+	}
+	return string(text)
+}
+
+// CopyExample copies a folder of examples/ to a folder of the working directory.
+func (c *CLI) CopyExample(example, to string) {
+	c.tb.Helper()
+	if err := os.CopyFS(filepath.Join(c.Dir, to), os.DirFS(filepath.Join(Root(), "examples", example))); err != nil {
+		c.tb.Fatal(err)
+	}
+}
+
+// SignIn puts the tenant and the operator's credentials in the environment, which only a provider that runs as a program sees.
+func (c *CLI) SignIn(tenant *Tenant) {
+	c.Env = append(c.Env, "ANAPLAN_ENDPOINT="+tenant.URL, "ANAPLAN_USERNAME="+mock.OperatorEmail, "ANAPLAN_PASSWORD="+mock.OperatorPassword,
+		fmt.Sprint("ANAPLAN_REQUESTS_PER_MINUTE=", unthrottled))
+}
+
 // Config replaces main.tf.
 func (c *CLI) Config(parts ...string) *CLI {
 	c.tb.Helper()
@@ -99,7 +124,11 @@ func (c *CLI) Run(args ...string) Result {
 	if args[0] == "state" {
 		flagsAt = 2 // After the subcommand.
 	}
-	cmd := c.Command(slices.Insert(slices.Clone(args), flagsAt, "-no-color")...)
+	return c.finish(c.Command(slices.Insert(slices.Clone(args), flagsAt, "-no-color")...))
+}
+
+func (c *CLI) finish(cmd *exec.Cmd) Result {
+	c.tb.Helper()
 	output, err := cmd.CombinedOutput()
 	if _, exited := errors.AsType[*exec.ExitError](err); err != nil && !exited {
 		c.tb.Fatal(err)

@@ -40,6 +40,12 @@ func (r Result) Changes(phrases ...string) Result {
 	return r.exits(2, phrases)
 }
 
+// GateFails wants a review that does not pass its gate, and each phrase.
+func (r Result) GateFails(phrases ...string) Result {
+	r.tb.Helper()
+	return r.exits(2, phrases)
+}
+
 // Lacks wants none of the phrases.
 func (r Result) Lacks(phrases ...string) Result {
 	r.tb.Helper()

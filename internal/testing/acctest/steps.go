@@ -3,6 +3,7 @@ package acctest
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -62,6 +63,21 @@ func CLIPath(tb testing.TB) string {
 		tb.Fatal(err)
 	}
 	return cli
+}
+
+// HasQuery says whether the CLI has `terraform query`, which came with Terraform 1.14.
+func HasQuery(tb testing.TB) bool {
+	tb.Helper()
+	version, err := exec.CommandContext(tb.Context(), CLIPath(tb), "version").Output()
+	var product string
+	var major, minor int
+	if err == nil {
+		_, err = fmt.Sscanf(string(version), "%s v%d.%d", &product, &major, &minor)
+	}
+	if err != nil {
+		tb.Fatalf("the CLI's version is %q: %v", version, err)
+	}
+	return product == "Terraform" && (major > 1 || minor >= 14)
 }
 
 // Test runs a terraform-plugin-testing case against the provider.
