@@ -88,7 +88,9 @@ func (c *Client) callerFacts(ctx context.Context, change permission.Change, who 
 // tenantAdmins is for changes to accounts, which work whatever the roles API answers. It gives nil,
 // and no error, where that API has failed or is not the caller's to use.
 func (c *Client) tenantAdmins(ctx context.Context) ([]anaplan.RoleAssignment, error) {
-	if admins, cached := c.roles.holders.Peek(anaplan.TenantAdmin); cached || c.roles.refusal.Load() != nil || c.roles.outage.Load() != nil {
+	// Once the catalog has been read, a refusal may concern another role's holders alone.
+	_, answers := c.roles.catalog.Peek(struct{}{})
+	if admins, cached := c.roles.holders.Peek(anaplan.TenantAdmin); cached || !answers && c.roles.refusal.Load() != nil || c.roles.outage.Load() != nil {
 		return admins, nil //nolint:nilerr // TenantAdminsUnread reports the failure.
 	}
 	admins, err := c.roleHolders(ctx, anaplan.TenantAdmin)

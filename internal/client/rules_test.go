@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"time"
 
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
@@ -159,5 +160,27 @@ func TestLastAdministrator_StaysWhenTheRolesAPIFailsForAWhile(t *testing.T) {
 		if err := c.remove(api); err == nil || hits() == 0 || len(tenant.Writes()) != 0 {
 			t.Errorf("%s: %v after %d faults and %d writes", name, err, hits(), len(tenant.Writes()))
 		}
+	}
+}
+
+func TestLastAdministrator_StaysWhenAnotherRoleCannotBeRead(t *testing.T) {
+	t.Parallel()
+	tenant := acctest.Serve(t, mock.Sample(), mock.Options{LaxRoleRules: true})
+	tenant.Update(func(m *mock.Tenant) {
+		m.User(mock.OperatorID).SetRole("encryption_admin", "", true)
+		m.User(mock.OperatorID).SetRole("tenant_admin", "", false)
+	})
+	searchFor := func(role string) func(mock.Request) bool {
+		return func(r mock.Request) bool {
+			return strings.HasSuffix(r.Path, "/roles/search") && strings.Contains(r.Body, role)
+		}
+	}
+	tenant.Inject(mock.Fault{When: searchFor("VIEW_ADMIN"), Times: mock.Always, Effect: mock.Refuse(400)})
+	tenant.Inject(mock.Fault{When: searchFor("TENANT_ADMIN"), Effect: mock.Hook(func(mock.Request) { time.Sleep(200 * time.Millisecond) })})
+	api := tenant.Client(t)
+	wantKind(t, second(api.RoleAssignments(t.Context())), anaplan.ErrUnavailable)
+	wantKind(t, second(api.UpdateUser(t.Context(), mock.AdminID, client.Retirement())), anaplan.ErrDenied)
+	if tenant.User(mock.AdminID).Deactivated {
+		t.Fatal("the last Tenant Administrator was deactivated")
 	}
 }
