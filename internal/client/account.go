@@ -214,8 +214,11 @@ func (c *Client) createNew(ctx context.Context, account Account) (anaplan.User, 
 		c.defaults.RecordJoins(anaplan.User{}, want, anaplan.User{})
 		return want, err
 	}
+	// An account that only its external ID identifies may be that of another run, with grants.
+	if want.ID == seen.ID {
+		c.newUsers.Store(want.ID, time.Now())
+	}
 	want.ID = seen.ID
-	c.newUsers.Store(want.ID, true)
 	c.directory.NoteWrite(want.ID, directory.Change{Join: want.WorkspaceIDs, Active: &want.Active}, err == nil)
 	c.defaults.RecordJoins(anaplan.User{}, want, *seen)
 	c.invalidateUser(anaplan.User{}, *seen, err == nil)

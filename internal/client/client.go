@@ -37,7 +37,7 @@ type Client struct {
 	contents   contentsCache
 	// revoked says of each exception and role that this run wrote whether it is verified to be gone.
 	revoked sync.Map
-	// newUsers holds the IDs of the accounts that this run created.
+	// newUsers holds, by ID, when this run created each of its accounts.
 	newUsers sync.Map
 	// failedAdvice holds the names of the failed reads that serve only advice.
 	failedAdvice sync.Map

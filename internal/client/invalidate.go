@@ -12,6 +12,9 @@ import (
 // A fresh list for each grant would add half to the requests of a large apply.
 const maxListAge = 30 * time.Second
 
+// maxNewAccountAge is how long nobody else is expected to give a grant to an account that this run has created.
+const maxNewAccountAge = 10 * time.Minute
+
 // Every cache of the client is brought up to date here, after a write that may have changed what it holds.
 
 // invalidateUser follows a write to an account. proven is false where its result is not known.
@@ -84,11 +87,12 @@ func (c *Client) hasRevoked(g anaplan.Grant) bool {
 	return revoked == true
 }
 
-// cannotBeHeld reports whether this run created the grant's account and has not written the grant, so that no list need be read for it.
+// cannotBeHeld reports whether this run has just created the grant's account and has not written the grant, so that no list need be read for it.
 func (c *Client) cannotBeHeld(g anaplan.Grant) bool {
-	_, isNew := c.newUsers.Load(g.UserID)
+	stored, _ := c.newUsers.Load(g.UserID)
+	created, isNew := stored.(time.Time)
 	_, written := c.revoked.Load(g)
-	return isNew && !written
+	return isNew && !written && time.Since(created) < maxNewAccountAge
 }
 
 func (r *roleCache) forgetWorkspaceRoles(userID anaplan.UserID) {
