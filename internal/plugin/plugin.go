@@ -28,7 +28,7 @@ func Serve(version string, attach bool) error {
 	ForwardLogs()
 	if attach {
 		// This process serves one run after another, so it does without the wrapper, which stays stopped once it is stopped.
-		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(provider.New(version, new(provider.Calls))()), tf6server.WithManagedDebug())
+		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(provider.New(version, new(provider.Calls))), tf6server.WithManagedDebug())
 	}
 	if err := Tune(); err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 // NewServer is the provider as Terraform sees it. Cancelling interrupted stops it, as StopProvider does.
 func NewServer(interrupted context.Context, version string) (tfprotov6.ProviderServer, error) {
 	calls := new(provider.Calls)
-	return wrap(interrupted, calls, providerserver.NewProtocol6(provider.New(version, calls)())())
+	return wrap(interrupted, calls, providerserver.NewProtocol6(provider.New(version, calls))())
 }
 
 func wrap(interrupted context.Context, calls *provider.Calls, inner tfprotov6.ProviderServer) (tfprotov6.ProviderServer, error) {

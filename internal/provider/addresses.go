@@ -2,7 +2,6 @@ package provider
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,32 +14,7 @@ import (
 	"terraform-provider-anaplan/internal/permission"
 )
 
-// privateData is the part of a resource's state that only the provider sees.
-type privateData interface {
-	GetKey(ctx context.Context, key string) ([]byte, diag.Diagnostics)
-	SetKey(ctx context.Context, key string, value []byte) diag.Diagnostics
-}
-
-func getPrivate[T any](ctx context.Context, private privateData, key string, diags *diag.Diagnostics) (value T) {
-	stored, problems := private.GetKey(ctx, key)
-	if diags.Append(problems...); stored != nil {
-		if err := json.Unmarshal(stored, &value); err != nil {
-			diags.AddError("The resource's private state cannot be read", err.Error())
-		}
-	}
-	return value
-}
-
-func setPrivate[T any](ctx context.Context, private privateData, key string, value T, diags *diag.Diagnostics) {
-	stored, err := json.Marshal(value)
-	if err != nil {
-		diags.AddError("The resource's private state cannot be written", err.Error())
-		return
-	}
-	diags.Append(private.SetKey(ctx, key, stored)...)
-}
-
-const addressBookKey = "addresses"
+var addressBookKey = newPrivateKey[addressBook]("addresses")
 
 // addressBook has the folded addresses under which a resource has known its users. With it, an address that
 // changes in Anaplan revokes nothing while the configuration still has the old one.
@@ -55,12 +29,12 @@ func rememberAddresses(ctx context.Context, private privateData, holders []anapl
 			book[anaplan.Fold(holder.Email)] = holder.UserID
 		}
 	}
-	for email, id := range getPrivate[addressBook](ctx, private, addressBookKey, diags) {
+	for email, id := range addressBookKey.get(ctx, private, diags) {
 		if current[id] && book[email] == "" {
 			book[email] = id
 		}
 	}
-	setPrivate(ctx, private, addressBookKey, book, diags)
+	addressBookKey.set(ctx, private, book, diags)
 }
 
 // addressLookup finds users by e-mail address for one resource.

@@ -22,7 +22,7 @@ type keyState struct {
 }
 
 func (s keyState) lookup(ctx context.Context, scope anaplan.Grant, attribute string, private privateData, diags *diag.Diagnostics) addressLookup {
-	return addressLookup{data: s.data, scope: scope.Scope(), actions: s.actions, book: getPrivate[addressBook](ctx, private, addressBookKey, diags), attribute: attribute}
+	return addressLookup{data: s.data, scope: scope.Scope(), actions: s.actions, book: addressBookKey.get(ctx, private, diags), attribute: attribute}
 }
 
 // plan gives what the resource holds and what it is planned to hold. Either is nil where there is no object.

@@ -12,7 +12,7 @@ import (
 )
 
 // leavingKey is in the private data that Terraform hands from the plan of a destroy to its apply. A replacement has none.
-const leavingKey = "leaving"
+var leavingKey = newPrivateKey[*leaving]("leaving")
 
 type leaving struct{ HandedOver bool }
 
@@ -25,7 +25,7 @@ func (d *providerData) isLeaving(ctx context.Context, g anaplan.Grant) bool {
 // One that is planned too late for that meets a conflict, so the grant is never revoked under it.
 func (d *providerData) planDestroy(ctx context.Context, resp *resource.ModifyPlanResponse, g anaplan.Grant, steps planSteps) {
 	const successors = claims.Created | claims.Owned | claims.Listed | claims.Undecided
-	diags, plan := &resp.Diagnostics, leaving{}
+	diags, plan := &resp.Diagnostics, new(leaving)
 	d.claims.Add(g, claims.Leaving)
 	switch {
 	case d.claims.Has(g, claims.Made):
@@ -37,12 +37,12 @@ func (d *providerData) planDestroy(ctx context.Context, resp *resource.ModifyPla
 	case !d.conflicts(ctx, diags, d.claims.Claim(g, claims.Destroyed)):
 		steps.destroy()
 	}
-	setPrivate(ctx, resp.Private, leavingKey, plan, diags)
+	leavingKey.set(ctx, resp.Private, plan, diags)
 }
 
 // skipDestroy reports whether a destroy must leave its grant alone, because another object holds or needs it.
 func (d *providerData) skipDestroy(ctx context.Context, req resource.DeleteRequest, diags *diag.Diagnostics, g anaplan.Grant) bool {
-	switch plan := getPrivate[*leaving](ctx, req.Private, leavingKey, diags); {
+	switch plan := leavingKey.get(ctx, req.Private, diags); {
 	case plan != nil && plan.HandedOver:
 		if d.claims.Add(g, claims.Leaving|claims.HandedOver).Any(claims.Refused) {
 			diags.AddError("The grant was not handed over", fmt.Sprintf(

@@ -42,17 +42,17 @@ type planSteps struct {
 }
 
 // keptKey is in the private data that Terraform hands from the first plan call of a replacement to the second.
-const keptKey = "planned"
+var keptKey = newPrivateKey[anaplan.Grant]("planned")
 
 // createPlannedKey likewise tells the second call that the first has planned the create.
-const createPlannedKey = "create_planned"
+var createPlannedKey = newPrivateKey[bool]("create_planned")
 
 // modifyPlan claims a resource's grant, refuses a conflict with another resource, and runs the step that applies.
 func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlanResponse, prior, planned *holding, steps planSteps) {
 	diags := &resp.Diagnostics
-	diags.Append(resp.Private.SetKey(ctx, leavingKey, nil)...) // Terraform keeps the private data of a destroy that failed.
-	createPlanned := getPrivate[bool](ctx, resp.Private, createPlannedKey, diags)
-	diags.Append(resp.Private.SetKey(ctx, createPlannedKey, nil)...)
+	leavingKey.clear(ctx, resp.Private, diags) // Terraform keeps the private data of a destroy that failed.
+	createPlanned := createPlannedKey.get(ctx, resp.Private, diags)
+	createPlannedKey.clear(ctx, resp.Private, diags)
 	switch {
 	case diags.HasError(), prior == nil && createPlanned:
 	case prior == nil:
@@ -67,7 +67,7 @@ func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlan
 		diags.AddWarning("If an unknown value turns out different, "+loss, "Part of what identifies this resource is not known until apply. "+
 			"If it turns out unchanged, nothing is written. If not, the old grant is revoked and the new one is given.")
 	case planned.grant == prior.grant:
-		setPrivate(ctx, resp.Private, keptKey, prior.grant, diags)
+		keptKey.set(ctx, resp.Private, prior.grant, diags)
 		if !d.conflicts(ctx, diags, d.claims.Claim(prior.grant, claims.Kept)) {
 			steps.keep()
 		}
@@ -77,7 +77,7 @@ func (d *providerData) modifyPlan(ctx context.Context, resp *resource.ModifyPlan
 		}
 		// Terraform plans the create of a replacement in a second call, but drops that call's warnings.
 		if d.requireReplace(resp, prior.grant, steps.key) {
-			setPrivate(ctx, resp.Private, createPlannedKey, true, diags)
+			createPlannedKey.set(ctx, resp.Private, true, diags)
 		}
 		if steps.destroy(); !diags.HasError() {
 			d.planCreate(ctx, resp, *planned, steps)
@@ -100,7 +100,7 @@ func (d *providerData) planCreate(ctx context.Context, resp *resource.ModifyPlan
 	switch {
 	case !planned.known:
 		steps.create(newObject)
-	case d.claims.Has(g, claims.Kept) && getPrivate[anaplan.Grant](ctx, resp.Private, keptKey, diags) == g:
+	case d.claims.Has(g, claims.Kept) && keptKey.get(ctx, resp.Private, diags) == g:
 		steps.create(replacesItself)
 	case d.conflicts(ctx, diags, d.claims.Claim(g, claims.Created)):
 	case !d.claims.Has(g, claims.Refreshed|claims.Leaving) || d.claims.Has(g, claims.Kept|claims.Owned):

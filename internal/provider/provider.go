@@ -25,31 +25,30 @@ const Address = "terraform.local/local/anaplan"
 
 const typeName = "anaplan"
 
-type anaplanProvider struct {
+// Provider is the provider as the plugin framework sees it.
+type Provider struct {
 	version string
 	calls   *Calls
 }
 
 var (
-	_ provider.ProviderWithFunctions          = (*anaplanProvider)(nil)
-	_ provider.ProviderWithEphemeralResources = (*anaplanProvider)(nil)
-	_ provider.ProviderWithListResources      = (*anaplanProvider)(nil)
+	_ provider.ProviderWithFunctions          = (*Provider)(nil)
+	_ provider.ProviderWithEphemeralResources = (*Provider)(nil)
+	_ provider.ProviderWithListResources      = (*Provider)(nil)
 )
 
-// New returns the factory that a plugin server needs. The server reports each call to calls.
-func New(version string, calls *Calls) func() provider.Provider {
-	return func() provider.Provider { return &anaplanProvider{version: version, calls: calls} }
-}
+// New returns a provider whose server reports each call to calls.
+func New(version string, calls *Calls) *Provider { return &Provider{version: version, calls: calls} }
 
-func (p *anaplanProvider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
+func (p *Provider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
 	resp.TypeName, resp.Version = typeName, p.version
 }
 
-func (*anaplanProvider) Schema(_ context.Context, _ provider.SchemaRequest, resp *provider.SchemaResponse) {
+func (*Provider) Schema(_ context.Context, _ provider.SchemaRequest, resp *provider.SchemaResponse) {
 	resp.Schema = providerSchema()
 }
 
-func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
+func (p *Provider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
 	resolved, diags := resolveSettings(ctx, req.Config)
 	if resp.Diagnostics.Append(diags...); diags.HasError() {
 		return
@@ -72,7 +71,7 @@ func (p *anaplanProvider) Configure(ctx context.Context, req provider.ConfigureR
 	resp.ResourceData, resp.DataSourceData, resp.EphemeralResourceData, resp.ListResourceData = data, data, data, data
 }
 
-func (*anaplanProvider) Resources(context.Context) []func() resource.Resource {
+func (*Provider) Resources(context.Context) []func() resource.Resource {
 	return []func() resource.Resource{
 		newAdminRoleAssignmentResource,
 		newAdminRoleAssignmentsExclusiveResource,
@@ -86,7 +85,7 @@ func (*anaplanProvider) Resources(context.Context) []func() resource.Resource {
 	}
 }
 
-func (*anaplanProvider) DataSources(context.Context) []func() datasource.DataSource {
+func (*Provider) DataSources(context.Context) []func() datasource.DataSource {
 	return []func() datasource.DataSource{
 		newAccessReviewDataSource,
 		newAdminRoleAssignmentsDataSource,
@@ -108,7 +107,7 @@ func (*anaplanProvider) DataSources(context.Context) []func() datasource.DataSou
 	}
 }
 
-func (*anaplanProvider) ListResources(context.Context) []func() list.ListResource {
+func (*Provider) ListResources(context.Context) []func() list.ListResource {
 	return []func() list.ListResource{
 		newAdminRoleAssignmentList,
 		newAdminRoleAssignmentsExclusiveList,
@@ -121,10 +120,10 @@ func (*anaplanProvider) ListResources(context.Context) []func() list.ListResourc
 	}
 }
 
-func (*anaplanProvider) Functions(context.Context) []func() function.Function {
+func (*Provider) Functions(context.Context) []func() function.Function {
 	return []func() function.Function{newRequiredAccessFunction}
 }
 
-func (*anaplanProvider) EphemeralResources(context.Context) []func() ephemeral.EphemeralResource {
+func (*Provider) EphemeralResources(context.Context) []func() ephemeral.EphemeralResource {
 	return []func() ephemeral.EphemeralResource{newTokenEphemeral}
 }

@@ -302,7 +302,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 	var others []otherModel
 	if plan.grant() == prior.grant() {
 		// Roles go first, since the Users dimension cannot verify a change for a deactivated account.
-		others = r.removeOtherRoles(ctx, diags, &plan, getPrivate[[]otherModel](ctx, req.Private, otherModelsKey, diags))
+		others = r.removeOtherRoles(ctx, diags, &plan, otherModelsKey.get(ctx, req.Private, diags))
 		if unchecked, ok := r.update(ctx, diags, &plan, &prior); !ok {
 			result = &prior
 		} else if plan.Excess.IsUnknown() {
@@ -315,7 +315,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 		// So that even a plan without a refresh shows a failed removal again.
 		result.ModelRolesToRemove = types.MapNull(types.StringType)
 	}
-	setPrivate(ctx, resp.Private, otherModelsKey, others, diags)
+	otherModelsKey.set(ctx, resp.Private, others, diags)
 	r.save(ctx, result, &resp.State, resp.Identity, diags)
 }
 

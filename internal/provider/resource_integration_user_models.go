@@ -26,10 +26,9 @@ import (
 // It cannot know which models the configuration has just left out, so each plan reads those itself. Their names are in the
 // planned model_roles_to_remove, and Terraform refuses an apply whose plan differs from the first.
 
-const (
-	allowedModelsField = "allowed_model_ids"
-	otherModelsKey     = "other_models"
-)
+const allowedModelsField = "allowed_model_ids"
+
+var otherModelsKey = newPrivateKey[[]otherModel]("other_models")
 
 type allowedModelsModel struct {
 	AllowedModelIDs    types.Set `tfsdk:"allowed_model_ids"`
@@ -139,7 +138,7 @@ func (r *integrationUserResource) refreshOtherModels(ctx context.Context, resp *
 	state.ModelRolesToRemove = types.MapNull(types.StringType)
 	if allowed := state.allows(); !state.AllowedModelIDs.IsNull() {
 		found = r.readOtherModels(ctx, state.account(), func(id anaplan.ModelID) bool { return !allowed(id) })
-		setPrivate(ctx, resp.Private, otherModelsKey, found, &resp.Diagnostics)
+		otherModelsKey.set(ctx, resp.Private, found, &resp.Diagnostics)
 	}
 	return found
 }
@@ -151,7 +150,7 @@ func (r *integrationUserResource) planOtherModels(ctx context.Context, resp *res
 		return nil
 	}
 	user, allowed, wasAllowed := plan.stayingAccount(prior), plan.allows(), prior.allows()
-	found = getPrivate[[]otherModel](ctx, resp.Private, otherModelsKey, &resp.Diagnostics)
+	found = otherModelsKey.get(ctx, resp.Private, &resp.Diagnostics)
 	found = slices.DeleteFunc(found, func(o otherModel) bool {
 		return allowed(o.ModelID) || wasAllowed(o.ModelID) || !user.InWorkspace(o.WorkspaceID)
 	})
@@ -162,7 +161,7 @@ func (r *integrationUserResource) planOtherModels(ctx context.Context, resp *res
 			}
 		}
 	}
-	setPrivate(ctx, resp.Private, otherModelsKey, found, &resp.Diagnostics)
+	otherModelsKey.set(ctx, resp.Private, found, &resp.Diagnostics)
 
 	removals := map[string]attr.Value{}
 	for _, other := range found {

@@ -90,7 +90,7 @@ func (m *integrationUserModel) holding() *holding {
 // planComputed plans the ID and the workspaces' names, and keeps an account whose address was changed in Anaplan.
 func (r *integrationUserResource) planComputed(ctx context.Context, resp *resource.ModifyPlanResponse, plan, prior *integrationUserModel) {
 	if prior != nil && known(plan.Email) && plan.grant() != prior.grant() {
-		book := getPrivate[addressBook](ctx, resp.Private, addressBookKey, &resp.Diagnostics)
+		book := addressBookKey.get(ctx, resp.Private, &resp.Diagnostics)
 		if book[anaplan.Fold(plan.Email.ValueString())] != "" {
 			lookup := addressLookup{data: &r.providerData, scope: anaplan.AccountGrant(""), actions: r.defaultActions(), book: book, attribute: "email"}
 			if lookup.atPlan(ctx, &resp.Diagnostics, plan.Email.ValueString()) == idOf[anaplan.UserID](prior.ID) {

@@ -39,8 +39,8 @@ func (r *modelAccessResource) Create(ctx context.Context, req resource.CreateReq
 func (r *modelAccessResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
 	diags := &resp.Diagnostics
 	prior, plan := r.get(ctx, req.State, diags), r.get(ctx, req.Plan, diags)
-	destroy := getPrivate[accessDestroy](ctx, req.Private, accessDestroyKey, diags)
-	diags.Append(resp.Private.SetKey(ctx, accessDestroyKey, nil)...)
+	destroy := accessDestroyKey.get(ctx, req.Private, diags)
+	accessDestroyKey.clear(ctx, resp.Private, diags)
 	if modelAccessKey.write(ctx, resp.Identity, prior.scope, diags); !r.checkTenant(ctx, diags, req.State) {
 		return
 	}
@@ -217,8 +217,8 @@ func (r *modelAccessResource) Delete(ctx context.Context, req resource.DeleteReq
 	}
 	ctx, cancel := timeoutOf(state.timeouts.Delete).bound(ctx, modelWriteTimeout, diags)
 	defer cancel()
-	r.destroy(ctx, &resp.State, resp.Private, state, getPrivate[accessDestroy](ctx, req.Private, accessDestroyKey, diags), diags)
-	diags.Append(resp.Private.SetKey(ctx, accessDestroyKey, nil)...)
+	r.destroy(ctx, &resp.State, resp.Private, state, accessDestroyKey.get(ctx, req.Private, diags), diags)
+	accessDestroyKey.clear(ctx, resp.Private, diags)
 }
 
 // destroy revokes what its plan showed. After a failure, state has those who still hold their role.

@@ -85,7 +85,7 @@ func (r *modelAccessResource) warnUnknown(ctx context.Context, diags *diag.Diagn
 
 // warnRecentUseOf is for roles in state that an unknown value may take away. The apply's own warning would come too late.
 func (r *modelAccessResource) warnRecentUseOf(ctx context.Context, diags *diag.Diagnostics, private privateData, prior modelAccess, emails []string) {
-	book := getPrivate[addressBook](ctx, private, addressBookKey, diags)
+	book := addressBookKey.get(ctx, private, diags)
 	for _, email := range emails {
 		if !isNoAccess(prior.roles[email]) {
 			r.warnRecentUse(ctx, diags, prior.scope.For(book[anaplan.Fold(email)]))

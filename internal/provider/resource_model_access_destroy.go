@@ -13,7 +13,7 @@ import (
 	"terraform-provider-anaplan/internal/claims"
 )
 
-const accessDestroyKey = "destroy"
+var accessDestroyKey = newPrivateKey[accessDestroy]("destroy")
 
 // accessDestroy tells Delete what its plan showed. Terraform also deletes the old object of a replacement, as after a
 // create that failed in one row, and that must revoke only those whom the new object leaves out.
@@ -37,7 +37,7 @@ func (r *modelAccessResource) planDestroy(ctx context.Context, resp *resource.Mo
 	diags := &resp.Diagnostics
 	roster := r.roster(ctx, prior, resp.Private, diags)
 	if errors.Is(roster.err, anaplan.ErrModelGone) {
-		setPrivate(ctx, resp.Private, accessDestroyKey, accessDestroy{Scope: prior.scope}, diags)
+		accessDestroyKey.set(ctx, resp.Private, accessDestroy{Scope: prior.scope}, diags)
 		return
 	}
 	entries := roster.identify(ctx, prior.roles, roster.remembered, diags)
@@ -68,7 +68,7 @@ func (r *modelAccessResource) planDestroy(ctx context.Context, resp *resource.Mo
 			"Another resource of this configuration holds these roles, so the destroy leaves them in place:\n"+entryLines(kept))
 	}
 	changes := roster.removals(leaving, diags)
-	setPrivate(ctx, resp.Private, accessDestroyKey, destroying(prior.scope, changes, kept), diags)
+	accessDestroyKey.set(ctx, resp.Private, destroying(prior.scope, changes, kept), diags)
 	if len(changes) == 0 || r.conflicts(ctx, diags, r.claimRemovals(prior.scope, changes)) {
 		return
 	}

@@ -23,9 +23,9 @@ func (r *modelAccessResource) ModifyPlan(ctx context.Context, req resource.Modif
 	var prior modelAccess
 	if !req.State.Raw.IsNull() {
 		prior = r.get(ctx, req.State, diags)
-		diags.Append(resp.Private.SetKey(ctx, accessDestroyKey, nil)...) // Terraform keeps the private data of a destroy that failed.
+		accessDestroyKey.clear(ctx, resp.Private, diags) // Terraform keeps the private data of a destroy that failed.
 		// What is left with this claim belongs to a tainted object.
-		for _, id := range getPrivate[addressBook](ctx, req.Private, addressBookKey, diags) {
+		for _, id := range addressBookKey.get(ctx, req.Private, diags) {
 			r.claims.Remove(prior.scope.For(id), claims.InModelAccess)
 		}
 	}
@@ -67,7 +67,7 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 	// way for an apply, which does not see the first plan, to be held to the roles that a reviewer saw.
 	setRoles(ctx, &resp.Plan, replacedRolesField, prior.replaced, diags)
 	// Only the first plan call of a replacement leaves this.
-	earlier := getPrivate[*accessDestroy](ctx, resp.Private, accessDestroyKey, diags)
+	plannedEarlier := accessDestroyKey.get(ctx, resp.Private, diags).Scope != anaplan.Grant{}
 	if !plan.scopeKnown || !plan.actionsKnown || !plan.emailsKnown {
 		r.warnUnknown(ctx, diags, resp.Private, prior, plan)
 		return
@@ -87,18 +87,18 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 	shown := roster.identify(ctx, prior.roles, roster.remembered, diags)
 	listed := roster.identify(ctx, plan.roles, holderOr(shown, find), diags)
 	changes := roster.compare(shown, listed, roster.held, diags)
-	claimed := req.State.Raw.IsNull() && earlier != nil
+	claimed := req.State.Raw.IsNull() && plannedEarlier
 	if diags.HasError() || !claimed && r.conflicts(ctx, diags, r.claimRoles(roster, plan, shown, listed, changes.removed)) {
 		return
 	}
 	switch {
 	case !creates:
-		setPrivate(ctx, resp.Private, accessDestroyKey, destroying(plan.scope, changes.removed, listed), diags)
-	case req.State.Raw.IsNull() && earlier == nil:
+		accessDestroyKey.set(ctx, resp.Private, destroying(plan.scope, changes.removed, listed), diags)
+	case req.State.Raw.IsNull() && !plannedEarlier:
 		changes.removed = r.leftByTainted(ctx, roster, listed, diags)
 		// If the tainted object's destroy fails, Terraform gives it this private data in place of its own.
 		rememberEntries(ctx, resp.Private, slices.Concat(listed, mapped(changes.removed, func(c roleChange) roleEntry { return c.roleEntry })), diags)
-		setPrivate(ctx, resp.Private, accessDestroyKey, destroying(plan.scope, changes.removed, listed), diags)
+		accessDestroyKey.set(ctx, resp.Private, destroying(plan.scope, changes.removed, listed), diags)
 	}
 	if plan.exclusive.ValueBool() && roster.err == nil {
 		r.warnIfIncomplete(ctx, diags, plan)

@@ -87,7 +87,7 @@ func (d *providerData) readRoster(ctx context.Context, scope anaplan.Grant, acti
 }
 
 func (r *modelAccessResource) roster(ctx context.Context, m modelAccess, private privateData, diags *diag.Diagnostics) *modelRoster {
-	return r.readRoster(ctx, m.scope, m.actions, getPrivate[addressBook](ctx, private, addressBookKey, diags))
+	return r.readRoster(ctx, m.scope, m.actions, addressBookKey.get(ctx, private, diags))
 }
 
 func (m *modelRoster) row(e roleEntry) (anaplan.ModelUser, bool) {
@@ -279,7 +279,7 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 	}
 	r.keyState(state).refresh(ctx, resp, state.scope)
 	storeEntries(ctx, &resp.State, resp.Private, entries, state.roles, diags)
-	for email := range getPrivate[addressBook](ctx, resp.Private, addressBookKey, diags) {
+	for email := range addressBookKey.get(ctx, resp.Private, diags) {
 		r.claims.Add(roleByEmail(state.scope.Model(), email), claims.InModelAccess)
 	}
 }

@@ -32,9 +32,9 @@ func serve() error {
 		if err := plugin.Tune(); err != nil {
 			return err
 		}
-		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(idleProvider{provider.New("baseline", new(provider.Calls))()}))
+		return tf6server.Serve(provider.Address, providerserver.NewProtocol6(idleProvider{provider.New("baseline", new(provider.Calls))}))
 	}
-	original := providerserver.NewProtocol6(provider.New("baseline", new(provider.Calls))())()
+	original := providerserver.NewProtocol6(provider.New("baseline", new(provider.Calls)))()
 	schema, err := original.GetProviderSchema(context.Background(), &tfprotov6.GetProviderSchemaRequest{})
 	if err != nil {
 		return err
