@@ -25,16 +25,6 @@ const (
 	roleField        = "role"
 )
 
-// attributeReader is a configuration, plan, state or identity.
-type attributeReader interface {
-	GetAttribute(ctx context.Context, at path.Path, target any) diag.Diagnostics
-}
-
-type attributeWriter interface {
-	attributeReader
-	SetAttribute(ctx context.Context, at path.Path, value any) diag.Diagnostics
-}
-
 // grantKey is the attributes that say which grant a resource holds. They are also its identity and its import ID.
 type grantKey struct {
 	typeName string
@@ -170,7 +160,7 @@ func (k grantKey) read(ctx context.Context, from attributeReader, diags *diag.Di
 
 func (k grantKey) write(ctx context.Context, to attributeWriter, g anaplan.Grant, diags *diag.Diagnostics) {
 	for _, field := range k.fields {
-		diags.Append(to.SetAttribute(ctx, path.Root(field.name), optionalString(field.get(g)))...)
+		setString(ctx, to, field.name, optionalString(field.get(g)), diags)
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/int64default"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
+	"github.com/hashicorp/terraform-plugin-go/tftypes"
 
 	"terraform-provider-anaplan/internal/anaplan"
 )
@@ -92,8 +93,8 @@ func (*modelAccessResource) IdentitySchema(_ context.Context, _ resource.Identit
 	resp.IdentitySchema = modelAccessKey.identitySchema()
 }
 
-func (*modelAccessResource) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
-	roles, _ := getRoles(ctx, req.Config, accessRolesField, &resp.Diagnostics)
+func (*modelAccessResource) ValidateConfig(_ context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
+	roles, _ := getRoles(req.Config, accessRolesField, &resp.Diagnostics)
 	spellings := map[string]string{}
 	for _, email := range roles.emails() {
 		if first, seen := spellings[anaplan.Fold(email)]; seen {
@@ -126,22 +127,27 @@ func (r rolesByEmail) value() types.Map {
 }
 
 // getRoles gives nil for a null or unknown map, and reports whether its addresses are known.
-func getRoles(ctx context.Context, from attributeReader, name string, diags *diag.Diagnostics) (roles rolesByEmail, emailsKnown bool) {
-	var value types.Map
-	if diags.Append(from.GetAttribute(ctx, path.Root(name), &value)...); !known(value) {
-		return nil, !value.IsUnknown()
+func getRoles(from attributeReader, name string, diags *diag.Diagnostics) (roles rolesByEmail, emailsKnown bool) {
+	value := rawAttribute(from, name, diags)
+	if value.IsNull() || !value.IsKnown() {
+		return nil, value.IsKnown()
 	}
-	roles = rolesByEmail{}
-	for email, element := range value.Elements() {
-		role, _ := element.(types.String)
-		roles[email] = role.ValueString()
+	var elements map[string]tftypes.Value
+	reportUnreadable(diags, name, value.As(&elements))
+	roles = make(rolesByEmail, len(elements))
+	var role string
+	for email, element := range elements {
+		if role = ""; element.IsKnown() {
+			reportUnreadable(diags, name, element.As(&role))
+		}
+		roles[email] = role
 	}
 	return roles, true
 }
 
 func setRoles(ctx context.Context, to attributeWriter, name string, roles rolesByEmail, diags *diag.Diagnostics) {
 	// A write copies the whole object, with its thousands of entries.
-	if current, emailsKnown := getRoles(ctx, to, name, diags); emailsKnown && (current == nil) == (roles == nil) && maps.Equal(current, roles) {
+	if current, emailsKnown := getRoles(to, name, diags); emailsKnown && (current == nil) == (roles == nil) && maps.Equal(current, roles) {
 		return
 	}
 	value := types.MapNull(types.StringType)
@@ -169,8 +175,8 @@ func (r *modelAccessResource) get(ctx context.Context, from attributeReader, dia
 	m.export, m.timeouts = written.usersExportModel, written.Timeouts
 	m.actions, m.actionsKnown = r.usersActions(written.UsersImport, m.export), written.actionsKnown()
 	m.scope, m.scopeKnown = modelAccessKey.read(ctx, from, diags)
-	m.roles, m.emailsKnown = getRoles(ctx, from, accessRolesField, diags)
-	m.replaced, _ = getRoles(ctx, from, replacedRolesField, diags)
+	m.roles, m.emailsKnown = getRoles(from, accessRolesField, diags)
+	m.replaced, _ = getRoles(from, replacedRolesField, diags)
 	diags.Append(from.GetAttribute(ctx, path.Root(exclusiveField), &m.exclusive)...)
 	diags.Append(from.GetAttribute(ctx, path.Root(accessRemovalsField), &m.maxRemovals)...)
 	return m

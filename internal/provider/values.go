@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/hashicorp/terraform-plugin-framework/attr"
-	"github.com/hashicorp/terraform-plugin-framework/diag"
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
@@ -50,27 +48,6 @@ func computedIDAttribute(description string) schema.StringAttribute {
 	return schema.StringAttribute{
 		MarkdownDescription: description, Computed: true, PlanModifiers: []planmodifier.String{stringplanmodifier.UseStateForUnknown()},
 	}
-}
-
-func getString(ctx context.Context, from attributeReader, name string, diags *diag.Diagnostics) (value types.String) {
-	diags.Append(from.GetAttribute(ctx, path.Root(name), &value)...)
-	return value
-}
-
-func getSet(ctx context.Context, from attributeReader, name string, diags *diag.Diagnostics) (value types.Set) {
-	diags.Append(from.GetAttribute(ctx, path.Root(name), &value)...)
-	return value
-}
-
-// setString first compares, since a write copies the whole object.
-func setString(ctx context.Context, to attributeWriter, name string, value types.String, diags *diag.Diagnostics) {
-	if !getString(ctx, to, name, diags).Equal(value) {
-		diags.Append(to.SetAttribute(ctx, path.Root(name), value)...)
-	}
-}
-
-func keepString(ctx context.Context, from attributeReader, to attributeWriter, name string, diags *diag.Diagnostics) {
-	setString(ctx, to, name, getString(ctx, from, name, diags), diags)
 }
 
 // sameNames reports whether two sets are known and differ in spelling at most.
