@@ -211,7 +211,7 @@ linters:
             - pkg: terraform-provider-anaplan/internal/provider
               desc: *direction
         terraform:
-          files: ["$all", "!$test", "!**/internal/provider/*.go", "!**/internal/plugin/*.go", "!**/internal/testing/**"]
+          files: ["$all", "!$test", "!**/internal/provider/*.go", "!**/internal/plugin/**", "!**/internal/testing/**"]
           deny:
             - pkg: github.com/hashicorp/terraform-plugin-
               desc: only provider, plugin, testing and tests know Terraform; log through log/slog

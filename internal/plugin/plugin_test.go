@@ -7,19 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"terraform-provider-anaplan/internal/provider"
-
 	"github.com/google/go-cmp/cmp"
-	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-log/tflogtest"
 )
-
-func TestServer_RefusesAFrameworkWithoutListResources(t *testing.T) {
-	_, err := wrap(t.Context(), new(provider.Calls), struct{ tfprotov6.ProviderServer }{})
-	if err == nil || !strings.Contains(err.Error(), "list resources") {
-		t.Errorf("got %v", err)
-	}
-}
 
 func TestTuneGC_YieldsToTheEnvironment(t *testing.T) {
 	const startPercent, startLimit = 77, 1 << 40

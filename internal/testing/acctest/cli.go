@@ -13,6 +13,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6/tf6server"
 
 	"terraform-provider-anaplan/internal/mock"
@@ -31,10 +32,16 @@ type CLI struct {
 // Provider aliases, kills and Ctrl-C need NewCLIWithBinary.
 func NewCLI(tb testing.TB) *CLI {
 	tb.Helper()
+	return NewCLIWithServer(tb, NewProviderServer)
+}
+
+// NewCLIWithServer is NewCLI with a server of the test's own.
+func NewCLIWithServer(tb testing.TB, newServer func() tfprotov6.ProviderServer) *CLI {
+	tb.Helper()
 	c := newCLI(tb, "")
 	ready, stopped, failed := make(chan *plugin.ReattachConfig, 1), make(chan struct{}), make(chan error, 1)
 	go func() {
-		failed <- tf6server.Serve(provider.Address, NewProviderServer, tf6server.WithDebug(tb.Context(), ready, stopped),
+		failed <- tf6server.Serve(provider.Address, newServer, tf6server.WithDebug(tb.Context(), ready, stopped),
 			tf6server.WithGoPluginLogger(hclog.NewNullLogger()), tf6server.WithLoggingSink(logSink{tb}), tf6server.WithoutLogStderrOverride())
 	}()
 	select {
