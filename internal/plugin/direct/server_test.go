@@ -60,8 +60,10 @@ func TestPlan_GivesTheFrameworksAnswers(t *testing.T) {
 			passedOn: []string{"plan anaplan_exception_user"},
 		},
 		"a change that only the resource knows of": {
-			drift: func(m *mock.Tenant) { m.User(mock.PlainEmail).Workspaces = append(m.User(mock.PlainEmail).Workspaces, "8a81b09d000000000000000000000b03") },
-			want:  func(r acctest.Result) { r.Changes("anaplan_revoked_grants.planner will be updated") },
+			drift: func(m *mock.Tenant) {
+				m.User(mock.PlainEmail).Workspaces = append(m.User(mock.PlainEmail).Workspaces, "8a81b09d000000000000000000000b03")
+			},
+			want: func(r acctest.Result) { r.Changes("anaplan_revoked_grants.planner will be updated") },
 		},
 		"an import": {
 			edit: strings.NewReplacer(`resource "anaplan_revoked_grants"`, fmt.Sprintf(`import {

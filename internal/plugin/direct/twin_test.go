@@ -61,12 +61,16 @@ func both[Request, Response any](
 		return value
 	}
 	if diff := cmp.Diff(want, got,
-		cmp.Transformer("state", func(state *tfprotov6.DynamicValue) tftypes.Value { return decoded(s.schemas[typeName].ValueType(), state) }),
+		cmp.Transformer("state", func(state *tfprotov6.DynamicValue) tftypes.Value {
+			return decoded(s.schemas[typeName].ValueType(), state)
+		}),
 		cmp.Transformer("identity", func(identity tfprotov6.ResourceIdentityData) tftypes.Value {
 			return decoded(s.identities[typeName].ValueType(), identity.IdentityData)
 		}),
 		// The framework validates attributes in no order.
-		cmpopts.SortSlices(func(a, b *tfprotov6.Diagnostic) bool { return a.Attribute.String()+a.Detail < b.Attribute.String()+b.Detail }),
+		cmpopts.SortSlices(func(a, b *tfprotov6.Diagnostic) bool {
+			return a.Attribute.String()+a.Detail < b.Attribute.String()+b.Detail
+		}),
 		cmpopts.EquateEmpty(),
 	); diff != "" || err != nil || wantErr != nil {
 		sent, _ := json.Marshal(req)
