@@ -40,35 +40,7 @@ type answerShape struct {
 	Fields      []shapeField `json:"fields"`
 }
 
-var (
-	keyWord   = regexp.MustCompile(`[A-Z]?[a-z]+|[A-Z]+|[^_$-]`)
-	mediaType = regexp.MustCompile(`^(application|text)/((scim|problem|hal|vnd\.api|xhtml)\+)?(json|xml|html|plain|csv|octet-stream)$`)
-
-	// apiWords are the words of which an API makes its field names. No pattern tells a field name from a
-	// user name such as "jsmith" or a workspace's name, so the file shows only keys that are made of these.
-	apiWords = strings.Fields(`access account action active address admin administration administrator allowed api assignable assigned
-		assignee assignment at attribute by can category cause code constrained constraint content context count created current cursor
-		customer data date default deleted description detail disabled display element email embedded enabled entitlement entity entry
-		entries error exception expires external failure family field first for full given grant granted group guid has holder href id index
-		info instance is item key kind label last level limit link list max member message meta metadata model modified more name next
-		number object of offset op operation order org organization owner page pagination paging parent path payload per permission
-		policy prev previous principal privilege reason record ref request required resource response restriction result role row schema
-		scope scoped self size sort source start state status subject success target tenant time timestamp title to token total trace
-		type updated uri url urn user username uuid value version visitor workspace`)
-)
-
-// vocabularyKey hides a key unless each of its words is one of apiWords, or the plural of one.
-func vocabularyKey(key string) string {
-	for _, word := range keyWord.FindAllString(key, -1) {
-		if word = strings.ToLower(word); !slices.Contains(apiWords, word) && !slices.Contains(apiWords, strings.TrimSuffix(word, "s")) {
-			return hiddenKey
-		}
-	}
-	if key == "" {
-		return hiddenKey
-	}
-	return key
-}
+var mediaType = regexp.MustCompile(`^(application|text)/((scim|problem|hal|vnd\.api|xhtml)\+)?(json|xml|html|plain|csv|octet-stream)$`)
 
 // rolesAnswerShape leaves out the host, a gateway's path and the content type's parameters, which may all name the tenant.
 func rolesAnswerShape(req *http.Request, resp *http.Response, body []byte) (shape answerShape, isRolesAPI bool) {
@@ -84,7 +56,7 @@ func rolesAnswerShape(req *http.Request, resp *http.Response, body []byte) (shap
 	case !mediaType.MatchString(contentType):
 		contentType = "other"
 	}
-	return answerShape{req.Method + " " + string(transport.RolesAPI) + withoutIDs(route), resp.StatusCode, contentType, shapeOf(body, vocabularyKey)}, true
+	return answerShape{req.Method + " " + string(transport.RolesAPI) + withoutIDs(route), resp.StatusCode, contentType, shapeOf(body)}, true
 }
 
 // rolesAPIDiffers reports whether the roles API gave an answer that is neither usable nor a refusal of the caller.

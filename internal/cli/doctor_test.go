@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"net/http"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -117,16 +118,34 @@ func TestDoctor_BugReportHoldsNoValuesEvenWhereTheyAreKeys(t *testing.T) {
 	answer := func(path, body string) {
 		tenant.Inject(mock.Fault{Path: path, Times: mock.Always, Effect: mock.Status(http.StatusOK, body)})
 	}
-	answer("/roles/search", `{"jo@example.com": {"Merger Plans": [1, "hush"], "`+mock.AdminID+`": true, "since": null}}`)
+	answer("/roles/search", `{"jo@example.com": {"Merger Plans": [1, "hush"], "`+mock.AdminID+`": true, "expires": null}}`)
 	answer("/admins", `<html>hush</html>`)
 	answer("/visitors", `{"meta": {"paging": {"totalSize": 1}}, "visitors": [{"email": 73519}]}`)
 	tenant.Inject(mock.Fault{Path: "/exception-users", Times: mock.Always, Effect: mock.Status(http.StatusBadRequest, `{"status": "hush hush", "statusMessage": "hush"}`)})
 
 	result := run(t, at(tenant).with(operator), "doctor")
 	_, result.stdout, _ = strings.Cut(result.stdout, bugReport)
-	result.exits(1, "{key}.{key}: boolean or list", "{key}.{key}[]: number or string", "{key}.since: null",
+	result.exits(1, "{key}.{key}: boolean or list", "{key}.{key}[]: number or string", "{key}.expires: null",
 		"/workspaces/{id}/admins", "(body): HTML or XML", "visitors[].email: number", "Exception users: failed",
 	).lacks("jo@", "Merger", "hush", "73519", "8a8")
+}
+
+func TestDoctor_ScreenAndFileHideTheSameKeys(t *testing.T) {
+	t.Parallel()
+	tenant, path := acctest.NewTenant(t), filepath.Join(t.TempDir(), "shapes.json")
+	answer := func(path string, status int, body string) {
+		tenant.Inject(mock.Fault{Path: path, Times: mock.Always, Effect: mock.Status(status, body)})
+	}
+	answer("/roles/search", http.StatusOK, `{"jsmith": {"roleId": 1}, "annLee": 1, "BO_CHEN": 1, "urn:user:kpatel": 1, "Max": 1}`)
+	answer("/exception-users", http.StatusBadRequest, `{"status": "mgarcia"}`)
+	answer("/visitors", http.StatusBadRequest, `{"status": "FAILURE_BAD_REQUEST"}`)
+	names := []string{"jsmith", "annLee", "BO_CHEN", "kpatel", "Max", "mgarcia"}
+
+	result := run(t, at(tenant).with(operator), "doctor", "-models", "0", "-save-shapes", path)
+	_, result.stdout, _ = strings.Cut(result.stdout, bugReport)
+	result.exits(1, "unknown field {key}", "{key}.roleId: number", "HTTP 400 FAILURE_BAD_REQUEST").lacks(names...)
+	result.stdout, _ = savedShapes(t, path)
+	result.exits(1, "unknown field {key}", "{key}.roleId").lacks(names...)
 }
 
 func TestDoctor_ShowsTheShapeOfAnUnknownSignInAnswer(t *testing.T) {

@@ -66,7 +66,7 @@ type checkResult struct {
 	// Evidence and Shape hold no value from the tenant. Shape is set for a mismatch.
 	Evidence string
 	Shape    []shapeField
-	// Problem is the decoder's complaint about a mismatch, without any name that it quoted.
+	// Problem is the decoder's complaint about a mismatch, without any name that may be data.
 	Problem string
 }
 
@@ -181,13 +181,13 @@ func (p *probe) judge(result *checkResult, err error) {
 	}
 	if answer, ok := errors.AsType[*anaplan.APIError](err); ok {
 		result.Evidence = withoutIDs(fmt.Sprintf("%s %s: HTTP %d", answer.Method, answer.Path, answer.Status))
-		if fieldName.MatchString(answer.Code) {
+		if safeKey(answer.Code) == answer.Code {
 			result.Evidence += " " + answer.Code
 		}
 	}
 	if shape, ok := errors.AsType[*anaplan.ShapeError](err); ok {
-		result.Outcome, result.Advice, result.Shape = outcomeMismatch, "", shapeOf(p.last.body, safeKey)
-		result.Problem = withoutIDs(quotedName.ReplaceAllString(shape.Problem, hiddenKey))
+		result.Outcome, result.Advice, result.Shape = outcomeMismatch, "", shapeOf(p.last.body)
+		result.Problem = withoutData(shape.Problem)
 		result.Evidence = withoutData(fmt.Sprintf("%s %s: %s", shape.Method, shape.Path, shape.Problem))
 		return
 	}
