@@ -2,6 +2,7 @@ package provider_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -208,4 +209,27 @@ func TestNames_ChangeOfUserWarnsOfADeactivatedAccount(t *testing.T) {
 	cli := acctest.NewCLI(t).Config(tenant.Provider(), c.block(byPlainEmail))
 	cli.Apply().OK()
 	cli.Config(tenant.Provider(), c.block(`user_email = "`+mock.DeactivatedEmail+`"`)).Plan().Changes("must be replaced", "The account is deactivated")
+}
+
+func TestNames_StateWithoutThemTakesAnUpdateWithoutARefresh(t *testing.T) {
+	b := newBudgetTenant(t)
+	config := func(role string, workspaces ...string) *acctest.CLI {
+		return b.with(budgetRoleHCL("it", mock.PlainID, role), userBlock(etlEmail, "", workspaces...))
+	}
+	config("Viewer").Apply().OK()
+	names := regexp.MustCompile(`(?m)^( {12}"(name|user_email|workspace_name|model_name)": )"[^"]*"`)
+	b.Write("terraform.tfstate", names.ReplaceAllString(b.State(), "${1}null"))
+	b.Plan("-refresh=false").OK()
+	config("Loader", mock.SalesID).Plan("-refresh=false", "-out=saved").Changes("0 to add, 2 to change, 0 to destroy").Lacks("Finance / Budget")
+	b.ApplySaved("saved").OK()
+	b.wantRole(mock.PlainID, "Loader")
+	b.Plan().OK()
+
+	config("Viewer", mock.SalesID).Plan("-out=saved").Changes("Finance / Budget")
+	b.Update(func(m *mock.Tenant) {
+		m.Model(mock.BudgetID).Name, m.User(mock.PlainID).Email = "Renamed", "renamed@example.com"
+	})
+	b.ApplySaved("saved").OK()
+	b.wantRole(mock.PlainID, "Viewer")
+	b.Plan().OK()
 }
