@@ -31,6 +31,8 @@ const (
 	InModelAccess
 	// Listed is a grant on an exclusive list. A resource of its own may hold it too.
 	Listed
+	// Unchanged comes with Owned once its resource has planned no change, and so takes no part in the apply.
+	Unchanged
 	// Leaving is a grant whose resource leaves the configuration. It is Destroyed unless another resource takes it over.
 	Leaving
 	Destroyed

@@ -78,7 +78,7 @@ func (c *Calls) await(ctx context.Context, done func() bool) bool {
 	return true
 }
 
-// awaitDeposed is await for the plan of a deposed object. Terraform starts those before any configured resource, so one quiet period ends all waits.
+// awaitDeposed is await for the plan of a deposed object. Terraform starts those early, so one quiet period ends all waits. One may still come later.
 func (c *Calls) awaitDeposed(ctx context.Context, done func() bool) bool {
 	c.await(ctx, func() bool {
 		c.mu.Lock()

@@ -56,6 +56,8 @@ func (r *exclusiveResource) ModifyPlan(ctx context.Context, req resource.ModifyP
 	case !stays:
 		r.planCreate(ctx, diags, scope, listed, allKnown)
 	case !allKnown && r.conflicts(ctx, diags, r.claimEach(scope, anaplan.Without(shown, listed), claims.Undecided)):
+	case resp.Plan.Raw.Equal(req.State.Raw) && r.takesOverAny(ctx, scope, listed):
+		setString(ctx, &resp.Plan, "id", types.StringUnknown(), diags)
 	default:
 		added := anaplan.Without(listed, shown)
 		r.planGrants(ctx, diags, scope, added)

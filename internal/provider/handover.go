@@ -30,6 +30,7 @@ func (d *providerData) planDestroy(ctx context.Context, resp *resource.ModifyPla
 	switch {
 	case d.claims.Has(g, claims.Made):
 		// Terraform plans the destroy of a deposed object again during the apply, when its successor holds the grant.
+	case d.missesApply(ctx, diags, g.Scope(), g.UserID):
 	case d.calls.await(ctx, func() bool { return d.claims.Has(g, successors) }) && !d.claims.Has(g, claims.Kept):
 		plan.HandedOver = true
 		diags.AddWarning("Nothing is revoked where another resource takes over", fmt.Sprintf(

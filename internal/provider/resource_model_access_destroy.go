@@ -63,6 +63,9 @@ func (r *modelAccessResource) planDestroy(ctx context.Context, resp *resource.Mo
 			leaving = append(leaving, entry)
 		}
 	}
+	if r.missesApply(ctx, diags, prior.scope, entryIDs(kept)...) {
+		return
+	}
 	if len(kept) > 0 {
 		diags.AddWarning("Nothing is revoked where another resource takes over in "+r.client.ModelLabel(ctx, prior.scope.Model()),
 			"Another resource of this configuration holds these roles, so the destroy leaves them in place:\n"+entryLines(kept))

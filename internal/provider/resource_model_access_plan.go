@@ -126,7 +126,7 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 	}
 	if !creates && len(changes.given)+len(changes.removed) == 0 && plan.actions == prior.actions {
 		configured := resp.Plan
-		if r.keepSpelling(ctx, req, resp, prior, plan); resp.Plan.Raw.Equal(req.State.Raw) && r.takesOverAny(ctx, plan.scope, listed) {
+		if r.keepSpelling(ctx, req, resp, prior, plan); resp.Plan.Raw.Equal(req.State.Raw) && r.joinsApply(ctx, plan.scope, listed) {
 			resp.Plan = configured
 			setString(ctx, &resp.Plan, "id", types.StringUnknown(), diags)
 		}
@@ -142,16 +142,6 @@ func (r *modelAccessResource) planRoles(ctx context.Context, req resource.Modify
 			"If it turns out to be No Access, or a role that the model lacks, Anaplan "+modelDataLoss+":\n"+changeLines(open))
 	}
 	r.announceRemovals(ctx, diags, plan.scope, slices.Concat(changes.given, changes.removed), plan, raiseMaxRemovals)
-}
-
-// takesOverAny reports whether an object that this plan destroys has any of the people. Their resource must then take part in the apply,
-// even without a change: Terraform plans the destroy of a deposed object again there, and that would find nobody who holds them.
-func (r *modelAccessResource) takesOverAny(ctx context.Context, scope anaplan.Grant, listed []roleEntry) bool {
-	ids := entryIDs(listed)
-	return len(ids) > 0 && r.calls.awaitDeposed(ctx, func() bool {
-		return r.claims.InScope(scope, claims.Leaving) &&
-			slices.ContainsFunc(ids, func(id anaplan.UserID) bool { return r.claims.Has(scope.For(id), claims.Leaving) })
-	})
 }
 
 // keepSpelling plans no change where the entries differ in spelling alone, or in an address that has changed in Anaplan.
