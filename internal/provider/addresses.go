@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
@@ -21,20 +22,24 @@ var addressBookKey = newPrivateKey[addressBook]("addresses")
 type addressBook map[string]anaplan.UserID
 
 // rememberAddresses adds to the book in private data, and drops the users who are no longer among the holders.
-func rememberAddresses(ctx context.Context, private privateData, holders []anaplan.Holder, diags *diag.Diagnostics) {
-	book, current := addressBook{}, map[anaplan.UserID]bool{}
+func rememberAddresses(ctx context.Context, private privateData, holders []anaplan.Holder, diags *diag.Diagnostics) addressBook {
+	book, current := make(addressBook, len(holders)), make(map[anaplan.UserID]bool, len(holders))
 	for _, holder := range holders {
 		current[holder.UserID] = true
 		if holder.Email != "" {
 			book[anaplan.Fold(holder.Email)] = holder.UserID
 		}
 	}
-	for email, id := range addressBookKey.get(ctx, private, diags) {
+	stored := addressBookKey.get(ctx, private, diags)
+	for email, id := range stored {
 		if current[id] && book[email] == "" {
 			book[email] = id
 		}
 	}
-	addressBookKey.set(ctx, private, book, diags)
+	if !maps.Equal(book, stored) {
+		addressBookKey.set(ctx, private, book, diags)
+	}
+	return book
 }
 
 // addressLookup finds users by e-mail address for one resource.

@@ -3,7 +3,9 @@ package provider
 import (
 	"context"
 	"fmt"
+	"reflect"
 
+	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/tfsdk"
@@ -54,7 +56,7 @@ func rawAttribute(from attributeReader, name string, diags *diag.Diagnostics) tf
 
 func reportUnreadable(diags *diag.Diagnostics, name string, err error) {
 	if err != nil {
-		diags.AddError("The provider cannot read the attribute "+name, "This is a bug in the provider: "+err.Error()+".")
+		diags.AddError("The provider cannot read "+name, "This is a bug in the provider: "+err.Error()+".")
 	}
 }
 
@@ -63,6 +65,23 @@ func getString(ctx context.Context, from attributeReader, name string, diags *di
 	reportUnreadable(diags, name, err)
 	text, _ := value.(types.String)
 	return text
+}
+
+// getModel is Get for a struct of the framework's values, and gives nil for a null object. Get compiles a regular expression for each field.
+func getModel[Model any](ctx context.Context, object tftypes.Value, of attr.Type, diags *diag.Diagnostics) *Model {
+	value, err := of.ValueFromTerraform(ctx, object)
+	reportUnreadable(diags, "the resource", err)
+	decoded, _ := value.(types.Object)
+	if !known(decoded) {
+		return nil
+	}
+	model, attributes := new(Model), decoded.Attributes()
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[Model]()) {
+		if name, tagged := field.Tag.Lookup("tfsdk"); tagged {
+			reflect.ValueOf(model).Elem().FieldByIndex(field.Index).Set(reflect.ValueOf(attributes[name]))
+		}
+	}
+	return model
 }
 
 func getSet(ctx context.Context, from attributeReader, name string, diags *diag.Diagnostics) (value types.Set) {

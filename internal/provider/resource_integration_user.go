@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework-timeouts/resource/timeouts"
 	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
@@ -24,6 +25,7 @@ import (
 	"terraform-provider-anaplan/internal/anaplan"
 	"terraform-provider-anaplan/internal/claims"
 	"terraform-provider-anaplan/internal/client"
+	"terraform-provider-anaplan/internal/permission"
 )
 
 const integrationUserType = "anaplan_integration_user"
@@ -258,13 +260,17 @@ func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags
 }
 
 func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
-	var state integrationUserModel
 	diags := &resp.Diagnostics
-	diags.Append(req.State.Get(ctx, &state)...)
-	if diags.Append(resp.Identity.SetAttribute(ctx, path.Root("id"), state.ID)...); diags.HasError() || !r.checkTenantForRead(ctx, diags, req.State) {
+	stored := getModel[integrationUserModel](ctx, req.State.Raw, req.State.Schema.Type(), diags)
+	if diags.HasError() {
+		return
+	}
+	state := *stored
+	if setString(ctx, resp.Identity, "id", state.ID, diags); diags.HasError() || !r.checkTenantForRead(ctx, diags, req.State) {
 		return
 	}
 	inState, _ := idsOf[anaplan.WorkspaceID](state.WorkspaceIDs)
+	defer r.prefetch(ctx, stored)()
 	user, err := r.client.UserAsOf(ctx, idOf[anaplan.UserID](state.ID), inState)
 	if r.failed(diags, state.attempt("read").keepingState(), err) {
 		return
@@ -278,16 +284,30 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	} else if !anaplan.SameName(state.Email.ValueString(), user.Email) {
 		rememberAddresses(ctx, resp.Private, []anaplan.Holder{{UserID: user.ID, Email: state.Email.ValueString()}}, diags)
 	}
-	stored := state
 	state.show(user)
 	state.WorkspaceNames, _ = r.workspaceNames(ctx, &state)
 	others := r.refreshOtherModels(ctx, resp, &state)
 	state.setExcess(append(r.excessGrants(ctx, &state.purposeModel, user), mapped(others, otherModel.excessLine)...))
 	r.claims.Add(state.grant(), claim)
-	if !reflect.DeepEqual(state, stored) {
+	if !reflect.DeepEqual(state, *stored) {
 		diags.Append(resp.State.Set(ctx, &state)...)
 	}
 	r.learnTenant(ctx, diags, &resp.State)
+}
+
+// prefetch starts the shared reads that a refresh needs after the user's record. The first accounts of a plan would wait for one after another.
+func (r *integrationUserResource) prefetch(ctx context.Context, stored *integrationUserModel) (wait func()) {
+	var reads sync.WaitGroup
+	if user := stored.account(); len(user.WorkspaceIDs) > 0 {
+		reads.Go(func() { r.client.WorkspaceName(ctx, user.WorkspaceIDs[0]) })
+		if !stored.Operations.IsNull() {
+			reads.Go(func() { r.client.RolesForAdvice(ctx, user) })
+		}
+		if len(permission.ExcessException(stored.authentication(), stored.sso())) > 0 {
+			reads.Go(func() { r.client.ExceptionsForAdvice(ctx, user) })
+		}
+	}
+	return reads.Wait
 }
 
 func (r *integrationUserResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {

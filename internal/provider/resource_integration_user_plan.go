@@ -19,16 +19,12 @@ import (
 )
 
 func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
-	var plan, prior *integrationUserModel
 	diags := &resp.Diagnostics
 	if r.configured() && !r.planTenant(ctx, req, resp) {
 		return
 	}
-	if diags.Append(resp.Plan.Get(ctx, &plan)...); plan != nil && resp.Plan.Raw.Equal(req.State.Raw) {
-		prior = new(*plan)
-	} else {
-		diags.Append(req.State.Get(ctx, &prior)...)
-	}
+	objectType := req.State.Schema.Type()
+	plan, prior := getModel[integrationUserModel](ctx, resp.Plan.Raw, objectType, diags), getModel[integrationUserModel](ctx, req.State.Raw, objectType, diags)
 	if diags.HasError() {
 		return
 	}

@@ -278,8 +278,7 @@ func (r *modelAccessResource) Read(ctx context.Context, req resource.ReadRequest
 		r.claims.Add(state.scope.For(entry.id), claim)
 	}
 	r.keyState(state).refresh(ctx, resp, state.scope)
-	storeEntries(ctx, &resp.State, resp.Private, entries, state.roles, diags)
-	for email := range addressBookKey.get(ctx, resp.Private, diags) {
+	for email := range storeEntries(ctx, &resp.State, resp.Private, entries, state.roles, diags) {
 		r.claims.Add(roleByEmail(state.scope.Model(), email), claims.InModelAccess)
 	}
 }
@@ -288,7 +287,7 @@ const takeInAgain = "If they have left for good, take them out of roles and " + 
 	"nothing in Anaplan."
 
 // storeEntries writes roles, spelled as in like, and remembers whom each address means.
-func storeEntries(ctx context.Context, to attributeWriter, private privateData, entries []roleEntry, like rolesByEmail, diags *diag.Diagnostics) {
+func storeEntries(ctx context.Context, to attributeWriter, private privateData, entries []roleEntry, like rolesByEmail, diags *diag.Diagnostics) addressBook {
 	roles := make(rolesByEmail, len(entries))
 	for _, entry := range entries {
 		if roles[entry.email] = entry.role; anaplan.SameName(like[entry.email], entry.role) {
@@ -296,15 +295,15 @@ func storeEntries(ctx context.Context, to attributeWriter, private privateData, 
 		}
 	}
 	setRoles(ctx, to, accessRolesField, roles, diags)
-	rememberEntries(ctx, private, entries, diags)
+	return rememberEntries(ctx, private, entries, diags)
 }
 
-func rememberEntries(ctx context.Context, private privateData, entries []roleEntry, diags *diag.Diagnostics) {
+func rememberEntries(ctx context.Context, private privateData, entries []roleEntry, diags *diag.Diagnostics) addressBook {
 	var holders []anaplan.Holder
 	for _, entry := range entries {
 		if entry.id != "" {
 			holders = append(holders, anaplan.Holder{UserID: entry.id, Email: entry.email})
 		}
 	}
-	rememberAddresses(ctx, private, holders, diags)
+	return rememberAddresses(ctx, private, holders, diags)
 }

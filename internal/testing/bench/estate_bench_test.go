@@ -19,6 +19,7 @@ const (
 type results struct {
 	plan, emailPlan, excessPlan, importedPlan figures
 	floorPlan, frameworkPlan, naive           figures
+	instantPlan, sameStatePlan                figures
 	apply, instantApply, floorApply           figures
 	tenthApply, tenthPlan                     figures
 	smallFirstPlan, smallEmptyPlan            figures
@@ -58,21 +59,21 @@ func measureEstate(b *testing.B, built programs) (r results) {
 	enterprise.wantApplied(b, tenant)
 	r.floorApply = floor.apply()
 
-	imported := product(enterprise.serve(b, mock.Options{}), hcl)
-	imported.Config(imported.tenant.Provider(unpaced), hcl)
-	r.instantApply = imported.apply()
-	enterprise.wantApplied(b, imported.tenant)
+	instant := product(enterprise.serve(b, mock.Options{}), hcl)
+	instant.Config(instant.tenant.Provider(unpaced), hcl)
+	r.instantApply = instant.apply()
+	enterprise.wantApplied(b, instant.tenant)
 
 	progress("plans")
+	imported := product(acctest.Serve(b, instant.tenant.Snapshot(), anaplanLike), hcl).withStateOf(instant)
 	unmark(imported.tenant)
-	imported.tenant.Configure(func(options *mock.Options) { *options = anaplanLike })
-	imported.Config(imported.tenant.Provider(defaultSettings...), hcl)
 	byEmail, excess := product(tenant, withEmails(hcl)).withStateOf(thousand), product(tenant, withOperations(hcl)).withStateOf(thousand)
 	excess.Apply().OK("holds more than it needs")
 	framework := built.newRig(b, built.baseline, tenant, hcl).withStateOf(thousand)
 	framework.Env = append(framework.Env, "BASELINE_FRAMEWORK=1")
-	takeTurns(turn{thousand, &r.plan}, turn{floor, &r.floorPlan}, turn{byEmail, &r.emailPlan}, turn{excess, &r.excessPlan},
-		turn{imported, &r.importedPlan}, turn{framework, &r.frameworkPlan}, turn{hundred, &r.tenthPlan})
+	sameState := built.newRig(b, built.baseline, tenant, hcl).withStateOf(thousand)
+	takeTurns(turn{thousand, &r.plan}, turn{floor, &r.floorPlan}, turn{excess, &r.excessPlan}, turn{byEmail, &r.emailPlan}, turn{imported, &r.importedPlan},
+		turn{instant, &r.instantPlan}, turn{sameState, &r.sameStatePlan}, turn{framework, &r.frameworkPlan}, turn{hundred, &r.tenthPlan})
 
 	progress("a plan at one request per resource")
 	floor.Env = append(floor.Env, "BASELINE_ENDPOINT="+tenant.URL)
@@ -86,8 +87,10 @@ func measureEstate(b *testing.B, built programs) (r results) {
 func (r results) printRuns(out *report) {
 	out.run("1,000 resources, plan with no changes", thisProvider, r.plan)
 	out.run("", floorProvider, r.floorPlan)
+	out.run("", floorProvider+", with this one's state", r.sameStatePlan)
 	out.run("", floorProvider+", on the framework", r.frameworkPlan)
 	out.run("", "one request per resource", r.naive)
+	out.run("The same with no latency", thisProvider, r.instantPlan)
 	out.run("The same with user_email", thisProvider, r.emailPlan)
 	out.run("The same with operations, every account in excess", thisProvider, r.excessPlan)
 	out.run("The same with imported users", thisProvider, r.importedPlan)
