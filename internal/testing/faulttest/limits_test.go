@@ -131,8 +131,8 @@ func TestLimits_EndlessAnswerIsRefusedAtAStatedLimit(t *testing.T) {
 func TestLimits_HopelessServerIsNotAskedOnceForEachResource(t *testing.T) {
 	t.Parallel()
 	c := accounts("svc", 30)
-	// Five failed lookups close the route. Each of the three optional reads fails once before that.
-	const requests = 5 + 3
+	// Five failed lookups close the route. Each of the four optional reads fails once before that.
+	const requests = 5 + 4
 	for _, test := range []struct {
 		name, phrase string
 		effect       mock.Effect
