@@ -17,12 +17,12 @@ const (
 // Calls follows Terraform's calls to one provider process. Terraform works on resources in any
 // order, so one that must know of another waits until no more calls arrive. The zero value is ready.
 type Calls struct {
-	mu              sync.Mutex
-	active, waiting int
-	last            time.Time
+	mu                                 sync.Mutex
+	active, waiting, waitingForDeposed int
+	last                               time.Time
 	// stalled is set once the waiting calls were all that ran. Later ones do not wait, until a configured resource arrives.
 	stalled bool
-	// wasQuiet stays set from then on.
+	// wasQuiet stays set after the first quiet period.
 	wasQuiet bool
 	sawState bool
 }
@@ -51,22 +51,42 @@ func (c *Calls) update(change func()) {
 
 // await gives the other resources time to make done true, and reports whether they did.
 func (c *Calls) await(ctx context.Context, done func() bool) bool {
+	return c.wait(ctx, &c.waiting, done, func() bool {
+		c.stalled = c.stalled || c.quietBut(c.waiting)
+		c.wasQuiet = c.wasQuiet || c.stalled
+		return c.stalled
+	})
+}
+
+// awaitDeposed is await for the plan of a deposed object. Terraform starts those early, so one quiet period ends all waits. One may still come later.
+// It ends before any await does, which may be for a resource that Terraform holds back until this call has returned.
+func (c *Calls) awaitDeposed(ctx context.Context, done func() bool) bool {
+	return c.wait(ctx, &c.waitingForDeposed, done, func() bool {
+		c.wasQuiet = c.wasQuiet || c.quietBut(c.waiting+c.waitingForDeposed)
+		return c.wasQuiet
+	})
+}
+
+func (c *Calls) quietBut(waiting int) bool {
+	return c.active <= waiting && time.Since(c.last) >= quietPeriod
+}
+
+// wait counts its caller among the waiters until done is true. It calls givesUp with the lock held.
+func (c *Calls) wait(ctx context.Context, waiters *int, done, givesUp func() bool) bool {
 	if done() {
 		return true
 	}
-	c.update(func() { c.waiting++ })
-	defer c.update(func() { c.waiting-- })
+	c.update(func() { *waiters++ })
+	defer c.update(func() { *waiters-- })
 	ctx, cancel := context.WithTimeout(ctx, maxAwait)
 	defer cancel()
 	ticker := time.NewTicker(awaitInterval)
 	defer ticker.Stop()
 	for !done() {
 		c.mu.Lock()
-		c.stalled = c.stalled || c.active <= c.waiting && time.Since(c.last) >= quietPeriod
-		stalled := c.stalled
-		c.wasQuiet = c.wasQuiet || stalled
+		over := givesUp()
 		c.mu.Unlock()
-		if stalled {
+		if over {
 			return done()
 		}
 		select {
@@ -76,17 +96,6 @@ func (c *Calls) await(ctx context.Context, done func() bool) bool {
 		}
 	}
 	return true
-}
-
-// awaitDeposed is await for the plan of a deposed object. Terraform starts those early, so one quiet period ends all waits. One may still come later.
-func (c *Calls) awaitDeposed(ctx context.Context, done func() bool) bool {
-	c.await(ctx, func() bool {
-		c.mu.Lock()
-		wasQuiet := c.wasQuiet
-		c.mu.Unlock()
-		return wasQuiet || done()
-	})
-	return done()
 }
 
 // hasState reports whether the run has a resource of this provider in state.

@@ -81,3 +81,39 @@ func wantLateDestroySpares(b budgetTenant) {
 	}
 	b.Plan().OK()
 }
+
+// An unchanged list waits for deposed objects. The destroy of a handover must outlast that wait.
+func TestHandover_ToAResourceThatDependsOnAnUnchangedList(t *testing.T) {
+	tenant, g := quickTenant(t), membershipCase
+	list, after := exceptionCase.listBlock(mock.OperatorID, mock.PlainID), "depends_on = ["+exceptionCase.listAddress()+"]"
+	cli := acctest.NewCLI(t).Config(tenant.Provider(), list, g.block(after))
+	cli.Apply().OK()
+	tenant.ClearRequests()
+	cli.Config(tenant.Provider(), list, relabelled(g.block(after), "renamed")).Apply().OK("Nothing is revoked", "1 added, 0 changed, 1 destroyed")
+	g.want(t, tenant, true)
+	wantNoWrites(t, tenant)
+	cli.Plan().OK()
+}
+
+func TestHandover_FromAnAssignmentToAnImportedModelAccess(t *testing.T) {
+	t.Parallel()
+	roles, imported := rolesHCL(mock.AnalystEmail, "Viewer", mock.DeactivatedEmail, "Viewer"), importBlock(teamAccess, budgetAccessID)
+	for name, handOver := range map[string]func(budgetTenant){
+		"block removed": func(b budgetTenant) { b.with(accessHCL(roles), imported).Apply().OK("Nothing is revoked", "1 destroyed") },
+		// The provider cannot tell this destroy from that of a deposed object.
+		"planned after the import": func(b budgetTenant) {
+			late := budgetRoleHCL("a", mock.AnalystID, "Viewer", "count = 0", "depends_on = ["+teamAccess+"]")
+			b.with(accessHCL(roles), imported, late).Apply().Fails("cannot be handed over", "max_removals")
+			b.with(accessHCL(roles, "max_removals = 21"), imported, late).Apply().OK("Nothing is revoked", "1 destroyed")
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBudgetTenant(t)
+			b.with(budgetRoleHCL("a", mock.AnalystID, "Viewer", "count = 1"), budgetImportHCL("a[0]", mock.AnalystID)).Apply().OK()
+			handOver(b)
+			b.wantAnalystUntouched("Viewer")
+			b.wantNoUpload()
+			b.Plan().OK()
+		})
+	}
+}
