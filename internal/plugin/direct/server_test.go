@@ -231,3 +231,39 @@ func samples(of tftypes.Type) (values []tftypes.Value) {
 	}
 	return values
 }
+
+// Terraform sends an identity from 1.12 on, and keeps private data that another release has written.
+func TestPlan_KeepsIdentityAndPrivateData(t *testing.T) {
+	t.Parallel()
+	server := newTwins(t)
+	for _, r := range storedResources(t, "0.2.0") {
+		upgraded, _ := server.UpgradeResourceState(t.Context(), &tfprotov6.UpgradeResourceStateRequest{TypeName: r.Type, RawState: &tfprotov6.RawState{JSON: r.Instances[0].Attributes}})
+		state := upgraded.UpgradedState
+		req := tfprotov6.PlanResourceChangeRequest{TypeName: r.Type, Config: state, PriorState: state, ProposedNewState: state}
+		if declared := server.identities[r.Type]; declared != nil {
+			attributes := map[string]tftypes.Value{}
+			for _, attribute := range declared.IdentityAttributes {
+				attributes[attribute.Name] = tftypes.NewValue(tftypes.String, "stored")
+			}
+			identity, err := tfprotov6.NewDynamicValue(declared.ValueType(), tftypes.NewValue(declared.ValueType(), attributes))
+			if err != nil {
+				t.Fatal(err)
+			}
+			req.PriorIdentity = &tfprotov6.ResourceIdentityData{IdentityData: &identity}
+		}
+		for private, wantPassedOn := range map[string]bool{
+			``:                              false,
+			`{}`:                            false,
+			`{"planned":"ImtleSI="}`:        false, // A string, as in 0.1.0.
+			`{"of_a_later_release":"e30="}`: true,
+			`{"planned":"ew=="}`:            true, // No JSON.
+			`{"schema_version":1}`:          true,
+		} {
+			req.PriorPrivate = []byte(private)
+			_, _ = server.PlanResourceChange(t.Context(), &req)
+			if passedOn := len(server.passedOn.take()) > 0; passedOn != wantPassedOn {
+				t.Errorf("%s with %s: passed on to the framework: %t", r.Type, private, passedOn)
+			}
+		}
+	}
+}
