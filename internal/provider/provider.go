@@ -40,14 +40,17 @@ var (
 // New returns a provider whose server reports each call to calls.
 func New(version string, calls *Calls) *Provider { return &Provider{version: version, calls: calls} }
 
+// Metadata gives the name and the version.
 func (p *Provider) Metadata(_ context.Context, _ provider.MetadataRequest, resp *provider.MetadataResponse) {
 	resp.TypeName, resp.Version = typeName, p.version
 }
 
+// Schema describes the provider block.
 func (*Provider) Schema(_ context.Context, _ provider.SchemaRequest, resp *provider.SchemaResponse) {
 	resp.Schema = providerSchema()
 }
 
+// Configure starts a run. It makes no request unless tenant_id is set.
 func (p *Provider) Configure(ctx context.Context, req provider.ConfigureRequest, resp *provider.ConfigureResponse) {
 	resolved, diags := resolveSettings(ctx, req.Config)
 	if resp.Diagnostics.Append(diags...); diags.HasError() {
@@ -71,6 +74,7 @@ func (p *Provider) Configure(ctx context.Context, req provider.ConfigureRequest,
 	resp.ResourceData, resp.DataSourceData, resp.EphemeralResourceData, resp.ListResourceData = data, data, data, data
 }
 
+// Resources lists every resource.
 func (*Provider) Resources(context.Context) []func() resource.Resource {
 	return []func() resource.Resource{
 		newAdminRoleAssignmentResource,
@@ -85,6 +89,7 @@ func (*Provider) Resources(context.Context) []func() resource.Resource {
 	}
 }
 
+// DataSources lists every data source.
 func (*Provider) DataSources(context.Context) []func() datasource.DataSource {
 	return []func() datasource.DataSource{
 		newAccessReviewDataSource,
@@ -107,6 +112,7 @@ func (*Provider) DataSources(context.Context) []func() datasource.DataSource {
 	}
 }
 
+// ListResources lists what `terraform query` can find.
 func (*Provider) ListResources(context.Context) []func() list.ListResource {
 	return []func() list.ListResource{
 		newAdminRoleAssignmentList,
@@ -120,10 +126,12 @@ func (*Provider) ListResources(context.Context) []func() list.ListResource {
 	}
 }
 
+// Functions lists every function.
 func (*Provider) Functions(context.Context) []func() function.Function {
 	return []func() function.Function{newRequiredAccessFunction}
 }
 
+// EphemeralResources lists every ephemeral resource.
 func (*Provider) EphemeralResources(context.Context) []func() ephemeral.EphemeralResource {
 	return []func() ephemeral.EphemeralResource{newTokenEphemeral}
 }
