@@ -262,7 +262,7 @@ func (r *integrationUserResource) removeDefaultAccess(ctx context.Context, diags
 func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
 	diags := &resp.Diagnostics
 	stored := getModel[integrationUserModel](ctx, req.State.Raw, req.State.Schema.Type(), diags)
-	if diags.HasError() {
+	if stored == nil {
 		return
 	}
 	state := *stored

@@ -2,7 +2,7 @@
 //
 // The plugin framework walks each value several times a call, for features that this provider does not use, and that takes
 // most of a large plan's time. Whatever is out of the ordinary still goes to the framework, and always before the resource
-// has been called. The tests hold every answer to the framework's.
+// has been called. The tests compare its answers with the framework's.
 package direct
 
 import (
