@@ -147,7 +147,7 @@ func nobodyHas(email string, candidates []anaplan.Holder) error {
 			addresses = append(addresses, candidate.Email)
 		}
 	}
-	if nearest := suggest.Nearest(email, addresses); nearest != "" {
+	if nearest := suggest.Close(email, addresses); nearest != "" {
 		refusal.Reason += " The nearest address is " + nearest + "."
 	}
 	return refusal

@@ -17,3 +17,15 @@ func TestNearest_FindsTheNameThatWasMeant(t *testing.T) {
 		t.Errorf("Nearest among no names = %q", got)
 	}
 }
+
+func TestClose_OffersNoOtherPerson(t *testing.T) {
+	t.Parallel()
+	valid := []string{"analyst@example.com", "planner@example.com"}
+	for word, want := range map[string]string{
+		"Analist@example.com": valid[0], "planenr@example.com": valid[1], "ghost@example.com": "", "nobody@example.com": "",
+	} {
+		if got := Close(word, valid); got != want {
+			t.Errorf("Close(%q) = %q, want %q", word, got, want)
+		}
+	}
+}
