@@ -3,6 +3,7 @@ package provider_test
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -88,6 +89,12 @@ func TestGuide_Rotating(t *testing.T) {
 	shell.Write(oldFile, predecessor)
 	shell.Apply().OK("3 added").Lacks("not in the model's workspace")
 	wantSalesLoadOnly(t, tenant, oldEmail)
+
+	shell.Write(oldFile, strings.Replace(predecessor, "{\n", "{\n"+page.Section("If the credential has leaked").Span("active")+"\n", 1))
+	shell.Apply().OK("0 added, 1 changed, 0 destroyed")
+	if old := tenant.User(oldEmail); !old.Deactivated || old.ModelRole(mock.BudgetID) != "Loader" {
+		t.Errorf("the account whose credential has leaked: %+v", old)
+	}
 }
 
 func TestGuide_People(t *testing.T) {

@@ -16,6 +16,7 @@ resource "anaplan_integration_user" "this" {
   email          = var.email
   first_name     = var.first_name
   last_name      = var.last_name
+  active         = var.active
   workspace_ids  = keys(var.workspaces)
   authentication = var.authentication
   operations     = var.operations

@@ -17,6 +17,13 @@ variable "last_name" {
   nullable    = false
 }
 
+variable "active" {
+  description = "Whether the account can sign in. A deactivated account keeps its grants and its data."
+  type        = bool
+  default     = true
+  nullable    = false
+}
+
 variable "workspaces" {
   description = "Where it works, by workspace ID: whether the workspace uses SSO, and the name of its role in each model, by model ID."
   type = map(object({
