@@ -55,7 +55,12 @@ type addressLookup struct {
 }
 
 func (l addressLookup) attempt(email string) attempt {
-	return doing("find the user "+email).blaming(anaplan.SubjectUser, l.attribute)
+	tried := doing("find the user " + email)
+	// Terraform quotes a blamed attribute in full, and these may have hundreds of lines.
+	if l.attribute == accessRolesField || l.attribute == userEmailsField {
+		return tried
+	}
+	return tried.blaming(anaplan.SubjectUser, l.attribute)
 }
 
 func (l addressLookup) find(ctx context.Context, diags *diag.Diagnostics, email string) (anaplan.UserID, error) {

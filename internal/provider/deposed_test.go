@@ -99,7 +99,9 @@ func TestHandover_FromAnAssignmentToAnImportedModelAccess(t *testing.T) {
 	t.Parallel()
 	roles, imported := rolesHCL(mock.AnalystEmail, "Viewer", mock.DeactivatedEmail, "Viewer"), importBlock(teamAccess, budgetAccessID)
 	for name, handOver := range map[string]func(budgetTenant){
-		"block removed": func(b budgetTenant) { b.with(accessHCL(roles), imported).Apply().OK("Nothing is revoked", "1 destroyed") },
+		"block removed": func(b budgetTenant) {
+			b.with(accessHCL(roles), imported).Apply().OK("Nothing is revoked", "1 destroyed")
+		},
 		"planned after the import": func(b budgetTenant) {
 			late := budgetRoleHCL("a", mock.AnalystID, "Viewer", "count = 0", "depends_on = ["+teamAccess+"]")
 			b.with(accessHCL(roles), imported, late).Apply().OK("Nothing is revoked", "1 destroyed")

@@ -77,16 +77,12 @@ func (r *exclusiveResource) keyState() keyState {
 	return keyState{&r.providerData, r.key, r.defaultActions()}
 }
 
-func (r *exclusiveResource) attempt(action func() string) attempt {
-	return r.key.attempt(action).blaming(anaplan.SubjectUser, userIDsField)
-}
-
 func (r *exclusiveResource) creating(ctx context.Context, g anaplan.Grant) attempt {
-	return r.giving(ctx, r.attempt(r.kind.creating(ctx, &r.providerData, g)), g, r.defaultActions())
+	return r.giving(ctx, r.key.attempt(r.kind.creating(ctx, &r.providerData, g)), g, r.defaultActions())
 }
 
 func (r *exclusiveResource) revoking(ctx context.Context, g anaplan.Grant) attempt {
-	return r.attempt(r.kind.revoking(ctx, &r.providerData, g)).keepingState()
+	return r.key.attempt(r.kind.revoking(ctx, &r.providerData, g)).keepingState()
 }
 
 func holderIDs(holders []anaplan.Holder) []anaplan.UserID {
@@ -94,7 +90,7 @@ func holderIDs(holders []anaplan.Holder) []anaplan.UserID {
 }
 
 func (r *exclusiveResource) listing(ctx context.Context, scope anaplan.Grant) attempt {
-	return r.attempt(func() string { return "decide who holds " + r.describeGrant(ctx, scope) })
+	return r.key.attempt(func() string { return "decide who holds " + r.describeGrant(ctx, scope) })
 }
 
 // checkUnlisted refuses a create that would revoke: its plan cannot show whom.

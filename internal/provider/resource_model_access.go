@@ -105,7 +105,7 @@ func (*modelAccessResource) ValidateConfig(_ context.Context, req resource.Valid
 }
 
 func refuseListedTwice(diags *diag.Diagnostics, first, second string) {
-	diags.AddAttributeError(path.Root(accessRolesField), "One person is listed twice",
+	diags.AddAttributeError(path.Root(accessRolesField).AtMapKey(second), "One person is listed twice",
 		fmt.Sprintf("%q and %q name the same account, which has one role in a model. Keep one of the two entries.", first, second))
 }
 
@@ -187,8 +187,7 @@ func (r *modelAccessResource) keyState(m modelAccess) keyState {
 }
 
 func (r *modelAccessResource) attempt(action func() string) attempt {
-	return inModel(modelAccessKey.attempt(action)).blaming(anaplan.SubjectImport, usersImportField).
-		blaming(anaplan.SubjectUser, accessRolesField).blaming(anaplan.SubjectRole, accessRolesField)
+	return inModel(modelAccessKey.attempt(action)).blaming(anaplan.SubjectImport, usersImportField)
 }
 
 // managing is an attempt that concerns the whole model. verb is "read" or "set".

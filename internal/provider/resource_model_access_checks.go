@@ -141,7 +141,8 @@ func (r *modelAccessResource) warnOfUnheldRoles(ctx context.Context, diags *diag
 		}
 	}
 	for _, role := range slices.Sorted(maps.Keys(unheld)) {
-		diags.AddAttributeWarning(path.Root(accessRolesField), fmt.Sprintf("Nobody holds the role %q in %s yet", role, r.client.ModelLabel(ctx, plan.scope.Model())),
+		diags.AddAttributeWarning(path.Root(accessRolesField).AtMapKey(unheld[role][0].email),
+			fmt.Sprintf("Nobody holds the role %q in %s yet", role, r.client.ModelLabel(ctx, plan.scope.Model())),
 			fmt.Sprintf("No API lists a model's roles, so it cannot be checked; the nearest in use is %q. If the model has no such role, Anaplan sets these people to "+
 				"No Access, which "+modelDataLoss+". Only their role is then restored. Compare the spelling with the model's Roles tab.\n%s",
 				suggest.Nearest(role, inUse), changeLines(unheld[role])))

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 
 	"terraform-provider-anaplan/internal/anaplan"
@@ -95,7 +94,7 @@ func (r *modelAccessResource) leftByTainted(ctx context.Context, roster *modelRo
 	})
 	for _, entry := range unfound {
 		if _, member := roster.row(entry); !member && roster.err == nil {
-			diags.AddAttributeError(path.Root(accessRolesField), entry.email+" has a new address, or has left",
+			diags.AddError(entry.email+" has a new address, or has left",
 				"Put the new address into roles, or take the entry out, before this resource is replaced. "+destroyAnyway)
 		}
 	}

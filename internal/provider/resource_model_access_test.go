@@ -168,8 +168,9 @@ func TestModelAccess_ExclusiveWarnsOfAFilteredExport(t *testing.T) {
 func TestModelAccess_FailedRowOnUpdateLeavesTheOthersDone(t *testing.T) {
 	b := newBudgetTenant(t)
 	b.with(accessHCL(analystOnly)).Apply().OK()
-	b.with(accessHCL(rolesHCL(mock.PlainEmail, "Loader", "consultent@example.org", "Viewer", mock.AdminEmail, "Viewer"))).Apply().
-		Fails("The nearest address is consultant@example.org", "not in the model's workspace")
+	roles := rolesHCL(mock.PlainEmail, "Loader", "consultent@example.org", "Viewer", mock.AdminEmail, "Viewer")
+	b.with(accessHCL(roles+" # May be hundreds of lines.")).Apply().
+		Fails("The nearest address is consultant@example.org", "not in the model's workspace").Lacks("May be hundreds of lines.")
 	b.wantRole(mock.PlainID, "Loader")
 	b.wantRole(mock.AnalystID, mock.NoAccess)
 	b.with(accessHCL(rolesHCL(mock.PlainEmail, "Loader"))).Plan().OK()

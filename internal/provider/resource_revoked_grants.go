@@ -13,7 +13,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
 	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
-	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/int64default"
@@ -165,11 +164,11 @@ func (*revokedGrantsResource) ValidateConfig(ctx context.Context, req resource.V
 		err := checkChoice("kind", string(entry.Kind), revoke.Kinds())
 		if err == nil && entry.Kind == anaplan.KindAdminRole && entry.Role != "" && !anaplan.Role(entry.Role).Known() {
 			// A tenant may offer more roles than ours, and a review lists them. Such an entry is a step by hand, or fails alone if mistyped.
-			resp.Diagnostics.AddAttributeWarning(path.Root(grantsField), "The role "+entry.Role+" cannot be revoked",
+			resp.Diagnostics.AddWarning("The role "+entry.Role+" cannot be revoked",
 				checkChoice("role", entry.Role, anaplan.Roles()).Error()+".")
 		}
 		if err = cmp.Or(err, entry.Check()); err != nil {
-			resp.Diagnostics.AddAttributeError(path.Root(grantsField), "Invalid entry in grants", fmt.Sprintf("In the entry %q: %v.", entry.Key(), err))
+			resp.Diagnostics.AddError("Invalid entry in grants", fmt.Sprintf("In the entry %q: %v.", entry.Key(), err))
 		}
 	}
 }
