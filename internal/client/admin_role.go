@@ -19,7 +19,8 @@ import (
 const (
 	// searchesByUser is how many users' roles are asked for one by one before every role's holders are read.
 	searchesByUser = 3
-	rolesAtOnce    = 4
+	// rolesAtOnce covers every role that Anaplan documents, since each account of a plan may be waiting for them.
+	rolesAtOnce = 12
 )
 
 type roleCache struct {

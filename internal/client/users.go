@@ -38,3 +38,6 @@ func (c *Client) ListedUsers(ctx context.Context) ([]anaplan.User, error) {
 func (c *Client) SignInRecords(ctx context.Context) ([]anaplan.SignInRecord, error) {
 	return c.directory.SignInRecords(ctx)
 }
+
+// PrefetchUsers makes the request with which every read of an account by ID starts.
+func (c *Client) PrefetchUsers(ctx context.Context) { _ = c.directory.ReadFirstMarked(ctx) }

@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"fmt"
+	"maps"
 	"reflect"
 
 	"github.com/hashicorp/terraform-plugin-framework/attr"
@@ -23,35 +24,44 @@ type attributeWriter interface {
 	SetAttribute(ctx context.Context, at path.Path, value any) diag.Diagnostics
 }
 
-// rawAttribute is for what every resource reads in every plan. GetAttribute converts each value three times, and sets up a logger for it.
-func rawAttribute(from attributeReader, name string, diags *diag.Diagnostics) tftypes.Value {
-	var object tftypes.Value
-	switch from := from.(type) {
+// objectOf is for what every resource reads and writes in every plan. GetAttribute converts each value three times and sets up a logger
+// for it, and SetAttribute copies all that the object holds.
+func objectOf(in attributeReader) *tftypes.Value {
+	switch in := in.(type) {
 	case tfsdk.Config:
-		object = from.Raw
-	case *tfsdk.Config:
-		object = from.Raw
+		return &in.Raw
 	case tfsdk.Plan:
-		object = from.Raw
-	case *tfsdk.Plan:
-		object = from.Raw
+		return &in.Raw
 	case tfsdk.State:
-		object = from.Raw
+		return &in.Raw
+	case *tfsdk.Plan:
+		return &in.Raw
 	case *tfsdk.State:
-		object = from.Raw
-	case tfsdk.ResourceIdentity:
-		object = from.Raw
+		return &in.Raw
 	case *tfsdk.ResourceIdentity:
-		object = from.Raw
+		return &in.Raw
 	}
-	var attributes map[string]tftypes.Value
+	return new(tftypes.Value)
+}
+
+// attributesOf gives null attributes for a null object. The map is shared.
+func attributesOf(in attributeReader, name string, diags *diag.Diagnostics) (attributes map[string]tftypes.Value) {
+	object := objectOf(in)
 	err := object.As(&attributes)
-	value, found := attributes[name]
-	if !found && (object.Type() == nil || !object.IsNull()) {
-		err = fmt.Errorf("%T has no such attribute", from)
+	if declared, typed := object.Type().(tftypes.Object); typed && object.IsNull() {
+		for each, of := range declared.AttributeTypes {
+			attributes[each] = tftypes.NewValue(of, nil)
+		}
+	}
+	if _, found := attributes[name]; !found && err == nil {
+		err = fmt.Errorf("%T has no such attribute", in)
 	}
 	reportUnreadable(diags, name, err)
-	return value
+	return attributes
+}
+
+func rawAttribute(from attributeReader, name string, diags *diag.Diagnostics) tftypes.Value {
+	return attributesOf(from, name, diags)[name]
 }
 
 func reportUnreadable(diags *diag.Diagnostics, name string, err error) {
@@ -89,10 +99,15 @@ func getSet(ctx context.Context, from attributeReader, name string, diags *diag.
 	return value
 }
 
-// setString first compares, since a write copies the whole object.
 func setString(ctx context.Context, to attributeWriter, name string, value types.String, diags *diag.Diagnostics) {
-	if !getString(ctx, to, name, diags).Equal(value) {
-		diags.Append(to.SetAttribute(ctx, path.Root(name), value)...)
+	raw, err := value.ToTerraformValue(ctx)
+	reportUnreadable(diags, name, err)
+	attributes := attributesOf(to, name, diags)
+	if current, found := attributes[name]; found && err == nil && !current.Equal(raw) {
+		attributes = maps.Clone(attributes)
+		attributes[name] = raw
+		object := objectOf(to)
+		*object = tftypes.NewValue(object.Type(), attributes)
 	}
 }
 

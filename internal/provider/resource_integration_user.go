@@ -266,11 +266,15 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 		return
 	}
 	state := *stored
+	// The first accounts of a plan would wait for one shared read after another, so the reads start early.
+	var early sync.WaitGroup
+	defer early.Wait()
+	early.Go(func() { r.client.PrefetchUsers(ctx) })
 	if setString(ctx, resp.Identity, "id", state.ID, diags); diags.HasError() || !r.checkTenantForRead(ctx, diags, req.State) {
 		return
 	}
+	r.prefetch(ctx, &early, stored)
 	inState, _ := idsOf[anaplan.WorkspaceID](state.WorkspaceIDs)
-	defer r.prefetch(ctx, stored)()
 	user, err := r.client.UserAsOf(ctx, idOf[anaplan.UserID](state.ID), inState)
 	if r.failed(diags, state.attempt("read").keepingState(), err) {
 		return
@@ -295,9 +299,8 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	r.learnTenant(ctx, diags, &resp.State)
 }
 
-// prefetch starts the shared reads that a refresh needs after the user's record. The first accounts of a plan would wait for one after another.
-func (r *integrationUserResource) prefetch(ctx context.Context, stored *integrationUserModel) (wait func()) {
-	var reads sync.WaitGroup
+// prefetch starts the shared reads that a refresh needs after the user's record.
+func (r *integrationUserResource) prefetch(ctx context.Context, reads *sync.WaitGroup, stored *integrationUserModel) {
 	if user := stored.account(); len(user.WorkspaceIDs) > 0 {
 		reads.Go(func() { r.client.WorkspaceName(ctx, user.WorkspaceIDs[0]) })
 		if !stored.Operations.IsNull() {
@@ -307,7 +310,6 @@ func (r *integrationUserResource) prefetch(ctx context.Context, stored *integrat
 			reads.Go(func() { r.client.ExceptionsForAdvice(ctx, user) })
 		}
 	}
-	return reads.Wait
 }
 
 func (r *integrationUserResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {

@@ -73,10 +73,7 @@ func (d *Directory) CheckReadable(ctx context.Context) error {
 	if d.readable.Load() {
 		return nil
 	}
-	err := d.tryShortcut(ctx, api.MarkedUsers.Shortcut, func() error {
-		_, err := d.firstPage(ctx, api.MarkedUsers)
-		return err
-	})
+	err := d.ReadFirstMarked(ctx)
 	if errors.Is(err, errShortcutFailed) {
 		// It may be the filter that was refused, and not the caller.
 		_, err = d.firstPage(ctx, allUsers)

@@ -35,7 +35,7 @@ func (d *Directory) Listed(ctx context.Context, userID anaplan.UserID) (anaplan.
 		if user, ok := d.cached(userID); ok {
 			return user, nil
 		}
-		err := d.tryShortcut(ctx, listing.Shortcut, func() error { return d.prefetchIfCheap(ctx, listing) })
+		err := d.tryShortcut(ctx, listing.Shortcut, func() error { return d.prefetchIfCheap(ctx, listing, userID) })
 		if err != nil && !errors.Is(err, errShortcutFailed) {
 			return anaplan.User{}, err
 		}
@@ -83,11 +83,11 @@ func (s *sharedPrefix) add(text string) {
 	}
 }
 
-// prefetchIfCheap fills the directory from a listing. A user whom it misses is looked up by ID,
-// so it does not matter if the list shifts.
-func (d *Directory) prefetchIfCheap(ctx context.Context, search api.UserSearch) error {
+// prefetchIfCheap fills the directory from a listing, unless its first page has the wanted user. A user whom
+// it misses is looked up by ID, so it does not matter if the list shifts.
+func (d *Directory) prefetchIfCheap(ctx context.Context, search api.UserSearch, wanted anaplan.UserID) error {
 	first, err := d.firstPage(ctx, search)
-	if err != nil {
+	if _, found := d.cached(wanted); err != nil || found {
 		return err
 	}
 	size := first.perPage
@@ -107,6 +107,14 @@ func (d *Directory) prefetchIfCheap(ctx context.Context, search api.UserSearch) 
 		return struct{}{}, pages.Wait()
 	})
 	return err
+}
+
+// ReadFirstMarked reads the first page of the accounts that the provider created.
+func (d *Directory) ReadFirstMarked(ctx context.Context) error {
+	return d.tryShortcut(ctx, api.MarkedUsers.Shortcut, func() error {
+		_, err := d.firstPage(ctx, api.MarkedUsers)
+		return err
+	})
 }
 
 func (d *Directory) firstPage(ctx context.Context, search api.UserSearch) (listingSize, error) {

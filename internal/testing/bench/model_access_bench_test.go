@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"terraform-provider-anaplan/internal/client/transport"
 	"terraform-provider-anaplan/internal/mock"
 	"terraform-provider-anaplan/internal/testing/acctest"
 )
@@ -41,13 +42,18 @@ func BenchmarkModelAccess(b *testing.B) {
 		b.Fatalf("state has %d roles", held)
 	}
 	floor := built.newRig(b, built.baseline, tenant, hcl).withStateOf(product)
-	var plan, floorPlan figures
+	// An export is six requests and two pauses, which on average take three quarters of RetryWait and of twice that.
+	exportTime := 6*anaplanLike.Latency + 3*transport.DefaultRetryWait*3/4
+	waiting := built.newRig(b, built.baseline, tenant, hcl).withStateOf(product)
+	waiting.Env = append(waiting.Env, "BASELINE_WAIT="+exportTime.String())
+	var plan, floorPlan, waitingPlan figures
 	for b.Loop() {
-		takeTurns(turn{product, &plan}, turn{floor, &floorPlan})
+		takeTurns(turn{product, &plan}, turn{floor, &floorPlan}, turn{waiting, &waitingPlan})
 	}
 	out := newReport(b)
 	out.run("100,000 model roles, plan with no changes, no rate limit", thisProvider, plan)
 	out.run("", floorProvider, floorPlan)
+	out.run("", fmt.Sprint("waits ", exportTime, " in each refresh"), waitingPlan)
 	out.startTargets()
 	out.requests("Requests", plan, 400)
 	out.memory("Provider memory in MB", plan.megabytes(), 500)

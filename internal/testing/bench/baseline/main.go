@@ -1,14 +1,16 @@
 // Command baseline is the providers that the benchmark compares with. All have the real provider's
 // schema, so that Terraform has the same work to do. By default it does nothing, and answers
-// without the plugin framework. With BASELINE_ENDPOINT, each refresh makes one request. With
-// BASELINE_FRAMEWORK, it does nothing on the framework, tuned as the real provider is. That shows the framework's share.
+// without the plugin framework. With BASELINE_ENDPOINT, each refresh makes one request, and with BASELINE_WAIT it waits
+// that long. With BASELINE_FRAMEWORK, it does nothing on the framework, tuned as the real provider is. That shows the framework's share.
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"os"
+	"time"
 
 	"github.com/hashicorp/terraform-plugin-framework/providerserver"
 	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
@@ -47,6 +49,9 @@ func serve() error {
 	if endpoint := os.Getenv("BASELINE_ENDPOINT"); endpoint != "" {
 		s.tenant = newTenant(endpoint)
 	}
+	if s.wait, err = time.ParseDuration(cmp.Or(os.Getenv("BASELINE_WAIT"), "0")); err != nil {
+		return err
+	}
 	return tf6server.Serve(provider.Address, func() tfprotov6.ProviderServer { return s })
 }
 
@@ -55,6 +60,7 @@ type server struct {
 	tfprotov6.ProviderServer
 	schema *tfprotov6.GetProviderSchemaResponse
 	tenant *tenant
+	wait   time.Duration
 }
 
 func (s *server) GetProviderSchema(context.Context, *tfprotov6.GetProviderSchemaRequest) (*tfprotov6.GetProviderSchemaResponse, error) {
@@ -83,7 +89,7 @@ func (*server) UpgradeResourceState(_ context.Context, req *tfprotov6.UpgradeRes
 
 func (s *server) ReadResource(ctx context.Context, req *tfprotov6.ReadResourceRequest) (*tfprotov6.ReadResourceResponse, error) {
 	unchanged := &tfprotov6.ReadResourceResponse{NewState: req.CurrentState}
-	if s.tenant == nil {
+	if time.Sleep(s.wait); s.tenant == nil {
 		return unchanged, nil
 	}
 	state, err := s.attributes(req.TypeName, req.CurrentState)
