@@ -27,8 +27,8 @@ func (d *providerData) anyLeaving(scope anaplan.Grant, ids []anaplan.UserID) boo
 // fails in missesApply: each records its claim before it reads the other's, so one of the two always sees both.
 func (r *modelAccessResource) joinsApply(ctx context.Context, scope anaplan.Grant, listed []roleEntry) bool {
 	ids := entryIDs(listed)
-	// Without a refresh this may be the apply, in which the resource is taking part. An import is how ordinary assignments hand over.
-	if takesOver := r.takesOverAny(ctx, scope, ids); takesOver || !r.claims.Has(scope, claims.Refreshed) || r.claims.Has(scope, claims.Imported) {
+	// Without a refresh this may be the apply, in which the resource is taking part.
+	if takesOver := r.takesOverAny(ctx, scope, ids); takesOver || !r.claims.Has(scope, claims.Refreshed) {
 		return takesOver
 	}
 	r.claimEach(scope, listed, claims.Unchanged)

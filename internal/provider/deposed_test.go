@@ -102,9 +102,11 @@ func TestHandover_FromAnAssignmentToAnImportedModelAccess(t *testing.T) {
 		"block removed": func(b budgetTenant) {
 			b.with(accessHCL(roles), imported).Apply().OK("Nothing is revoked", "1 destroyed")
 		},
+		// The provider cannot tell this destroy from that of a deposed object.
 		"planned after the import": func(b budgetTenant) {
 			late := budgetRoleHCL("a", mock.AnalystID, "Viewer", "count = 0", "depends_on = ["+teamAccess+"]")
-			b.with(accessHCL(roles), imported, late).Apply().OK("Nothing is revoked", "1 destroyed")
+			b.with(accessHCL(roles), imported, late).Apply().Fails("cannot be handed over", "max_removals")
+			b.with(accessHCL(roles, "max_removals = 21"), imported, late).Apply().OK("Nothing is revoked", "1 destroyed")
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
