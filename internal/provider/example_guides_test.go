@@ -80,10 +80,14 @@ func TestGuide_Rotating(t *testing.T) {
 
 	shell.Type("rm " + oldFile).OK()
 	shell.Type(page.Section("3. Retire the old account").Command()).OK("0 added, 0 changed, 3 destroyed", "was recently active", "ran Load sales")
-	if old := tenant.User(oldEmail); !old.Deactivated || len(old.Workspaces)+len(old.SSOExceptions)+len(old.ModelRoles) > 0 {
-		t.Errorf("the old account: %+v", old)
+	wantRetired := func() {
+		t.Helper()
+		if old := tenant.User(oldEmail); !old.Deactivated || len(old.Workspaces)+len(old.SSOExceptions)+len(old.ModelRoles) > 0 {
+			t.Errorf("the old account: %+v", old)
+		}
+		wantSalesLoadOnly(t, tenant, newEmail)
 	}
-	wantSalesLoadOnly(t, tenant, newEmail)
+	wantRetired()
 	shell.Plan().OK()
 
 	shell.Write(oldFile, predecessor)
@@ -95,6 +99,9 @@ func TestGuide_Rotating(t *testing.T) {
 	if old := tenant.User(oldEmail); !old.Deactivated || old.ModelRole(mock.BudgetID) != "Loader" {
 		t.Errorf("the account whose credential has leaked: %+v", old)
 	}
+	shell.Type("rm " + oldFile).OK()
+	shell.Apply().OK("0 added, 0 changed, 3 destroyed")
+	wantRetired()
 }
 
 func TestGuide_People(t *testing.T) {
