@@ -32,12 +32,7 @@ var accessActions = map[string]AccessAction{
 
 // AccessActions lists the kinds of change that the audit log records.
 func AccessActions() []AccessAction {
-	var actions []AccessAction
-	for _, action := range accessActions {
-		actions = append(actions, action)
-	}
-	slices.Sort(actions)
-	return slices.Compact(actions)
+	return SortedSet(slices.Collect(maps.Values(accessActions)))
 }
 
 // Codes lists Anaplan's codes for the action.

@@ -72,6 +72,9 @@ const (
 // Any reports whether c includes any of the others.
 func (c Claim) Any(others Claim) bool { return c&others != 0 }
 
+// gives reports whether a resource plans for the user to hold the grant.
+func (c Claim) gives() bool { return c.Any(held) && !c.Any(KeptOut) }
+
 // Registry holds the claims of one run. It is safe for concurrent use, and the zero value is ready.
 type Registry struct {
 	mu     sync.Mutex
@@ -155,7 +158,7 @@ func (r *Registry) Given(user anaplan.UserID) (grants []anaplan.Grant) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for of, s := range r.scopes {
-		if g := of.For(user); s.claims[g].Any(held) && !s.claims[g].Any(KeptOut) {
+		if g := of.For(user); s.claims[g].gives() {
 			grants = append(grants, g)
 		}
 	}

@@ -44,7 +44,7 @@ func (r *Registry) Claim(g anaplan.Grant, claim Claim) []Conflict {
 
 func (r *Registry) claim(g anaplan.Grant, claim Claim) []Conflict {
 	reason := conflict(g, r.add(g, claim), claim)
-	gives := claim.Any(held) && !claim.Any(KeptOut)
+	gives := claim.gives()
 	if gives && !r.allows(g) {
 		reason = NotAllowed
 	}
@@ -126,7 +126,7 @@ func (r *Registry) AllowOnlyWorkspaces(user anaplan.UserID, workspaces []anaplan
 
 func (r *Registry) notAllowed(s *scope) (conflicts []Conflict) {
 	for g, claim := range s.claims {
-		if claim.Any(held) && !claim.Any(KeptOut) && !r.allows(g) {
+		if claim.gives() && !r.allows(g) {
 			conflicts = append(conflicts, Conflict{NotAllowed, g})
 		}
 	}
@@ -151,5 +151,5 @@ func (r *Registry) AllowOnlyModels(account anaplan.Grant, models []anaplan.Model
 
 func (r *Registry) allowsModel(g anaplan.Grant, claim Claim) bool {
 	models, decided := r.models[anaplan.Grant{Kind: anaplan.KindAccount, UserID: g.UserID, Email: g.Email}]
-	return !decided || g.Kind != anaplan.KindModelRole || !claim.Any(held) || claim.Any(KeptOut) || slices.Contains(models, g.ModelID)
+	return !decided || g.Kind != anaplan.KindModelRole || !claim.gives() || slices.Contains(models, g.ModelID)
 }

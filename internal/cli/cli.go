@@ -123,9 +123,7 @@ func (p Program) fail(summary string, err error) int {
 		return exitInterrupted
 	}
 	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok {
-		worded := *refusal
-		worded.Remedy = remedy(refusal)
-		summary, err = refusal.Summary, &worded
+		summary, err = refusal.Summary, withRemedy(refusal)
 	}
 	p.notify("Error", summary, err.Error())
 	return exitFailure

@@ -11,3 +11,10 @@ var nextSteps = map[anaplan.NextStep]string{
 }
 
 func remedy(refusal *anaplan.Refusal) string { return refusal.RemedyWith(nextSteps[refusal.Next]) }
+
+// withRemedy copies a refusal, with its remedy worded for a command.
+func withRemedy(refusal *anaplan.Refusal) *anaplan.Refusal {
+	worded := *refusal
+	worded.Remedy = remedy(refusal)
+	return &worded
+}

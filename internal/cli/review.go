@@ -201,9 +201,7 @@ func (p Program) showProgress(step string, done, total int) {
 // explainGap words a failed read for the reports.
 func explainGap(err error) *anaplan.Refusal {
 	if refusal, ok := errors.AsType[*anaplan.Refusal](err); ok {
-		worded := *refusal
-		worded.Remedy = remedy(refusal)
-		return &worded
+		return withRemedy(refusal)
 	}
 	gap := &anaplan.Refusal{
 		Kind: anaplan.ErrUnavailable, Cause: err, Summary: "The request failed", Reason: "Anaplan refused it, or gave no complete answer.",

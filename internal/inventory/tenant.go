@@ -257,7 +257,7 @@ func (c *collector) workspacesInScope() []anaplan.WorkspaceID {
 	if len(ids) == 0 {
 		ids = slices.AppendSeq(mapped(c.options.Models, func(m Model) anaplan.WorkspaceID { return m.WorkspaceID }), maps.Keys(mentioned))
 	}
-	ids = slices.Compact(slices.Sorted(slices.Values(ids)))
+	ids = anaplan.SortedSet(ids)
 	for _, id := range ids {
 		err := c.accountsErr
 		if err == nil && !mentioned[id] {

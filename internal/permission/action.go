@@ -3,7 +3,6 @@ package permission
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -265,7 +264,7 @@ func (a Account) OutdatedGrids(modules []string) (warnings []string) {
 			}
 		}
 		folded := map[string]bool{}
-		for name := range maps.Keys(rows) {
+		for name := range rows {
 			folded[foldName(name)], folded[foldName(cutName(name))] = true, true
 		}
 		if lacked := slices.DeleteFunc(slices.Clone(grid.inModel), func(name string) bool { return folded[foldName(name)] }); len(lacked) > 0 {

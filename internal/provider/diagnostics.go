@@ -64,7 +64,7 @@ func (d *providerData) failed(diags *diag.Diagnostics, tried attempt, err error)
 func (d *providerData) refusedAtPlan(ctx context.Context, diags *diag.Diagnostics, tried attempt, err error) bool {
 	switch {
 	case errors.Is(err, anaplan.ErrLockOut):
-		return d.destroyRefused(diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Remedy += " " + destroyAnyway }))
+		return d.destroyRefused(diags, tried, withDestroyAnyway(err))
 	case errors.Is(err, anaplan.ErrExists), isKnownDenial(err) && d.calls.hasState(ctx):
 		diags.Append(d.diagnose(diag.SeverityWarning, "will be refused if it tries to", tried, err))
 		return true

@@ -86,7 +86,7 @@ func (r *exclusiveResource) revoking(ctx context.Context, g anaplan.Grant) attem
 }
 
 func holderIDs(holders []anaplan.Holder) []anaplan.UserID {
-	return slices.Compact(slices.Sorted(slices.Values(mapped(holders, func(h anaplan.Holder) anaplan.UserID { return h.UserID }))))
+	return anaplan.SortedSet(mapped(holders, func(h anaplan.Holder) anaplan.UserID { return h.UserID }))
 }
 
 func (r *exclusiveResource) listing(ctx context.Context, scope anaplan.Grant) attempt {

@@ -40,9 +40,9 @@ func (s keyState) plan(ctx context.Context, req resource.ModifyPlanRequest, resp
 		return prior, prior
 	}
 	planned = new(holding)
-	planned.grant, _ = s.key.read(ctx, req.Config, diags)
 	if s.key.hasUser() {
-		s.planUser(ctx, req, resp, prior, &planned.grant)
+		configured, _ := s.key.read(ctx, req.Config, diags)
+		s.planUser(ctx, req, resp, prior, configured)
 	}
 	planned.grant, planned.known = s.key.read(ctx, resp.Plan, diags)
 	stays := prior != nil && planned.known && planned.grant == prior.grant
@@ -76,7 +76,7 @@ func (s keyState) plan(ctx context.Context, req resource.ModifyPlanRequest, resp
 }
 
 // planUser plans user_id from user_email, where the configuration has that.
-func (s keyState) planUser(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse, prior *holding, configured *anaplan.Grant) {
+func (s keyState) planUser(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse, prior *holding, configured anaplan.Grant) {
 	diags := &resp.Diagnostics
 	email, id := getString(ctx, req.Config, userEmailField, diags), types.StringUnknown()
 	switch {
@@ -86,7 +86,7 @@ func (s keyState) planUser(ctx context.Context, req resource.ModifyPlanRequest, 
 	case prior != nil && anaplan.SameName(email.ValueString(), getString(ctx, req.State, userEmailField, diags).ValueString()):
 		id = getString(ctx, req.State, userIDField, diags)
 	default:
-		lookup := s.lookup(ctx, *configured, userEmailField, resp.Private, diags)
+		lookup := s.lookup(ctx, configured, userEmailField, resp.Private, diags)
 		lookup.replacing = prior == nil
 		found := lookup.atPlan(ctx, diags, email.ValueString())
 		if id = unknownIfEmpty(string(found)); prior != nil && found == prior.grant.UserID {

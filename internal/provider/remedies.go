@@ -44,3 +44,7 @@ func importAdvice(resourceType, id string) string {
 		"- If the plan shows a deposed object, " + stateRemove + " first.\n" +
 		"- Otherwise, rename the resource too."
 }
+
+func withDestroyAnyway(err error) error {
+	return amended(err, func(refusal *anaplan.Refusal) { refusal.Remedy += " " + destroyAnyway })
+}

@@ -98,7 +98,7 @@ func (r *modelAccessResource) checkChanges(ctx context.Context, diags *diag.Diag
 	tried, err := r.managing(ctx, "set", plan), r.client.CheckPlannedUsersActions(ctx, r.claims, plan.scope.Model(), plan.actions)
 	if errors.Is(err, anaplan.ErrNoSavedAction) && len(given) == 0 {
 		// With nothing to write, only this keeps out of state a wrong name, which would fail every later refresh.
-		r.destroyRefused(diags, tried, amended(err, func(refusal *anaplan.Refusal) { refusal.Remedy += " " + destroyAnyway }))
+		r.destroyRefused(diags, tried, withDestroyAnyway(err))
 		return
 	}
 	if r.reportModelCheck(ctx, diags, tried, err); err != nil || roster.err != nil {

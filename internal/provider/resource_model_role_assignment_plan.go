@@ -125,7 +125,7 @@ func (r *modelRoleAssignmentResource) planUpdate(ctx context.Context, diags *dia
 		// Nothing is written, so only this check keeps out of state a wrong name, which would fail every later refresh.
 		using := assignmentAttempt(false, func() string { return "use other saved actions or columns in " + r.client.ModelLabel(ctx, g.Model()) })
 		if err := r.client.CheckPlannedUsersActions(ctx, r.claims, g.Model(), change.Actions); errors.Is(err, anaplan.ErrNoSavedAction) {
-			r.destroyRefused(diags, using, amended(err, func(refusal *anaplan.Refusal) { refusal.Remedy += " " + destroyAnyway }))
+			r.destroyRefused(diags, using, withDestroyAnyway(err))
 		} else {
 			r.reportModelCheck(ctx, diags, using, err)
 		}

@@ -4,9 +4,6 @@ import "terraform-provider-anaplan/internal/anaplan"
 
 // This file has what the adopt package needs beyond the reports' own data.
 
-// DataLoss says what a revocation deletes.
-const DataLoss = dataLoss
-
 // Listed is what a lookup by name searches: the caller's workspaces, and the models that AllModels found in them, archived or not.
 type Listed struct {
 	Workspaces []anaplan.Workspace

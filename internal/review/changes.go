@@ -32,7 +32,7 @@ type ChangeList struct {
 // Lists gives the lists in the order in which they need attention.
 func (c *Changes) Lists() []ChangeList {
 	return []ChangeList{
-		{"not_revoked", "Not revoked", "Marked revoke at the last sign-off, and still held. " + dataLoss, c.NotRevoked},
+		{"not_revoked", "Not revoked", "Marked revoke at the last sign-off, and still held. " + DataLoss, c.NotRevoked},
 		{"new", "New", "Held now, and not in the signed-off file.", c.New},
 		{"undecided", "Undecided", "In the signed-off file, with neither keep nor revoke.", c.Undecided},
 		{"unverified", "Not verified", "In the signed-off file, but this review did not read their source, or cannot tell whom the row means. They may still be held.", c.Unverified},

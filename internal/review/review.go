@@ -195,7 +195,7 @@ func (r *Review) person(userID anaplan.UserID, email string) *Person {
 
 func (r *Review) grant(person *Person, holding Holding) {
 	if place := r.place(holding.WorkspaceID, holding.ModelID); r.inScope(place.WorkspaceID) {
-		holding.Items = slices.Compact(slices.Sorted(slices.Values(holding.Items)))
+		holding.Items = anaplan.SortedSet(holding.Items)
 		person.Grants = append(person.Grants, &Grant{
 			Kind: holding.Kind, Role: holding.Role, RoleUnknown: holding.Kind == anaplan.KindModelRole && holding.Role == "",
 			Selection: holding.Selection, Place: place, unmanageable: holding.Unmanageable,

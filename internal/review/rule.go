@@ -43,8 +43,8 @@ type Rule struct {
 	needs []Source
 }
 
-// dataLoss is appended to any advice that may lead to No Access.
-const dataLoss = "Removing a model role or a workspace deletes the user's data in modules with the Users dimension, " +
+// DataLoss is appended to any advice that may lead to No Access.
+const DataLoss = "Removing a model role or a workspace deletes the user's data in modules with the Users dimension, " +
 	"clears cells that select the user, and wipes their selective access."
 
 // rules is in the order of the reports: by severity.
@@ -68,10 +68,10 @@ var rules = []Rule{
 		"Remove one of the two roles, or divide them between two people.",
 		[]Source{SourceAdminRoles, SourceWorkspaceAdmins}},
 	{RuleEncryptionAdminAccess, High, "Encryption Administrator holds other access",
-		"Keep the role on an account of its own, with no other role and no model access, as Anaplan advises. " + dataLoss,
+		"Keep the role on an account of its own, with no other role and no model access, as Anaplan advises. " + DataLoss,
 		[]Source{SourceAdminRoles, SourceWorkspaceAdmins, SourceModels, SourceModelRoles}},
 	{RuleDeactivatedWithGrants, Medium, "Deactivated account still holds grants",
-		"Remove the grants: they all return if the account is activated again. " + dataLoss,
+		"Remove the grants: they all return if the account is activated again. " + DataLoss,
 		[]Source{SourceAccounts, SourceAdminRoles, SourceWorkspaceAdmins, SourceVisitors, SourceSSOExceptions, SourceModels, SourceModelRoles}},
 	{RuleUnmanagedSSOException, Medium, "SSO exception on an account that is not a known integration",
 		"Remove the exception, name the account in integration_accounts, or exempt it if it is for emergencies.",
