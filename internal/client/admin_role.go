@@ -283,7 +283,7 @@ func (c *Client) scopeOf(ctx context.Context, role anaplan.Role) (anaplan.Scope,
 	return catalog[i].Scope, nil
 }
 
-// TenantID falls back on the Tenant Administrators' constraint, since an API key tells no tenant.
+// tenantID is the caller's tenant. An API key names none, so it falls back on the tenant in a Tenant Administrator's role assignment.
 func (c *Client) tenantID(ctx context.Context) (string, error) {
 	if caller, err := c.Caller(ctx); err == nil && caller.TenantID != "" {
 		return string(caller.TenantID), nil

@@ -53,7 +53,7 @@ func (c *Client) Advise(ctx context.Context, plan Plan, g anaplan.Grant) []permi
 
 // RolesForAdvice lists the user's roles or, without the roles API, the workspaces that they administer.
 func (c *Client) RolesForAdvice(ctx context.Context, user anaplan.User) (grants []anaplan.Grant) {
-	if c.tryForAdvice("roles", func() error {
+	if c.tryOptionalRead("roles", func() error {
 		held, err := c.RolesOf(ctx, user.ID)
 		for _, assignment := range held {
 			grants = append(grants, assignment.Grant())
@@ -63,7 +63,7 @@ func (c *Client) RolesForAdvice(ctx context.Context, user anaplan.User) (grants 
 		return grants
 	}
 	for _, workspaceID := range user.WorkspaceIDs {
-		c.tryForAdvice("administrators of "+string(workspaceID), func() error {
+		c.tryOptionalRead("administrators of "+string(workspaceID), func() error {
 			listed, err := c.ListedAsAdmin(ctx, workspaceID, user.Email)
 			if listed {
 				grants = append(grants, anaplan.AdminRoleGrant(user.ID, anaplan.WorkspaceAdmin, workspaceID))
@@ -78,7 +78,7 @@ func (c *Client) RolesForAdvice(ctx context.Context, user anaplan.User) (grants 
 func (c *Client) ExceptionsForAdvice(ctx context.Context, user anaplan.User) (grants []anaplan.Grant) {
 	for _, workspaceID := range user.WorkspaceIDs {
 		grant := anaplan.ExceptionGrant(workspaceID, user.ID)
-		c.tryForAdvice("exceptions of "+string(workspaceID), func() error {
+		c.tryOptionalRead("exceptions of "+string(workspaceID), func() error {
 			held, err := c.Holds(ctx, grant)
 			if held {
 				grants = append(grants, grant)
@@ -89,14 +89,14 @@ func (c *Client) ExceptionsForAdvice(ctx context.Context, user anaplan.User) (gr
 	return grants
 }
 
-// tryForAdvice runs a read that serves only a warning, and reports whether it worked. The caches keep no
+// tryOptionalRead runs a read whose failure is not reported, and reports whether it worked. The caches keep no
 // error, so a failure is remembered here: each of hundreds of users would otherwise ask again.
-func (c *Client) tryForAdvice(name string, read func() error) bool {
-	if _, failed := c.failedAdvice.Load(name); failed {
+func (c *Client) tryOptionalRead(name string, read func() error) bool {
+	if _, failed := c.failedOptionalReads.Load(name); failed {
 		return false
 	}
 	if err := read(); err != nil {
-		c.failedAdvice.Store(name, true)
+		c.failedOptionalReads.Store(name, true)
 		return false
 	}
 	return true

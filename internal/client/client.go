@@ -39,8 +39,8 @@ type Client struct {
 	revoked sync.Map
 	// newUsers holds, by ID, when this run created each of its accounts.
 	newUsers sync.Map
-	// failedAdvice holds the names of the failed reads that serve only advice.
-	failedAdvice sync.Map
+	// failedOptionalReads holds the names of the optional reads that have failed, so that none is repeated.
+	failedOptionalReads sync.Map
 }
 
 // New checks the configuration. It makes no request: sign-in happens on first use.

@@ -21,7 +21,7 @@ func (c *Client) TenantID(ctx context.Context) (id anaplan.TenantID, err error) 
 		caller, err := c.Caller(ctx)
 		return caller.TenantID, err
 	}
-	c.tryForAdvice("tenant", func() error {
+	c.tryOptionalRead("tenant", func() error {
 		text, err := c.tenantID(ctx)
 		id = anaplan.TenantID(text)
 		return err
@@ -31,7 +31,7 @@ func (c *Client) TenantID(ctx context.Context) (id anaplan.TenantID, err error) 
 
 // TryTenantID is TenantID for a read, which goes ahead without it.
 func (c *Client) TryTenantID(ctx context.Context) (id anaplan.TenantID) {
-	c.tryForAdvice("caller", func() (err error) {
+	c.tryOptionalRead("caller", func() (err error) {
 		id, err = c.TenantID(ctx)
 		return err
 	})
@@ -62,7 +62,7 @@ func (c *Client) CheckTenant(ctx context.Context, want anaplan.TenantID) error {
 // WorkspaceName is empty where the caller cannot read it.
 func (c *Client) WorkspaceName(ctx context.Context, id anaplan.WorkspaceID) string {
 	var workspace anaplan.Workspace
-	if id != "" && c.tryForAdvice("workspaces", func() error { return errorOf(c.Workspaces(ctx)) }) {
+	if id != "" && c.tryOptionalRead("workspaces", func() error { return errorOf(c.Workspaces(ctx)) }) {
 		workspace, _ = c.Workspace(ctx, id) // One that is not listed has no name.
 	}
 	return workspace.Name
@@ -71,7 +71,7 @@ func (c *Client) WorkspaceName(ctx context.Context, id anaplan.WorkspaceID) stri
 // ModelName is empty where the caller cannot read it.
 func (c *Client) ModelName(ctx context.Context, ref anaplan.ModelRef) (name string) {
 	if ref.Check() == nil {
-		c.tryForAdvice("model "+string(ref.ModelID), func() error {
+		c.tryOptionalRead("model "+string(ref.ModelID), func() error {
 			model, err := c.TryModel(ctx, ref)
 			name = model.Name
 			return err
@@ -157,7 +157,7 @@ func nobodyHas(email string, candidates []anaplan.Holder) error {
 func (c *Client) visitorID(ctx context.Context, workspaceID anaplan.WorkspaceID, email string, actions anaplan.UsersActions) anaplan.UserID {
 	var visitors []anaplan.Person
 	if workspaceID != "" {
-		c.tryForAdvice("visitors of "+string(workspaceID), func() (err error) {
+		c.tryOptionalRead("visitors of "+string(workspaceID), func() (err error) {
 			visitors, err = c.WorkspaceVisitors(ctx, workspaceID)
 			return err
 		})
@@ -180,7 +180,7 @@ func (c *Client) visitorID(ctx context.Context, workspaceID anaplan.WorkspaceID,
 
 // peersOf lists the users in the read that tells who holds the grant, which a plan makes anyway.
 func (c *Client) peersOf(ctx context.Context, g anaplan.Grant, actions anaplan.UsersActions) (peers []anaplan.Holder) {
-	c.tryForAdvice(fmt.Sprint(g.Scope(), actions), func() (err error) {
+	c.tryOptionalRead(fmt.Sprint(g.Scope(), actions), func() (err error) {
 		if g.Kind != anaplan.KindModelRole {
 			peers, err = c.Holders(ctx, g)
 			return err
@@ -197,7 +197,7 @@ func (c *Client) peersOf(ctx context.Context, g anaplan.Grant, actions anaplan.U
 }
 
 func (c *Client) trySignInRecords(ctx context.Context) (records []anaplan.SignInRecord) {
-	c.tryForAdvice("sign-in records", func() (err error) {
+	c.tryOptionalRead("sign-in records", func() (err error) {
 		records, err = c.SignInRecords(ctx)
 		return err
 	})

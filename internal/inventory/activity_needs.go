@@ -35,7 +35,7 @@ func (l *ActivityLog) Needs(ctx context.Context, activity UserActivity, usersExp
 			place = fmt.Sprintf("model %q", use.ModelName)
 		}
 		if use.Change == anaplan.ActionModelRoleChanged {
-			needs.doubt("The user changed model roles. That needs a workspace administrator, unless it followed from a change of workspaces.")
+			needs.addUnknown("The user changed model roles. That needs a workspace administrator, unless it followed from a change of workspaces.")
 		}
 		if use.Kind != anaplan.RanAction {
 			continue
@@ -43,11 +43,11 @@ func (l *ActivityLog) Needs(ctx context.Context, activity UserActivity, usersExp
 		actions, err := l.actionAndSteps(ctx, *use)
 		switch {
 		case errors.Is(err, errNotListed):
-			needs.doubt(fmt.Sprintf("The user ran action %s, which %s does not list. It may have been deleted.", use.ActionID, place))
+			needs.addUnknown(fmt.Sprintf("The user ran action %s, which %s does not list. It may have been deleted.", use.ActionID, place))
 		case errors.Is(err, errNotLogged):
-			needs.doubt(fmt.Sprintf("The user %s, and the log does not say which.", use.deed()))
+			needs.addUnknown(fmt.Sprintf("The user %s, and the log does not say which.", use.deed()))
 		case err != nil:
-			needs.doubt(notRead("the actions of "+place, explain(err)))
+			needs.addUnknown(notRead("the actions of "+place, explain(err)))
 		}
 		actions = markUsersExport(actions, usersExport)
 		for _, action := range actions {
@@ -71,7 +71,7 @@ func (l *ActivityLog) Needs(ctx context.Context, activity UserActivity, usersExp
 	return needs
 }
 
-func (n *ActivityNeeds) doubt(line string) {
+func (n *ActivityNeeds) addUnknown(line string) {
 	n.WorkspaceAdmin = permission.Maybe
 	if !slices.Contains(n.Unknown, line) {
 		n.Unknown = append(n.Unknown, line)

@@ -21,7 +21,7 @@ func NewServer(interrupted context.Context, version string) (tfprotov6.ProviderS
 	return s, nil
 }
 
-// server wraps the framework's server to correct two things. On Ctrl-C the framework cancels only the calls in flight,
+// server corrects two things in the framework's server. On Ctrl-C the framework cancels only the calls in flight,
 // though a plan goes on to make new ones. It also keeps each call's context, with its loggers, until the process ends.
 // And it tells the provider of each call, which the framework does not.
 type server struct {

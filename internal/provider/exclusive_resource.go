@@ -140,7 +140,7 @@ func (r *exclusiveResource) listedIn(ctx context.Context, plan tfsdk.Plan, priva
 	return anaplan.SortedSet(anaplan.Without(listed, []anaplan.UserID{""})), true
 }
 
-// apply goes from the holders that the plan showed to those listed, and writes what landed into state.
+// apply goes from the holders that the plan showed to those listed, and writes what took effect into state.
 func (r *exclusiveResource) apply(
 	ctx context.Context, plan tfsdk.Plan, state *tfsdk.State, identity *tfsdk.ResourceIdentity, private privateData, shown, listed []anaplan.UserID, diags *diag.Diagnostics,
 ) {

@@ -70,7 +70,7 @@ func (r *grantResource) Create(ctx context.Context, req resource.CreateRequest, 
 	}
 }
 
-// create reports whether the grant belongs in state. One that may have landed does, so that it is never held unseen.
+// create reports whether the grant belongs in state. One that may have been given does, so that it is never held unseen.
 func (r *grantResource) create(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant) bool {
 	err := r.unlessEnforced(ctx, g, r.client.Create)
 	if errors.Is(err, anaplan.ErrExists) && r.handedOver(ctx, g) {

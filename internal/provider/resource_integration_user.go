@@ -72,7 +72,7 @@ func (r *integrationUserResource) Read(ctx context.Context, req resource.ReadReq
 	} else if !anaplan.SameName(state.Email.ValueString(), user.Email) {
 		rememberAddresses(ctx, resp.Private, []anaplan.Holder{{UserID: user.ID, Email: state.Email.ValueString()}}, diags)
 	}
-	state.show(user)
+	state.setFrom(user)
 	state.WorkspaceNames, _ = r.workspaceNames(ctx, &state)
 	others := r.refreshOtherModels(ctx, resp, &state)
 	state.setExcess(append(r.excessGrants(ctx, &state.purposeModel, user), mapped(others, otherModel.excessLine)...))

@@ -40,7 +40,7 @@ func (r *integrationUserResource) Create(ctx context.Context, req resource.Creat
 	}
 }
 
-// create reports whether an account belongs in state, and then leaves in plan what landed.
+// create reports whether an account belongs in state, and then leaves in plan what took effect.
 func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagnostics, plan *integrationUserModel) bool {
 	workspaceIDs, _ := idsOf[anaplan.WorkspaceID](plan.WorkspaceIDs)
 	account := client.Account{
@@ -63,7 +63,7 @@ func (r *integrationUserResource) create(ctx context.Context, diags *diag.Diagno
 		return false
 	}
 	if plan.ID = types.StringValue(string(user.ID)); failed {
-		plan.show(user)
+		plan.setFrom(user)
 	}
 	if revived && user.Active && !failed {
 		r.warnWakingRoles(ctx, diags, user.ID, user.Email)
@@ -134,7 +134,7 @@ func (r *integrationUserResource) Update(ctx context.Context, req resource.Updat
 	r.save(ctx, result, &resp.State, resp.Identity, diags)
 }
 
-// update leaves in prior what landed, if it fails. unchecked is what removeDefaultAccess gives.
+// update leaves in prior what took effect, if it fails. unchecked is what removeDefaultAccess gives.
 func (r *integrationUserResource) update(ctx context.Context, diags *diag.Diagnostics, plan, prior *integrationUserModel) (unchecked []string, ok bool) {
 	plan.ID = prior.ID
 	change := plan.changeFrom(prior)
@@ -148,7 +148,7 @@ func (r *integrationUserResource) update(ctx context.Context, diags *diag.Diagno
 	unchecked = r.removeDefaultAccess(ctx, diags, *plan, plan.Timeouts.Update, change.Join)
 	if r.failed(diags, prior.attempt("update").keepingState(), err) {
 		if user.ID != "" {
-			prior.show(user)
+			prior.setFrom(user)
 			prior.WorkspaceNames = types.SetUnknown(types.StringType)
 		}
 		return nil, false

@@ -45,7 +45,7 @@ func (r *integrationUserResource) ModifyPlan(ctx context.Context, req resource.M
 	if plan != nil {
 		r.planDestroyWarning(ctx, integrationUserType, prior.holding(), req, resp)
 	} else if user, err := r.client.User(ctx, idOf[anaplan.UserID](prior.ID)); err == nil {
-		prior.show(user) // Terraform may plan a destroy before the refresh.
+		prior.setFrom(user) // Terraform may plan a destroy before the refresh.
 	}
 	r.modifyPlan(ctx, resp, prior.holding(), plan.holding(), planSteps{
 		key:    path.Paths{path.Root("email")},

@@ -34,7 +34,7 @@ type integrationUserModel struct {
 	allowedModelsModel
 }
 
-func (m *integrationUserModel) show(user anaplan.User) {
+func (m *integrationUserModel) setFrom(user anaplan.User) {
 	m.ID, m.Email = types.StringValue(string(user.ID)), spelledLike(m.Email, user.Email)
 	m.Name, m.FirstName, m.LastName = m.Email, types.StringValue(user.FirstName), types.StringValue(user.LastName)
 	m.WorkspaceIDs, m.Active = idSetLike(m.WorkspaceIDs, user.WorkspaceIDs), types.BoolValue(user.Active)

@@ -59,7 +59,7 @@ func (r *modelAccessResource) Update(ctx context.Context, req resource.UpdateReq
 	r.apply(ctx, accessTarget{req.Plan, &resp.State, resp.Identity, resp.Private}, prior, plan, diags)
 }
 
-// apply goes from the roles that the plan showed to those listed, and writes what landed into state.
+// apply goes from the roles that the plan showed to those listed, and writes what took effect into state.
 func (r *modelAccessResource) apply(ctx context.Context, to accessTarget, prior, plan modelAccess, diags *diag.Diagnostics) {
 	creates, setting := prior.roles == nil, r.managing(ctx, "set", plan)
 	if r.failed(diags, setting, r.client.CheckWritable()) {
@@ -162,7 +162,7 @@ func (r *modelAccessResource) write(ctx context.Context, roster *modelRoster, en
 		old, inState := entries[change.person()]
 		switch {
 		case result.Err == nil, !inState && change.role != anaplan.NoAccess && errors.Is(result.Err, anaplan.ErrUnconfirmed):
-			// A role that may have landed belongs in state, so that it is never held unseen.
+			// A role that may have been given belongs in state, so that it is never held unseen.
 			entries[change.person()] = change.roleEntry
 		case inState:
 			entries[change.person()] = roleEntry{old.email, old.id, cmp.Or(result.Held, old.role)}

@@ -154,7 +154,7 @@ func (r *modelRoleAssignmentResource) Create(ctx context.Context, req resource.C
 	}
 }
 
-// create reports whether the role belongs in state. One that may have landed does, so that it is never held unseen.
+// create reports whether the role belongs in state. One that may have been given does, so that it is never held unseen.
 func (r *modelRoleAssignmentResource) create(ctx context.Context, diags *diag.Diagnostics, g anaplan.Grant, plan assignmentArguments) bool {
 	_, err := r.set(ctx, diags, plan.Timeouts.Create, r.change(g, plan, anaplan.NoAccess, plan.Role.ValueString()))
 	if err != nil && !errors.Is(err, anaplan.ErrUnconfirmed) {

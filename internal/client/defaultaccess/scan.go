@@ -19,8 +19,8 @@ import (
 const (
 	// modelsAtOnce bounds how many models are opened together, since each may have to be loaded.
 	modelsAtOnce = 4
-	// absencesToSettle is how many models' Users dimensions must lack a member before the search for an export ends.
-	absencesToSettle = 3
+	// maxAbsences is how many models' Users dimensions must lack a member before the search for an export ends.
+	maxAbsences = 3
 )
 
 var (
@@ -87,9 +87,9 @@ func (s *scan) run(ctx context.Context, workspaceID anaplan.WorkspaceID) {
 
 	work := &errgroup.Group{}
 	work.SetLimit(modelsAtOnce)
-	unread, dismissed, settled := s.findDefault(ctx, s.tabs.OpenedFirst(models), work)
+	unread, dismissed, defaultIsNoAccess := s.findDefault(ctx, s.tabs.OpenedFirst(models), work)
 	switch {
-	case settled:
+	case defaultIsNoAccess:
 		for _, m := range s.members {
 			m.result.Unchecked = nil
 		}
@@ -114,8 +114,8 @@ func (s *scan) run(ctx context.Context, workspaceID anaplan.WorkspaceID) {
 }
 
 // findDefault reads one model at a time until it knows the tenant's default, since reading a closed model loads it.
-// settled means that the default is No Access. dismissed are the readings with absent members.
-func (s *scan) findDefault(ctx context.Context, models []anaplan.Model, work *errgroup.Group) (unread []anaplan.Model, dismissed []reading, settled bool) {
+// dismissed are the readings with absent members.
+func (s *scan) findDefault(ctx context.Context, models []anaplan.Model, work *errgroup.Group) (unread []anaplan.Model, dismissed []reading, defaultIsNoAccess bool) {
 	absences := 0
 	for len(models) > 0 && !s.group.givesAccess.Load() {
 		found := s.read(ctx, models[0], s.members)
@@ -129,16 +129,16 @@ func (s *scan) findDefault(ctx context.Context, models []anaplan.Model, work *er
 			s.group.givesNone.Store(true)
 			return nil, nil, true
 		case found.suggestsNone:
-			if absences++; absences == absencesToSettle || s.group.seemsToGiveNone.Load() {
+			if absences++; absences == maxAbsences || s.group.seemsToGiveNone.Load() {
 				models = nil
 			}
 		}
 	}
-	settled = absences > 0 && !s.group.givesAccess.Load()
-	if settled {
+	defaultIsNoAccess = absences > 0 && !s.group.givesAccess.Load()
+	if defaultIsNoAccess {
 		s.group.seemsToGiveNone.Store(true)
 	}
-	return models, dismissed, settled
+	return models, dismissed, defaultIsNoAccess
 }
 
 // clear deals with a model of a workspace that is known to give access, where an absence proves nothing.

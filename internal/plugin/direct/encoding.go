@@ -30,6 +30,7 @@ type privateData interface {
 	SetKey(ctx context.Context, key string, value []byte) diag.Diagnostics
 }
 
+// newOf makes a value of a type that has no public name.
 func newOf[T any](*T) *T { return new(T) }
 
 // usePrivate puts the data into a request and its response, which share it as they do in the framework.
