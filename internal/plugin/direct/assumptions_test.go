@@ -3,10 +3,12 @@ package direct
 import (
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-go/tfprotov6"
 
 	"terraform-provider-anaplan/internal/provider"
 )
@@ -38,6 +40,13 @@ func TestResources_UseNothingThatTheServerLeavesOut(t *testing.T) {
 			_, hasDefault := of.defaults[attributeName]
 			checkAttribute(t, name+"."+attributeName, attribute, hasDefault)
 		}
+	}
+}
+
+func TestServer_RefusesAFrameworkWithoutListResources(t *testing.T) {
+	_, err := asFramework(struct{ tfprotov6.ProviderServer }{})
+	if err == nil || !strings.Contains(err.Error(), "list resources") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -49,16 +49,23 @@ func (p *watchedProvider) Configure(ctx context.Context, req fwprovider.Configur
 func NewServer(ctx context.Context, served *provider.Provider) (*Server, error) {
 	s := &Server{provider: &watchedProvider{Provider: served}, resources: map[string]*resourceType{}}
 	s.provider.forResources.Store(new(resource.ConfigureRequest))
-	inner := providerserver.NewProtocol6(s.provider)()
-	var ok bool
-	if s.Framework, ok = inner.(Framework); !ok {
-		return nil, fmt.Errorf("the plugin framework's server, %T, does not serve list resources", inner)
+	var err error
+	if s.Framework, err = asFramework(providerserver.NewProtocol6(s.provider)()); err != nil {
+		return nil, err
 	}
 	for _, create := range served.Resources(ctx) {
 		described := describe(ctx, create)
 		s.resources[described.name] = described
 	}
 	return s, nil
+}
+
+func asFramework(server tfprotov6.ProviderServer) (Framework, error) {
+	framework, ok := server.(Framework)
+	if !ok {
+		return nil, fmt.Errorf("the plugin framework's server, %T, does not serve list resources", server)
+	}
+	return framework, nil
 }
 
 // instance is a configured resource for one call.
